@@ -1,0 +1,36 @@
+"""Value-at-Risk models, backtests and reports.
+
+The names below are the whole public interface; every submodule is internal. They load on first
+use, because each workflow job imports this package and most need only a corner of it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tailcast.errors import InputError
+
+if TYPE_CHECKING:
+    from tailcast.data.loading import load
+    from tailcast.evaluation.backtests import backtest
+    from tailcast.forecasting import forecast
+    from tailcast.models.registry import model_names
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "backtest", "forecast", "load", "model_names"]
+
+_HOMES = {
+    "load": "tailcast.data.loading",
+    "forecast": "tailcast.forecasting",
+    "backtest": "tailcast.evaluation.backtests",
+    "model_names": "tailcast.models.registry",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tailcast' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

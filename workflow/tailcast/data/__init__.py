@@ -1,0 +1,1 @@
+"""From files to daily returns, intraday slots and realized measures."""

@@ -1,0 +1,1 @@
+"""Innovation and predictive laws: densities, quantiles and tail means."""

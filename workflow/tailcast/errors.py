@@ -1,0 +1,31 @@
+"""The one error type, and the checks that every layer words the same way."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Real
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, row or key, and the remedy."""
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or lists them all."""
+    options = list(choices)
+    close = get_close_matches(str(word).lower(), options, n=1)
+    return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(options)}."
+
+
+def check_level(level: object, where: str = "level") -> float:
+    """`level` as a tail probability in (0, 0.5]."""
+    if isinstance(level, bool) or not isinstance(level, Real):
+        raise InputError(f"{where}: {level!r} is not a number. Give 0.01 for the 1% VaR.")
+    value = float(level)
+    if 0 < value <= 0.5:
+        return value
+    hint = "Give 0.01 for the 1% VaR."
+    if 0.5 < value < 1:
+        hint = f"For {100 * value:g}% confidence, give {1 - value:.6g}."
+    elif 1 <= value < 100:
+        hint = f"For {value:g}%, give {min(value, 100 - value) / 100:.6g}."
+    raise InputError(f"{where}: {value:g} is not a tail probability between 0 and 0.5. {hint}")

@@ -1,0 +1,1 @@
+"""Backtests, losses, model comparison and diagnostics."""
