@@ -1,0 +1,52 @@
+"""Monte Carlo p-values, and the random streams behind them."""
+
+from hashlib import blake2b
+from numbers import Integral
+
+import numpy as np
+
+from tailcast.errors import InputError
+from tailcast.evaluation.groups import Group
+
+_TIE = 1e-8
+
+
+def check_count(name: str, value: object, least: int) -> int:
+    """A setting such as a seed or a number of draws, as a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
+    return int(value)
+
+
+def stream(*key: object) -> np.random.Generator:
+    """A generator that depends on `key` alone, so not on what was drawn for anything else."""
+    return np.random.default_rng(int.from_bytes(blake2b(repr(key).encode()).digest()[:16]))
+
+
+def fingerprint(group: Group) -> str:
+    """What tells one sample from another: its hits, and the days on which its loss rose.
+
+    The hits alone would give every sample without one the same tie-break, and the tests would
+    lose their size. The values themselves would let a change of units or a trip through a text
+    file move a p-value.
+    """
+    pattern = np.concatenate([group.hit, np.diff(group.loss) > 0])
+    return blake2b(pattern.tobytes()).hexdigest()
+
+
+def reference(statistics: np.ndarray) -> np.ndarray:
+    """Simulated statistics in order. Leaving out the undefined conditions on being defined."""
+    return np.sort(statistics[~np.isnan(statistics)])
+
+
+def p_value(statistic: float, null: np.ndarray, luck: float) -> float:
+    """The rank of `statistic` from the top of the sorted `null`, over len(null) + 1.
+
+    Hit counts are discrete, so ties are common, and counting them all as larger would make a
+    test conservative. Dufour (2006) gives the statistic a random place among its ties, which the
+    uniform draw `luck` picks.
+    """
+    margin = _TIE * (1 + abs(statistic))
+    below, not_above = np.searchsorted(null, [statistic - margin, statistic + margin])
+    ties_ahead = int(luck * (not_above - below + 1))
+    return float(1 + len(null) - not_above + ties_ahead) / (1 + len(null))
