@@ -1,0 +1,161 @@
+"""The first step: a series' files as clean daily rows and bars that know their trading day."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailcast.data.joining import join_bars, join_days
+from tailcast.data.notes import Note, Notes, count, listing
+from tailcast.data.reading.formats import from_pandas, read_tables
+from tailcast.data.reading.quotes import Quotes, read_quotes
+from tailcast.data.session import OPENING_DAYS, Session, infer_session
+from tailcast.data.settings import SeriesSettings
+from tailcast.data.storage import Stored
+from tailcast.errors import InputError
+
+CHANGED_HOURS_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Prices(Stored):
+    """A series as its files give it.
+
+    Attributes:
+        days: The rows of the daily files, perhaps none.
+        bars: The bars within the session, in order, indexed by trading day. `elapsed` is the
+            number of seconds traded that day when the bar ends.
+        hours, bar_seconds, stamps: The parts of `session`.
+        missing_days: ISO dates known to be trading days, though the files may have no price.
+    """
+
+    days: pd.DataFrame
+    bars: pd.DataFrame | None = None
+    hours: tuple[int, ...] = ()
+    bar_seconds: int = 0
+    stamps: str = ""
+    missing_days: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def session(self) -> Session:
+        spans = tuple(zip(self.hours[::2], self.hours[1::2], strict=True))
+        return Session(spans, self.bar_seconds, self.stamps)
+
+
+def ingest(settings: SeriesSettings) -> Prices:
+    """Read, check and join the files of a series."""
+    notes = Notes()
+    quotes = [
+        read_quotes(table, file, settings.timezone, notes)
+        for file in settings.files
+        for table in read_tables(file, notes)
+    ]
+    return _prices(quotes, settings, notes)
+
+
+def ingest_frame(data: pd.DataFrame | pd.Series, settings: SeriesSettings) -> Prices:
+    """`ingest` for data in memory, which takes the place of the settings' one file."""
+    notes, file = Notes(), settings.files[0]
+    quotes = read_quotes(from_pandas(file.path, data), file, settings.timezone, notes)
+    return _prices([quotes], settings, notes)
+
+
+def _prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) -> Prices:
+    if not any(name in file.rows for file in quotes for name in ("close", "return")):
+        raise InputError(
+            f"{_names(quotes)}: no column holds prices or returns. Add a file of daily closes, "
+            "or name the column with `columns`, as in {close: 2} or {return: 2}."
+        )
+    # The margin keeps the evening that opens the first day's session, even over a weekend.
+    near = [_between(file, settings, margin=3 if file.is_bars else 0) for file in quotes]
+    near = [file for file in near if len(file.rows)]
+    days, lost = join_days([q for q in near if not q.is_bars], settings.duplicates, notes)
+    missing = {*map(str, settings.missing_days), *lost.strftime("%Y-%m-%d")}
+    if intraday := [file for file in near if file.is_bars]:
+        bars = join_bars(intraday, settings.duplicates, notes)
+        if len(bars):
+            bars, session = _in_session(bars, settings, notes)
+        if len(bars):
+            hours = tuple(edge for span in session.hours for edge in span)
+            return Prices(
+                days, bars, hours, session.bar, session.stamps, tuple(sorted(missing)), (*notes,)
+            )
+    if not any(name in days and days[name].notna().any() for name in ("close", "return")):
+        first, last = (f([f(file.rows.index) for file in quotes]) for f in (min, max))
+        raise InputError(
+            f"{_names(quotes)}: no usable price is left. The rows run from {first:%Y-%m-%d} to "
+            f"{last:%Y-%m-%d}; check `start` and `end`, and that the prices are positive."
+        )
+    return Prices(days, missing_days=tuple(sorted(missing)), notes=(*notes,))
+
+
+def _names(quotes: Iterable[Quotes]) -> str:
+    return listing((file.name for file in quotes), 3)
+
+
+def _within(index: pd.Index, settings: SeriesSettings, margin: int = 0) -> np.ndarray:
+    keep = np.ones(len(index), dtype=bool)
+    if settings.start:
+        keep &= index >= pd.Timestamp(settings.start) - pd.Timedelta(days=margin)
+    if settings.end:
+        keep &= index < pd.Timestamp(settings.end) + pd.Timedelta(days=margin + 1)
+    return keep
+
+
+def _between(file: Quotes, settings: SeriesSettings, margin: int) -> Quotes:
+    keep = _within(file.rows.index, settings, margin)
+    return file if keep.all() else Quotes(file.name, file.rows[keep], file.is_bars)
+
+
+def _in_session(
+    bars: pd.DataFrame, settings: SeriesSettings, notes: Notes
+) -> tuple[pd.DataFrame, Session]:
+    seconds = bars.index.to_numpy().astype("datetime64[s]").view(np.int64)
+    session = infer_session(seconds, settings.session, settings.stamps)
+    day, elapsed = session.place(seconds)
+    dates = pd.DatetimeIndex((day * 86_400_000_000).view("datetime64[us]"), name="date")
+    wanted = _within(dates, settings)
+    outside = wanted & (elapsed < 0)
+    if outside.any() and outside.sum() == wanted.sum():
+        raise InputError(
+            f"No bar lies within the session {session}; the first is stamped {bars.index[0]}. "
+            "Check `session`, `timezone` and `file_timezone`."
+        )
+    _describe(session, settings, notes)
+    if outside.any():
+        _report_outside(day[outside], session, settings, notes)
+    bars = bars.set_axis(dates).assign(elapsed=elapsed)
+    keep = wanted & ~outside
+    return bars if keep.all() else bars[keep], session
+
+
+def _describe(session: Session, settings: SeriesSettings, notes: Notes) -> None:
+    minutes, seconds = divmod(session.bar, 60)
+    size = count(session.bar, "second") if seconds else count(minutes, "minute")
+    zone = f"{settings.timezone} time" if settings.timezone else "on the file's own clock"
+    text = f"The session is {session} {zone}. Bars last {size}, stamped at their {session.stamps}."
+    inferred = [f"`{key}`" for key in ("session", "stamps") if getattr(settings, key) is None]
+    if inferred:
+        text += f" This comes from the first {OPENING_DAYS} days; set {listing(inferred)} if wrong."
+    notes.add("assumed" if inferred else "read", text)
+
+
+def _report_outside(
+    day: np.ndarray, session: Session, settings: SeriesSettings, notes: Notes
+) -> None:
+    days, bars = np.unique(day, return_counts=True)
+    dates = days.astype("datetime64[D]")
+    text = f"{count(len(day), 'bar')} on {count(len(days), 'day')} lay outside the session."
+    # Hours that the user set are meant to cut every day, so those dates would tell nothing.
+    notes.add("dropped", text, () if settings.session else dates)
+    changed = dates[bars * max(session.bar, 60) > CHANGED_HOURS_SHARE * sum(session.lengths)]
+    if settings.session is None and len(changed):
+        notes.add(
+            "warning",
+            f"The trading hours seem to differ from {session} on {count(len(changed), 'day')}, "
+            f"first on {changed[0]}. If the stamps are not in the exchange's time, set `timezone` "
+            "and `file_timezone`; if the hours changed, set `session` or `start`.",
+            changed,
+        )

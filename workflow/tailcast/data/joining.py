@@ -1,0 +1,93 @@
+"""Several files as one series of rows, each time once and each price usable."""
+
+import numpy as np
+import pandas as pd
+
+from tailcast.data.notes import Notes, count, listing
+from tailcast.data.reading.quotes import OHLC, Quotes
+from tailcast.data.reading.table import check_rows
+from tailcast.errors import InputError
+
+
+def join_bars(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.DataFrame:
+    """All bars in time order, without those that have no usable close."""
+    check_rows("The series", sum(len(file.rows) for file in files))
+    bars = _stacked(files, duplicates, notes)
+    bars, _ = _usable(bars, "Bars", notes)
+    return bars.drop(columns="instant")
+
+
+def join_days(
+    files: list[Quotes], duplicates: str | None, notes: Notes
+) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
+    """All daily rows in time order, and the trading days whose close had to go.
+
+    Files with the same columns are parts of one table. Between tables, the first listed wins.
+    """
+    tables: dict[frozenset[str], list[Quotes]] = {}
+    for file in files:
+        tables.setdefault(frozenset(file.rows.columns), []).append(file)
+    days = pd.DataFrame(index=pd.DatetimeIndex([], name="date").as_unit("us"))
+    lost = pd.DatetimeIndex(days.index)
+    for parts in tables.values():
+        rows = _stacked(parts, duplicates, notes)
+        if "close" in rows:
+            rows, unusable = _usable(rows, "Days", notes)
+            lost = lost.union(unusable)
+        days = rows if days.columns.empty else days.combine_first(rows)
+    return days.sort_index(), lost
+
+
+def _stacked(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.DataFrame:
+    rows = pd.concat([file.rows for file in files]) if len(files) > 1 else files[0].rows
+    source = np.repeat(np.arange(len(files)), [len(file.rows) for file in files])
+    empty = rows.drop(columns="instant", errors="ignore").isna().all(axis=1).to_numpy(copy=True)
+    # The day before the first return is the base of the price index.
+    empty[rows.index.argmin()] &= "return" not in rows
+    if empty.any():
+        names = listing(files[index].name for index in np.unique(source[empty]))
+        text = f"{count(empty.sum(), 'row')} of {names} had a date but no values."
+        notes.add("dropped", text, rows.index[empty])
+        rows, source = rows[~empty], source[~empty]
+
+    times = (rows["instant"] if "instant" in rows else rows.index).to_numpy()
+    if (times[1:] > times[:-1]).all():
+        return rows
+    order = np.argsort(times, kind="stable")
+    rows, times, source = rows.iloc[order], times[order], source[order]
+    repeats = np.flatnonzero(times[1:] == times[:-1]) + 1
+    if not len(repeats):
+        return rows
+    values = rows.drop(columns="instant", errors="ignore").to_numpy()
+    same = np.isclose(values[repeats], values[repeats - 1], rtol=1e-12, atol=0, equal_nan=True)
+    conflicts = repeats[~same.all(axis=1)]
+    if len(conflicts) and duplicates is None:
+        row = conflicts[0]
+        names = listing(files[index].name for index in np.unique(source[row - 1 : row + 1]))
+        raise InputError(
+            f"{names}: {str(rows.index[row]).removesuffix(' 00:00:00')} appears twice with "
+            f"different values ({count(len(conflicts), 'such duplicate')} in all). Set "
+            "`duplicates` to first or last, or `symbol` if the rows are of several series."
+        )
+    text = f"{count(len(repeats), 'row')} repeated an earlier time"
+    text += f", and the {duplicates} of each was kept." if len(conflicts) else " and its values."
+    notes.add("dropped", text, rows.index[repeats])
+    keep = np.ones(len(rows), dtype=bool)
+    keep[repeats - 1 if duplicates == "last" else repeats] = False
+    return rows[keep]
+
+
+def _usable(rows: pd.DataFrame, noun: str, notes: Notes) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
+    """The rows with a positive close, other prices blanked where not positive; and the rest."""
+    close = rows["close"].to_numpy()
+    usable = (close > 0) & np.isfinite(close)
+    lost = pd.DatetimeIndex(rows.index[~usable])
+    if not usable.all():
+        notes.add("dropped", f"{noun} whose price is missing or not positive were left out.", lost)
+        rows = rows[usable]
+    for name in OHLC[:3]:
+        if name in rows and (wrong := (rows[name] <= 0) | np.isinf(rows[name])).any():
+            text = f"Where the {name} is not positive it was ignored, and the close kept."
+            notes.add("dropped", text, rows.index[wrong])
+            rows = rows.assign(**{name: rows[name].mask(wrong)})
+    return rows, lost

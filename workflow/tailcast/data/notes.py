@@ -1,0 +1,54 @@
+"""What was read, assumed and dropped: the sentences of the report's data page."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+Kind = Literal["read", "assumed", "dropped", "warning"]
+DATES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Note:
+    """One or two plain sentences about the data, and the ISO dates that they concern."""
+
+    kind: Kind
+    text: str
+    dates: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        if not self.dates:
+            return self.text
+        hidden = len(self.dates) - DATES_SHOWN
+        more = f" and {hidden:,} more" if hidden > 0 else ""
+        return f"{self.text} Dates: {', '.join(self.dates[:DATES_SHOWN])}{more}."
+
+
+class Notes(list[Note]):
+    """The notes of a series while it is being built."""
+
+    def add(self, kind: Kind, text: str, dates: Any = ()) -> None:
+        days = np.unique(np.asarray(dates, dtype="datetime64[D]"))
+        note = Note(kind, text, tuple(map(str, days)))
+        if note not in self:
+            self.append(note)
+
+    def add_if_any(self, kind: Kind, text: str, dates: Any) -> None:
+        """Add the note only if there are dates for it to be about."""
+        if len(dates):
+            self.add(kind, text, dates)
+
+
+def count(number: int, noun: str) -> str:
+    """'1 day' or '1,200 days'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(words: Iterable[object], limit: int = 20) -> str:
+    """'a, b and c', cut short after `limit` of them."""
+    shown = [str(word) for word in words]
+    if len(shown) > limit:
+        shown[limit:] = [f"{len(shown) - limit:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

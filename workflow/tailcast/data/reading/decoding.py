@@ -1,0 +1,70 @@
+"""Text in any usual encoding, with any line end, as UTF-8 with newlines."""
+
+import codecs
+import re
+
+from tailcast.data.notes import Notes
+from tailcast.data.reading.vocabulary import PRICE_HEADERS
+from tailcast.errors import InputError
+
+MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first.
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+CODE_PAGES = ("cp1252", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp850", "mac-roman")
+HEAD = 4096
+
+
+def as_utf8(name: str, data: bytes, encoding: str | None, notes: Notes) -> bytes:
+    encoding = _marked(data) or encoding
+    if encoding is None and not _is_utf8(data):
+        encoding = _code_page(data)
+        notes.add("assumed", f"{name} is not UTF-8 and was read as {encoding} (see `encoding`).")
+        # Dates and numbers are ASCII in every code page, so a stray byte elsewhere does no harm.
+        data = data.decode(encoding, errors="replace").encode()
+    elif encoding is not None:
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as problem:
+            raise InputError(
+                f"{name} is not valid {encoding}: {problem}. Check `encoding`, or export it again."
+            ) from None
+    data = data.rstrip(b"\0\x1a")  # padding, and the end-of-file mark of DOS
+    if b"\0" in data[:HEAD]:
+        raise InputError(f"{name} is not a table. Give CSV or text, Parquet, Excel or R data.")
+    if not data.isascii():
+        data = data.replace(codecs.BOM_UTF8, b"")  # joined files have a mark at each joint
+    if b"\r" in data:
+        data = data.replace(b"\r", b"" if b"\r\n" in data[:HEAD] else b"\n")
+    return data
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:HEAD]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _code_page(data: bytes) -> str:
+    """The code page in which most of the headers make sense."""
+
+    def sense(encoding: str) -> int:
+        text = data[:HEAD].decode(encoding, errors="replace")
+        words = set(re.split(r'[\s,;|"]+', text))
+        return sum(PRICE_HEADERS.find(word) is not None for word in words) + ("年" in text)
+
+    return max(CODE_PAGES, key=sense)

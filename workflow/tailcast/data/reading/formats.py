@@ -1,0 +1,150 @@
+"""Every file format as `Table`s. The content decides the format, never the file's name."""
+
+import csv
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from tailcast.data.notes import Notes, listing
+from tailcast.data.reading.decoding import as_utf8
+from tailcast.data.reading.delimited import NoTable, read_delimited
+from tailcast.data.reading.table import Table, check_rows
+from tailcast.data.reading.unpacking import contents
+from tailcast.data.settings import FileSettings
+from tailcast.errors import InputError
+
+R_WORKSPACES = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
+R_OBJECT = b"X\n\0\0"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+MAX_CELLS = 100_000_000
+
+
+def read_tables(file: FileSettings, notes: Notes) -> Iterator[Table]:
+    """The table in a file, or those of a zip archive."""
+    for name, data in contents(Path(file.path).expanduser()):
+        if data.startswith(b"PAR1"):
+            yield _parquet(name, data)
+        elif data.startswith((b"PK\x03\x04", OLD_EXCEL)):
+            yield _workbook(name, data, file.sheet, notes)
+        elif data.startswith((*R_WORKSPACES, R_OBJECT)):
+            yield _r_data(name, data, file.sheet)
+        else:
+            yield read_delimited(name, as_utf8(name, data, file.encoding, notes), notes)
+
+
+def from_pandas(name: str, data: pd.DataFrame | pd.Series) -> Table:
+    """A frame's index and columns; several levels of labels become several rows of heading."""
+    frame = data.to_frame(data.name or "") if isinstance(data, pd.Series) else data
+    check_rows(name, len(frame))
+    depth = frame.columns.nlevels
+    labels = [label if depth > 1 else (label,) for label in frame.columns]
+    series = [frame.iloc[:, position] for position in range(frame.shape[1])]
+    index = frame.index
+    numbered = index.dtype.kind in "iu" and index.name is None and index.max() < 19_000_000
+    if not numbered:
+        labels = [(level or "",) * depth for level in index.names] + labels
+        series = [pd.Series(index.get_level_values(n)) for n in range(index.nlevels)] + series
+    heading = [[str(label[row]) for label in labels] for row in range(depth)]
+    if isinstance(frame.columns, pd.RangeIndex):
+        heading = []
+    return Table(name, [_arrow(column) for column in series], np.arange(len(frame)) + 1, heading)
+
+
+def _arrow(column: pd.Series) -> pa.ChunkedArray:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
+    if column.dtype.kind not in "iufM":
+        column = column.astype(str)
+    cells = pa.array(column, from_pandas=True)
+    return cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
+
+
+@contextmanager
+def _library(name: str, kind: str) -> Iterator[None]:
+    """Turn whatever a format's library raises on a damaged file into our one error."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as problem:
+        raise InputError(
+            f"{name} cannot be read as {kind} ({problem}). Export it again, or save it as CSV."
+        ) from None
+
+
+def _parquet(name: str, data: bytes) -> Table:
+    import pyarrow.parquet as pq
+
+    with _library(name, "Parquet"):
+        file = pq.ParquetFile(pa.BufferReader(data))
+        check_rows(name, file.metadata.num_rows)
+        if file.metadata.num_rows * file.metadata.num_columns > MAX_CELLS:
+            raise InputError(f"{name} has over {MAX_CELLS:,} cells, the limit. Keep fewer columns.")
+        return from_pandas(name, file.read(use_threads=False).to_pandas(use_threads=False))
+
+
+def _workbook(name: str, data: bytes, wanted: str | int | None, notes: Notes) -> Table:
+    tables = {}
+    with _library(name, "an Excel workbook"), pd.ExcelFile(io.BytesIO(data)) as book:
+        sheets = [str(sheet) for sheet in book.sheet_names]
+        for sheet in sheets if wanted is None else [_choose(name, "sheet", sheets, wanted)]:
+            grid = book.parse(sheet, header=None, dtype=object, na_filter=False)
+            try:
+                tables[sheet] = read_delimited(name, _as_text(grid), notes, unit="row")
+            except NoTable:
+                if wanted is not None or (not tables and sheet == sheets[-1]):
+                    raise
+    return tables[_choose(name, "sheet", list(tables), None)]
+
+
+def _as_text(grid: pd.DataFrame) -> bytes:
+    """A sheet as text, since it can have the same titles, footers and typed dates as a CSV file."""
+    rows = ([" ".join(str(cell).split()) for cell in row] for row in grid.to_numpy())
+    if grid.shape[1] == 1:  # a CSV file that Excel opened without splitting its lines
+        return "\n".join(row[0] for row in rows).encode()
+    out = io.StringIO()
+    csv.writer(out, delimiter="\t", lineterminator="\n").writerows(rows)
+    return out.getvalue().encode()
+
+
+def _r_data(name: str, data: bytes, wanted: str | int | None) -> Table:
+    import rdata
+
+    def days(values: Any, _: Any) -> Any:
+        return pd.to_datetime(np.asarray(values, dtype=float), unit="D")
+
+    def instants(values: Any, attributes: Any) -> Any:
+        zone = str(next(iter(attributes.get("tzone", [])), "")) or "UTC"
+        return pd.to_datetime(np.asarray(values, dtype=float), unit="s", utc=True).tz_convert(zone)
+
+    with _library(name, "R data"):
+        classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": days, "POSIXct": instants}
+        extension = ".rds" if data.startswith(R_OBJECT) else ".rda"
+        found = rdata.conversion.convert(
+            rdata.parser.parse_data(data, extension=extension), classes
+        )
+    objects = found if isinstance(found, dict) else {name: found}
+    frames = {str(key): value for key, value in objects.items() if isinstance(value, pd.DataFrame)}
+    if not frames:
+        raise InputError(f"{name} holds no data frame. Save one, with a column of dates.")
+    return from_pandas(name, frames[_choose(name, "data frame", list(frames), wanted)])
+
+
+def _choose(name: str, noun: str, names: list[str], wanted: str | int | None) -> str:
+    if wanted is None and len(names) == 1:
+        return names[0]
+    if str(wanted) in names:
+        return str(wanted)
+    if isinstance(wanted, int) and wanted <= len(names):
+        return names[wanted - 1]
+    cause = f"has several {noun}s with data" if wanted is None else f"has no {noun} {wanted!r}"
+    raise InputError(f"{name} {cause}. Set `sheet` to one of {listing(map(repr, names))}.")

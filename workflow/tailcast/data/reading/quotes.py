@@ -1,0 +1,181 @@
+"""A table of prices, returns or realized measures, under our column names."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tailcast.data.notes import Notes, count, listing
+from tailcast.data.reading.columns import Layout, find_columns
+from tailcast.data.reading.numbers import is_numeric
+from tailcast.data.reading.records import dated_rows, numbers
+from tailcast.data.reading.stamps import Stamps
+from tailcast.data.reading.table import Table
+from tailcast.data.reading.vocabulary import PRICE_HEADERS, SQUARE_ROOTS, plain
+from tailcast.data.settings import PRICES, RETURNS, VALUES, FileSettings
+from tailcast.errors import InputError
+
+OHLC = ("open", "high", "low", "close")
+HEADERLESS_ORDERS = (OHLC, ("open", "close", "high", "low"), ("open", "high", "close", "low"))
+OPENING_ROWS = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Quotes:
+    """One file's rows, in the file's order, indexed by the exchange's clock.
+
+    Bars have an `instant` column as well, which puts them in order when the clocks go back.
+    """
+
+    name: str
+    rows: pd.DataFrame
+    is_bars: bool
+
+
+def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: Notes) -> Quotes:
+    if not len(table):
+        raise InputError(f"{table.name} has no rows.")
+    layout = find_columns(table, PRICE_HEADERS, file)
+    table, stamps = dated_rows(table, layout, file, notes)
+    is_bars = _is_intraday(stamps.clock)
+    positions = _value_positions(table, layout, file, is_bars, notes)
+    values = numbers(table, layout, positions, file)
+    for name, position in positions.items():
+        if name in file.squared or plain(layout.headers[position]) in SQUARE_ROOTS:
+            values[name] = values[name] * np.abs(values[name])  # a wrong sign stays visible
+        if name in RETURNS and "%" in layout.headers[position]:
+            signed = any("%" in text for text in table.sample(position))
+            values[name] = values[name] if signed else values[name] / 100
+    _apply_price(values)
+    if file.intervals and "rv" in values:
+        values["intervals"] = np.full(len(table), float(file.intervals))
+
+    clock, instant = _exchange_time(stamps, file.file_timezone if is_bars else None, timezone)
+    rows = pd.DataFrame(values, pd.DatetimeIndex(clock, name="date"), copy=False)
+    if is_bars:
+        rows["instant"] = instant
+        text = f"Bars in {table.name} at times that the change of the clocks skips or repeats."
+        notes.add_if_any("dropped", text, stamps.clock[np.isnat(clock)])
+        rows = rows[~np.isnat(clock)] if rows.index.hasnans else rows
+    else:
+        rows.index = pd.DatetimeIndex(clock.astype("datetime64[D]"), name="date").as_unit("us")
+    read = [
+        name if plain(layout.headers[p]) == plain(name) else f"{name} from {layout.label(p)}"
+        for name, p in positions.items()
+    ]
+    notes.add(
+        "read",
+        f"{table.name} has {count(len(rows), 'bar' if is_bars else 'daily row')} from "
+        f"{rows.index.min():%Y-%m-%d} to {rows.index.max():%Y-%m-%d}, with {listing(read)}.",
+    )
+    return Quotes(table.name, rows, is_bars)
+
+
+def _is_intraday(clock: np.ndarray) -> bool:
+    """Whether days have several stamps, not counting a stray second row for a day."""
+    stamps = np.unique(clock[:OPENING_ROWS])
+    return len(stamps) > 1.5 * len(np.unique(stamps.astype("datetime64[D]")))
+
+
+def _value_positions(
+    table: Table, layout: Layout, file: FileSettings, is_bars: bool, notes: Notes
+) -> dict[str, int]:
+    """The columns to read. `price` is the one that stands in for the close, if another does."""
+    found = {name: layout.positions[name] for name in VALUES if name in layout.positions}
+    if file.price == "close" and "close" not in found and "adj_close" in found:
+        found["close"] = found.pop("adj_close")
+    named_price = file.price not in PRICES and layout.locate(file.price) is not None
+    if not named_price and not found.keys() & {"close", "return", "rv", file.price}:
+        found = _unnamed(table, layout, file, notes) | found
+    if file.price != "close":
+        name = (PRICE_HEADERS.find(file.price) or ("price",))[0]
+        position = found.get(name, layout.locate(file.price))
+        if position is not None:
+            found["adj_close" if name == "adj_close" else "price"] = position
+        elif "close" in found or "rv" not in found:
+            raise InputError(
+                f"{table.name} has no column '{file.price}', which `price` asks for. "
+                f"It has {layout.describe()}."
+            )
+    elif "adj_close" in found:
+        notes.add(
+            "assumed",
+            f"Returns come from the close in {table.name}, not from its adjusted close. To count "
+            "dividends, set `price: adj_close`.",
+        )
+        del found["adj_close"]
+    if found.keys() & {"close", "price", "adj_close"}:
+        found.pop("return", None)  # vendors' returns may be simple, rounded or open to close
+    elif is_bars:
+        raise InputError(
+            f"{table.name} has several rows a day but no prices among {layout.describe()}. "
+            "Name the column with `columns`, as in {close: 2}."
+        )
+    wanted = set(file.use or VALUES) & set(PRICES if is_bars else VALUES)
+    wanted |= {"price", "adj_close"} if "close" in wanted else set()
+    if not found.keys() & wanted:
+        raise InputError(f"{table.name} has none of the columns in `use`: only {listing(found)}.")
+    return {name: position for name, position in found.items() if name in wanted}
+
+
+def _unnamed(table: Table, layout: Layout, file: FileSettings, notes: Notes) -> dict[str, int]:
+    """Prices in a file whose headers are missing or unknown, where the content leaves no doubt."""
+    if file.symbol and (position := layout.locate(file.symbol)) is not None:
+        return {"close": position}
+    free = [
+        position
+        for position in range(len(layout.headers))
+        if position not in layout.positions.values() and is_numeric(table, position)
+    ]
+    after = [position for position in free if position > layout.positions["date"]] or free
+    head = replace(
+        table, columns=[c[:OPENING_ROWS] for c in table.columns], lines=table.lines[:OPENING_ROWS]
+    )
+    values = list(numbers(head, layout, {str(p): p for p in after[:4]}, file).values())
+    guess: tuple[str, ...] = ()
+    if len(after) == 1 and plain(layout.headers[after[0]]) not in ("volume", "vol", "amount"):
+        guess = ("return",) if np.mean(values[0] < 0) > 0.1 else ("close",)
+    elif len(after) >= 4:
+        guess = next((order for order in HEADERLESS_ORDERS if _are_bars(order, values)), ())
+    if not guess or layout.positions.keys() & set(OHLC):
+        raise InputError(
+            f"{table.name} has no column that is clearly the close among {layout.describe()}. "
+            f"Name it with `columns`, as in {{close: {after[-1] + 1 if after else 2}}}; if the "
+            "columns are several symbols, set `symbol`."
+        )
+    labels = listing(layout.label(position) for position in after[: len(guess)])
+    notes.add("assumed", f"In {table.name}, {labels} must be {listing(guess)} (see `columns`).")
+    return dict(zip(guess, after, strict=False))
+
+
+def _are_bars(order: tuple[str, ...], values: list[np.ndarray]) -> bool:
+    bar = dict(zip(order, values, strict=True))
+    low, high = np.minimum(bar["open"], bar["close"]), np.maximum(bar["open"], bar["close"])
+    inside = (bar["low"] <= low) & (high <= bar["high"]) & (bar["high"] < 1.5 * bar["low"])
+    return bool(inside.sum() > 0.95 * np.isfinite(low).sum())
+
+
+def _apply_price(values: dict[str, np.ndarray]) -> None:
+    if "price" in values:
+        values["close"] = values.pop("price")
+    if "adj_close" in values:
+        adjusted = values.pop("adj_close")
+        with np.errstate(divide="ignore", invalid="ignore"):
+            factor = adjusted / values.get("close", adjusted)
+        values.update({name: values[name] * factor for name in OHLC if name in values})
+        values["close"] = adjusted
+
+
+def _exchange_time(
+    stamps: Stamps, file_timezone: str | None, timezone: str | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Stamps on the exchange's clock, and in UTC where a zone is known."""
+    if stamps.utc is not None:
+        instants = pd.DatetimeIndex(stamps.utc, tz="UTC")
+    elif file_timezone:
+        naive = pd.DatetimeIndex(stamps.clock)
+        instants = naive.tz_localize(file_timezone, ambiguous="NaT", nonexistent="NaT")
+    else:
+        return stamps.clock, stamps.clock
+    clock = instants.tz_convert(timezone).tz_localize(None).to_numpy() if timezone else stamps.clock
+    return clock, instants.tz_convert(None).to_numpy()

@@ -1,0 +1,83 @@
+"""A table's rows as dated records: the part of reading that prices and forecasts share."""
+
+import re
+
+import numpy as np
+
+from tailcast.data.notes import Notes, count, listing
+from tailcast.data.reading.calendar_text import looks_like_date
+from tailcast.data.reading.columns import Layout, choose_symbol
+from tailcast.data.reading.numbers import decimal_mark, parse_number, read_numbers
+from tailcast.data.reading.stamps import Stamps, read_stamps
+from tailcast.data.reading.table import Table, distinct
+from tailcast.data.settings import FileSettings
+from tailcast.errors import InputError
+
+
+def dated_rows(
+    table: Table, layout: Layout, file: FileSettings, notes: Notes
+) -> tuple[Table, Stamps]:
+    """The rows that have a date, of the one symbol wanted, and their stamps."""
+    date, time = layout.positions["date"], layout.positions.get("time")
+    stamps = read_stamps(table, date, time, file.date_order, notes)
+    keep = ~np.isnat(stamps.clock)
+    if not keep.all():
+        _check_undated(table, layout, keep, notes)
+    if "symbol" in layout.positions:
+        texts, codes = distinct(table.columns[layout.positions["symbol"]])
+        symbols = list(dict.fromkeys(texts[code] for code in np.unique(codes[keep]) if texts[code]))
+        if symbols:
+            chosen = choose_symbol(table, symbols, file.symbol)
+            wanted = (chosen,) if len(symbols) > 1 else (chosen, "")
+            keep &= np.array([text in wanted for text in texts])[codes]
+    if not keep.any():
+        raise InputError(f"{table.name} has no row with a date. Write dates as 2015-01-05.")
+    return table.filter(keep), Stamps(
+        stamps.clock[keep], None if stamps.utc is None else stamps.utc[keep]
+    )
+
+
+def numbers(
+    table: Table, layout: Layout, positions: dict[str, int], file: FileSettings
+) -> dict[str, np.ndarray]:
+    """The columns at `positions` as floats, under one decimal mark."""
+    decimal = file.decimal or decimal_mark(table, positions.values())
+    return {
+        name: read_numbers(table, position, decimal, layout.label(position))
+        for name, position in positions.items()
+    }
+
+
+def _check_undated(table: Table, layout: Layout, dated: np.ndarray, notes: Notes) -> None:
+    """Empty rows, remarks, repeated headers and totals may go; a row of data may not."""
+    undated = table.filter(~dated)
+    last = table.lines[dated][-1] if dated.any() else np.inf
+    filled = np.zeros(len(undated), dtype=bool)
+    numeric = filled.copy()
+    for position, cells in enumerate(undated.columns):
+        texts, codes = distinct(cells)
+        filled |= np.array([bool(text) for text in texts])[codes]
+        if position != layout.positions["date"]:
+            numeric |= np.array([_is_number(text) for text in texts])[codes]
+    texts, codes = distinct(undated.columns[layout.positions["date"]])
+    meant = np.array([looks_like_date(text) or bool(re.match(r"\d", text)) for text in texts])
+    wrong = numeric & (meant[codes] | (undated.lines < last))
+    if wrong.any():
+        row = wrong.argmax()
+        text = texts[codes[row]][:40]
+        cause = f"{text!r} is not a date" if text else "the date is missing"
+        raise InputError(
+            f"{undated.where(row)}: {cause}. Write it as 2015-01-05; if day and month were "
+            "mistaken, set `date_order`."
+        )
+    if filled.any():
+        notes.add(
+            "dropped",
+            f"{table.name} has {count(filled.sum(), table.unit)} with text but no date, at "
+            f"{listing(undated.lines[filled], 5)}.",
+        )
+
+
+def _is_number(text: str) -> bool:
+    values = (parse_number(text, mark) for mark in ".,")
+    return any(value is not None and not np.isnan(value) for value in values)

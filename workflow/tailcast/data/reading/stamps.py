@@ -1,0 +1,178 @@
+"""A column of dates, and perhaps one of times, as time stamps."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailcast.data.notes import Notes
+from tailcast.data.reading import calendar_text as written
+from tailcast.data.reading.table import Table, distinct, is_text
+from tailcast.errors import InputError
+
+STAMP = "datetime64[us]"
+DAY_SECONDS = 86_400
+ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """Times as the file writes them, NaT where a row has none, and the same in UTC if known."""
+
+    clock: np.ndarray
+    utc: np.ndarray | None = None
+
+
+def read_stamps(
+    table: Table, date: int, time: int | None, order: str | None, notes: Notes
+) -> Stamps:
+    cells = table.columns[date]
+    if pa.types.is_timestamp(cells.type):
+        stamps = _typed(cells)
+    elif (numbered := _numbered(table, date)) is not None:
+        stamps = numbered
+    else:
+        stamps = _written(table, date, order, notes)
+    if time is None:
+        return stamps
+    days = stamps.clock.astype("datetime64[D]").astype(STAMP)
+    return _at_times(table, days, table.columns[time])
+
+
+def _typed(cells: pa.ChunkedArray) -> Stamps:
+    values = cells.to_numpy().astype(STAMP)
+    if cells.type.tz is None:
+        return Stamps(values)
+    return Stamps(cells.to_pandas().dt.tz_localize(None).to_numpy().astype(STAMP), values)
+
+
+def _numbered(table: Table, column: int) -> Stamps | None:
+    """Stamps from Excel's day numbers or from Unix time, if that is what the column holds."""
+    sample = [text for text in table.sample(column) if re.fullmatch(r"\d+([.,]\d+)?", text)]
+    if not sample or 2 * len(sample) < len(table.sample(column)):
+        return None
+    size = float(sample[0].replace(",", "."))
+    per_second = next((10**n for n in (0, 3, 6, 9) if 1e8 <= size / 10**n < 4e9), None)
+    is_compact = re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d\d{4}(\d\d)?", sample[0])
+    if is_compact or not (per_second or 20_000 <= size < 70_000):
+        return None
+    cells = table.columns[column]
+    if is_text(cells):
+        cells = pc.replace_substring(pc.utf8_trim_whitespace(cells), ",", ".")
+        cells = pc.if_else(pc.match_substring_regex(cells, r"^\d+(\.\d+)?$"), cells, None)
+    values = cells.cast(pa.float64(), safe=False).to_numpy()
+    if per_second:
+        stamps = _microseconds(values / per_second).astype(STAMP)
+        return Stamps(stamps, stamps)
+    return Stamps(_microseconds(np.round((values - written.EXCEL_EPOCH) * DAY_SECONDS)).view(STAMP))
+
+
+def _microseconds(seconds: np.ndarray) -> np.ndarray:
+    return np.round(seconds * 1e6).astype("timedelta64[us]")
+
+
+def _written(table: Table, column: int, order: str | None, notes: Notes) -> Stamps:
+    cells = table.columns[column]
+    if pa.types.is_floating(cells.type):
+        cells = cells.cast(pa.int64(), safe=False)
+    cells = cells.cast(pa.string()).fill_null("")
+    with suppress(pa.ArrowInvalid):  # plain ISO stamps; the first rows spare a doomed attempt
+        cells.slice(0, 10).cast(pa.timestamp("us"))
+        return _typed(cells.cast(pa.timestamp("us")))
+    day_cells, clock_cells = _day_and_clock(cells, table.sample(column))
+    texts, codes = distinct(day_cells)
+    days = _days(table, texts, codes, order, notes)
+    return _at_times(table, _microseconds(days * DAY_SECONDS).view(STAMP)[codes], clock_cells)
+
+
+def _day_and_clock(
+    cells: pa.ChunkedArray, sample: list[str]
+) -> tuple[pa.ChunkedArray, pa.ChunkedArray]:
+    """Cut each cell between date and time; without a regular expression where possible."""
+    dated = [text for text in sample if text[0].isdigit()]
+    if dated and all(re.fullmatch(r"\d{8}[ T]?\d{4}[\d ]*|\d{8}", text) for text in dated):
+        cells = pc.utf8_trim_whitespace(cells)
+        clock = pc.utf8_ltrim(pc.utf8_slice_codeunits(cells, 8), " T")
+        return pc.utf8_slice_codeunits(cells, 0, 8), clock
+    for mark in " T":
+        if len(cells) > 50_000 and all(
+            re.match(rf"[-/.\d]+{mark}\d\d?:", t) for t in dated or [""]
+        ):
+            padded = pc.binary_join_element_wise(pc.ascii_ltrim_whitespace(cells), "", mark)
+            parts = pc.split_pattern(padded, mark, max_splits=1)
+            return pc.list_element(parts, 0), pc.ascii_rtrim(pc.list_element(parts, 1), mark)
+    parts = pc.extract_regex(cells, written.DAY_AND_CLOCK)
+    return pc.struct_field(parts, "day"), pc.struct_field(parts, "clock")
+
+
+def _days(
+    table: Table, texts: list[str], codes: np.ndarray, order: str | None, notes: Notes
+) -> np.ndarray:
+    """Days since 1970 for each of `texts`, NaN for those that are no date."""
+    parsed = [written.date_fields(text) for text in texts]
+
+    def under(order: str) -> np.ndarray:
+        days = [entry and written.day_number(entry[0], entry[1] or order) for entry in parsed]
+        return np.array(days, dtype=float)
+
+    unsettled = [index for index, entry in enumerate(parsed) if entry and entry[1] is None]
+    if order or not unsettled:
+        return under(order or "ymd")
+    readings = {order: under(order) for order in ORDER_NAMES}
+    valid = {order: np.isfinite(days).sum() for order, days in readings.items()}
+    orders = [order for order in readings if valid[order] == max(valid.values())]
+    if max(valid.values()) == 0:
+        return readings["ymd"]
+    if "ymd" in orders and len(orders) > 1:
+        # With two-digit years, mistaking the day for the year scatters neighbouring rows.
+        span = {order: np.nanmax(readings[order]) - np.nanmin(readings[order]) for order in orders}
+        steps = {order: np.nansum(np.abs(np.diff(readings[order]))) for order in orders}
+        closest = min(orders, key=lambda order: (steps[order], span[order]))
+        orders = [order for order in orders if (order == "ymd") == (closest == "ymd")]
+    example = texts[unsettled[0]]
+    if "dmy" in orders and "." in example:  # nobody writes month.day.year
+        orders = ["dmy"]
+    if any(not np.array_equal(readings[o], readings[orders[0]], equal_nan=True) for o in orders):
+        raise InputError(
+            f"{table.where(np.argmax(codes == unsettled[0]))}: '{example}' could have the day or "
+            "the month first, and no other date settles it. Set `date_order` to dmy or mdy."
+        )
+    notes.add("assumed", f"Dates in {table.name} such as {example} are {ORDER_NAMES[orders[0]]}.")
+    return readings[orders[0]]
+
+
+def _at_times(table: Table, days: np.ndarray, cells: pa.ChunkedArray) -> Stamps:
+    texts, codes = distinct(cells)
+    times = [written.time_of_day(text) if text else (0, None) for text in _with_colons(texts)]
+    seconds, offsets = np.array([time or (None, None) for time in times], dtype=float).T
+    if np.isnan(seconds).any() and (bad := np.isnan(seconds)[codes] & ~np.isnat(days)).any():
+        row = bad.argmax()
+        raise InputError(
+            f"{table.where(row)}: '{texts[codes[row]]}' is not a time of day. Write it as 09:31."
+        )
+    clock = days + _microseconds(seconds)[codes]
+    if np.isnan(offsets).all():
+        return Stamps(clock)
+    utc = clock - _microseconds(offsets)[codes]
+    return Stamps(clock, utc if np.array_equal(np.isnat(utc), np.isnat(clock)) else None)
+
+
+def _with_colons(texts: list[str]) -> list[str]:
+    """Times written 931, 0931 or 093100, or as a fraction of the day, in the usual form."""
+    width = max((len(text) for text in texts if text.isdecimal()), default=0)
+    width = 4 if width <= 4 else 6 if width <= 6 else 9
+
+    def usual(text: str) -> str:
+        if re.fullmatch(r"0[.,]\d+", text):
+            seconds = round(float(text.replace(",", ".")) * DAY_SECONDS)
+            return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        if not text.isdecimal():
+            # Spreadsheets put a dummy date before a bare time.
+            return re.sub(r"^(1899|1900|1970)-\d\d-\d\d ", "", text)
+        digits = text.zfill(width).ljust(9, "0")
+        return f"{digits[:2]}:{digits[2:4]}:{digits[4:6]}.{digits[6:]}"
+
+    return [usual(text) for text in texts]

@@ -1,0 +1,64 @@
+"""A file's cells, before any meaning is given to them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+
+from tailcast.errors import InputError
+
+MAX_ROWS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of text or of typed values, with the rows of text that stood above them."""
+
+    name: str
+    columns: list[pa.ChunkedArray]
+    lines: np.ndarray
+    """Each row's number as the user sees it in an editor or spreadsheet."""
+    heading: list[list[str]] = field(default_factory=list)
+    unit: str = "row"
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def where(self, row: Any) -> str:
+        return f"{self.name}, {self.unit} {self.lines[row]}"
+
+    def filter(self, keep: np.ndarray) -> Self:
+        if keep.all():
+            return self
+        mask = pa.array(keep)
+        return replace(self, columns=[c.filter(mask) for c in self.columns], lines=self.lines[keep])
+
+    def sample(self, column: int, size: int = 200) -> list[str]:
+        """Filled cells from all over a column, as text."""
+        cells = self.columns[column]
+        rows = np.linspace(0, len(cells) - 1, min(size, len(cells))).astype(int)
+        # Taking from a chunked array would first join its chunks.
+        texts = (str(cell).strip() for row in rows if (cell := cells[row].as_py()) is not None)
+        return [text for text in texts if text]
+
+
+def check_rows(name: str, rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(
+            f"{name} has {rows:,} rows, over the limit of {MAX_ROWS:,}. "
+            "Keep one symbol, fewer years or coarser bars."
+        )
+
+
+def is_text(cells: pa.ChunkedArray) -> bool:
+    return pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)
+
+
+def distinct(cells: pa.ChunkedArray) -> tuple[list[str], np.ndarray]:
+    """The different texts of a column, and for each row which of them it holds.
+
+    Millions of bars have only thousands of dates and times, so plain Python can parse those.
+    """
+    encoded = cells.cast(pa.string()).fill_null("").dictionary_encode().combine_chunks()
+    return [text.strip() for text in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()

@@ -1,0 +1,107 @@
+"""The bytes of a file, out of any archive, within the size limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from difflib import get_close_matches
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from tailcast.errors import InputError
+
+MAX_BYTES = 500_000_000
+MAX_MEMBERS = 10_000
+CHUNK = 1 << 24
+STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".rda", ".rdata", ".rds"}
+DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+
+
+def contents(path: Path) -> Iterator[tuple[str, bytes]]:
+    """The name and bytes of the file, or of each table in it if it is a zip archive."""
+    data = _read(path)
+    try:
+        data = _decompressed(path.name, data)
+        if data.startswith(b"PK\x03\x04"):
+            yield from _members(path.name, data)
+        else:
+            yield path.name, data
+    except DAMAGE as problem:
+        raise InputError(
+            f"{path.name} cannot be unpacked: it is cut off, damaged or locked ({problem}). "
+            "Download or export it again."
+        ) from None
+
+
+def _read(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. List the files in it instead.")
+    try:
+        _check_size(path.name, path.stat().st_size)
+        with path.open("rb") as stream:
+            # A pipe or a device has no size to check beforehand.
+            return stream.read() if path.is_file() else _bounded(path.name, stream)
+    except FileNotFoundError:
+        near = get_close_matches(path.name, [other.name for other in path.parent.glob("*")], n=1)
+        hint = f"Did you mean '{near[0]}'?" if near else "Check the path."
+        raise InputError(f"{path} does not exist. {hint}") from None
+    except OSError as problem:
+        raise InputError(f"{path} cannot be read: {problem.strerror}.") from None
+
+
+def _check_size(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{name} holds more than {MAX_BYTES / 1e6:g} MB, the limit for one file once unpacked. "
+            "Keep one symbol, or split it into files by year."
+        )
+
+
+def _bounded(name: str, stream: Any) -> bytes:
+    buffer = io.BytesIO()
+    while chunk := stream.read(CHUNK):
+        _check_size(name, buffer.tell() + len(chunk))
+        buffer.write(chunk)
+    return buffer.getvalue()
+
+
+def _decompressed(name: str, data: bytes) -> bytes:
+    for magic, opener in STREAMS.items():
+        if data.startswith(magic):
+            return _bounded(name, opener(io.BytesIO(data)))
+    return data
+
+
+def _members(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        entries = archive.infolist()
+        _check_size(name, sum(entry.file_size for entry in entries))
+        if len(entries) > MAX_MEMBERS:
+            raise InputError(f"{name} holds over {MAX_MEMBERS:,} files, the limit. Join them.")
+        if "[Content_Types].xml" in archive.namelist():  # a workbook is a zip archive too
+            yield name, data
+            return
+        if "mimetype" in archive.namelist():
+            raise InputError(f"{name} is an OpenDocument file. Save it as xlsx or CSV.")
+        paths = {entry: PurePosixPath(entry.filename) for entry in entries if not entry.is_dir()}
+        visible = [entry for entry, path in paths.items() if not path.name.startswith(".")]
+        # Beside a CSV file, a .txt is a read-me or, from HistData, a status report.
+        chosen = [entry for entry in visible if paths[entry].suffix.lower() in TABLES] or visible
+        if not chosen:
+            raise InputError(f"{name} is an empty archive.")
+        for entry in sorted(chosen, key=lambda entry: entry.filename):
+            member = f"{paths[entry].name} in {name}" if len(chosen) > 1 else name
+            with archive.open(entry) as stream:
+                content = _bounded(member, stream)
+            if content.startswith(b"PK\x03\x04"):
+                with zipfile.ZipFile(io.BytesIO(content)) as inner:
+                    _check_size(member, sum(part.file_size for part in inner.infolist()))
+            yield member, content

@@ -1,0 +1,181 @@
+"""Trading hours: inferring them from the first weeks of bars, and placing each bar in them.
+
+Only the first weeks count, so that appending days can never change an earlier day's returns.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcast.data.notes import listing
+from tailcast.data.settings import DAY_MINUTES, Hours, anchored
+
+DAY = 86_400
+OPENING_DAYS = 20
+SHORTEST_BREAK = 15  # minutes
+USUAL_SHARE = 0.4
+
+# Bars of half an hour fall on round times whichever end is stamped. Known hours then decide.
+EXCHANGES: tuple[Hours, ...] = (
+    ((570, 690), (780, 900)),  # Shanghai and Shenzhen
+    ((570, 960),),  # New York and Toronto
+    ((540, 1050),),  # Frankfurt and Paris
+    ((480, 990),),  # London
+    ((570, 720), (780, 960)),  # Hong Kong
+    ((540, 690), (750, 900)),  # Tokyo
+    ((540, 690), (750, 930)),  # Tokyo from November 2024
+    ((555, 930),),  # Mumbai
+)
+
+
+@dataclass(frozen=True)
+class Session:
+    """Trading hours, the length of a bar in seconds, and which end of a bar its stamp marks."""
+
+    hours: Hours
+    bar: int
+    stamps: str
+
+    def __str__(self) -> str:
+        return listing(f"{clock(start % DAY_MINUTES)}-{clock(end)}" for start, end in self.hours)
+
+    @property
+    def lengths(self) -> list[int]:
+        """Seconds in each span, rounded up to whole bars so that no two bars share a place."""
+        return [-(60 * (start - end) // self.bar) * self.bar for start, end in self.hours]
+
+    def clock_at(self, elapsed: int) -> str:
+        """The time of day after `elapsed` seconds of trading."""
+        for (start, end), length in zip(self.hours, self.lengths, strict=True):
+            if elapsed <= length:
+                return clock(min(start + elapsed // 60, end))
+            elapsed -= length
+        return clock(self.hours[-1][1])
+
+    def place(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each stamp's trading day, and the seconds traded when its bar ends, or -1 if outside.
+
+        A lone print at the very open or close, as from an auction, counts as inside.
+        """
+        first, last = 60 * self.hours[0][0], 60 * self.hours[-1][1]
+        at_end = self.stamps == "end"
+        inner = seconds - 1 if at_end else seconds  # a moment that is surely within the bar
+        day, moment = np.divmod(inner - (first + last - DAY) // 2, DAY)
+        moment += (first + last - DAY) // 2
+        elapsed = np.full(len(seconds), -1, dtype=np.int32)
+        before = 0
+        for (start, end), length in zip(self.hours, self.lengths, strict=True):
+            inside = (60 * start <= moment) & (moment < 60 * end)
+            since = moment[inside] - 60 * start
+            elapsed[inside] = before + np.minimum(since + (1 if at_end else self.bar), length)
+            edge = np.flatnonzero(moment == (60 * start - 1 if at_end else 60 * end))
+            outward = np.clip(edge + (-1 if at_end else 1), 0, len(seconds) - 1)
+            gap = np.abs(seconds[outward] - seconds[edge])
+            lone = edge[(gap == 0) | (gap > max(self.bar, 60 * SHORTEST_BREAK))]
+            elapsed[lone] = before + (0 if at_end else length)
+            before += length
+        if first < 0 and len(self.hours) > 1:  # Friday's night session opens Monday's trading
+            day = np.busday_offset(day.astype("datetime64[D]"), 0, "forward").astype(np.int64)
+        return day, elapsed
+
+
+def clock(minutes: int) -> str:
+    """A time of day, with 24:00 for midnight at the end of a day."""
+    if minutes != DAY_MINUTES:
+        minutes %= DAY_MINUTES
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def infer_session(seconds: np.ndarray, hours: Hours | None, stamps: str | None) -> Session:
+    """Fill in what the settings leave open from stamps, in ascending seconds since 1970."""
+    opening = np.unique(seconds[: np.searchsorted(seconds, seconds[0] + 120 * DAY, "right")])
+    days = opening // DAY
+    opening = opening[days <= np.unique(days)[:OPENING_DAYS][-1]]
+    steps, counts = np.unique(np.diff(opening), return_counts=True)
+    # With two bars a day, the night is as frequent a step as the bar.
+    bar = int(steps[np.argmax(counts >= 0.6 * counts.max())]) if len(steps) else 60
+    if bar < 60 and counts.max() < counts.sum() / 2:
+        bar = 1  # ticks
+    if hours and not stamps:
+        stamps = _stamps_at_edges(opening, hours)
+    if not (hours and stamps):
+        guess, stamps = _guess(
+            opening, max(bar // 60, 1), stamps or ("start" if bar == 1 else None)
+        )
+        hours = hours or guess
+    return Session(hours, bar, stamps)
+
+
+def _stamps_at_edges(seconds: np.ndarray, hours: Hours) -> str | None:
+    opens, closes = (
+        np.isin(seconds % DAY, 60 * np.array(edges) % DAY).sum()
+        for edges in zip(*hours, strict=True)
+    )
+    return "start" if opens > 1.5 * closes else "end" if closes > 1.5 * opens else None
+
+
+def _guess(seconds: np.ndarray, bar: int, stamps: str | None) -> tuple[Hours, str]:
+    """The hours, and the end stamped, for bars of `bar` minutes."""
+    minutes = np.unique(seconds // 60)
+    runs = _usual_runs(minutes, bar)
+    if not runs:
+        return _round_the_clock(minutes, bar, stamps)
+    choices = [stamps] if stamps else ["end", "start"]
+    for known in EXCHANGES:
+        for choice in choices:
+            if _matches(runs, known, bar, choice):
+                return known, choice
+
+    def spans(choice: str) -> list[tuple[int, int]]:
+        return [(a - bar, b) if choice == "end" else (a, b + bar) for a, b in runs]
+
+    def roundness(choice: str) -> int:
+        return sum(edge % unit == 0 for span in spans(choice) for edge in span for unit in (5, 30))
+
+    choice = max(choices, key=roundness)
+    tidied = []
+    for start, end in spans(choice):
+        if bar < 30:  # an auction's print is no bar, and thin trading starts late and ends early
+            start += bar if choice == "end" and (start + bar) % 30 == 0 else 0
+            end -= bar if choice == "start" and (end - bar) % 30 == 0 else 0
+        if 5 % bar == 0:
+            start, end = start // 5 * 5, -(-end // 5) * 5
+        tidied.append((start, max(end, start + bar)))
+    return anchored(tidied), choice
+
+
+def _usual_runs(minutes: np.ndarray, bar: int) -> list[tuple[int, int]]:
+    """The first and last usual stamp of each span of trading; none if trading never pauses."""
+    reach = np.append(np.diff(minutes), 1)
+    reach[reach >= bar + SHORTEST_BREAK] = 1
+    covered = np.repeat(minutes - np.cumsum(reach) + reach, reach) + np.arange(reach.sum())
+    days = np.bincount(covered % DAY_MINUTES, minlength=DAY_MINUTES)
+    usual = np.flatnonzero(days >= USUAL_SHARE * days.max())
+    pause = np.diff(usual, prepend=usual[-1] - DAY_MINUTES)
+    if pause.max() < bar + SHORTEST_BREAK:
+        return []
+    usual, pause = np.roll(usual, -pause.argmax()), np.roll(pause, -pause.argmax())
+    starts = np.flatnonzero(pause >= bar + SHORTEST_BREAK)
+    runs = [(int(run[0]), int(run[-1])) for run in np.split(usual, starts[1:])]
+    # A single stamp apart from the rest is a settlement or pre-open print, unless bars are long.
+    return [run for run in runs if run[0] != run[1] or bar >= 60] or runs
+
+
+def _matches(runs: list[tuple[int, int]], hours: Hours, bar: int, stamps: str) -> bool:
+    if len(runs) != len(hours):
+        return False
+    if stamps == "end":
+        return all(r in ((a + bar, b), (a, b)) for r, (a, b) in zip(runs, hours, strict=True))
+    return all(r[0] == a and b - bar <= r[1] <= b for r, (a, b) in zip(runs, hours, strict=True))
+
+
+def _round_the_clock(minutes: np.ndarray, bar: int, stamps: str | None) -> tuple[Hours, str]:
+    """The day turns at the hour at which the week opens, or at midnight if it never closes."""
+    reopenings = minutes[1:][np.diff(minutes) > DAY_MINUTES] % DAY_MINUTES
+    if not len(reopenings):
+        at_end = minutes[0] % DAY_MINUTES == bar
+        return ((0, DAY_MINUTES),), stamps or ("end" if at_end else "start")
+    first = int(np.bincount(reopenings).argmax())
+    stamps = stamps or ("end" if first == bar or (bar < 60 and first % 60 == bar) else "start")
+    turn = (first - bar if stamps == "end" else first) // 60 * 60
+    return anchored([(turn, turn)]), stamps

@@ -1,0 +1,61 @@
+"""One Parquet file for a dataclass that holds several tables and a few plain values.
+
+The tables lie side by side, the shorter ones padded with nulls, under column names such as
+`daily.close`. Their lengths, the notes and the other fields are JSON in the file's metadata.
+"""
+
+import json
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from tailcast.data.notes import Note
+from tailcast.errors import InputError
+
+METADATA_KEY = b"tailcast"
+
+
+class Stored:
+    """Gives `write` and `read` to a dataclass of date-indexed frames, notes and JSON values."""
+
+    def write(self: Any, path: str | Path) -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        notes = [astuple(note) for note in values.pop("notes")]
+        frames = {k: values.pop(k) for k in list(values) if isinstance(values[k], pd.DataFrame)}
+        longest = max(map(len, frames.values()), default=0)
+        columns = {}
+        for name, frame in frames.items():
+            for label, column in [("date", frame.index), *frame.items()]:
+                array = pa.array(column.to_numpy())
+                padding = pa.nulls(longest - len(array), array.type)
+                columns[f"{name}.{label}"] = pa.chunked_array([array, padding])
+        shapes = {name: [len(frame), frame.columns.tolist()] for name, frame in frames.items()}
+        about = {"type": type(self).__name__, "frames": shapes, "values": values, "notes": notes}
+        pq.write_table(pa.table(columns, metadata={METADATA_KEY: json.dumps(about)}), path)
+
+    @classmethod
+    def read(cls, path: str | Path) -> Self:
+        import pyarrow.parquet as pq
+
+        with pq.ParquetFile(path) as file:
+            table = file.read(use_threads=False)
+        about = json.loads((table.schema.metadata or {}).get(METADATA_KEY, "{}"))
+        if about.get("type") != cls.__name__:
+            raise InputError(
+                f"{Path(path).name} was not written by {cls.__name__}.write. "
+                "Read price files with tailcast.load."
+            )
+        values = about["values"]
+        values["notes"] = tuple(Note(kind, text, tuple(d)) for kind, text, d in about["notes"])
+        for name, (length, labels) in about["frames"].items():
+            rows = table.slice(0, length)
+            values[name] = pd.DataFrame(
+                {label: rows[f"{name}.{label}"].to_numpy() for label in labels},
+                index=pd.DatetimeIndex(rows[f"{name}.date"].to_numpy(), name="date"),
+            )
+        return cls(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})
