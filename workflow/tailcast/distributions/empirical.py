@@ -1,0 +1,72 @@
+"""Laws given by a sample: observed values, or seeded random draws."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from tailcast.distributions.law import Law, Tail
+
+DRAWS = 10_000
+
+
+@dataclass(frozen=True)
+class Empirical(Law):
+    """The quantile function that joins the ordered values by straight lines, as NumPy's does."""
+
+    ordered: np.ndarray  # day by value, ascending
+
+    def tail(self, levels: np.ndarray) -> Tail:
+        position = levels * (self.ordered.shape[1] - 1)
+        whole = position.astype(int)
+        x = self.ordered[:, : whole.max() + 2].astype(float)
+        fraction = position - whole
+        quantile = x[:, whole] + fraction * (x[:, whole + 1] - x[:, whole])
+        area = (np.cumsum(x, axis=1) - (x[:, :1] + x) / 2)[:, whole]
+        return quantile, (area + fraction * (x[:, whole] + quantile) / 2) / position
+
+    def mirrored(self) -> Self:
+        return replace(self, ordered=-self.ordered[:, ::-1])
+
+
+@dataclass(frozen=True)
+class Simulated(Law):
+    """Quantiles of DRAWS draws. Each day has its own seed, so no day depends on another."""
+
+    seed: np.ndarray
+    sign: np.ndarray
+
+    @abstractmethod
+    def draw(self, day: int, generator: np.random.Generator) -> np.ndarray: ...
+
+    def tail(self, levels: np.ndarray) -> Tail:
+        quantile, mean = np.empty((2, len(self.seed), len(levels)))
+        for day, (seed, sign) in enumerate(zip(self.seed, self.sign, strict=True)):
+            draws = np.sort(sign * self.draw(day, np.random.default_rng(seed)))
+            quantile[day], mean[day] = Empirical(draws[None, :]).tail(levels)
+        return quantile, mean
+
+    def mirrored(self) -> Self:
+        return replace(self, sign=-self.sign)
+
+
+@dataclass(frozen=True)
+class SimulatedNormal(Simulated):
+    def draw(self, day: int, generator: np.random.Generator) -> np.ndarray:
+        return generator.standard_normal(DRAWS)
+
+
+@dataclass(frozen=True)
+class SimulatedNigSum(Simulated):
+    """The sum of independent NIG(0, delta, alpha, beta) variables; the fields are day by term."""
+
+    delta: np.ndarray
+    alpha: np.ndarray
+    beta: np.ndarray
+
+    def draw(self, day: int, generator: np.random.Generator) -> np.ndarray:
+        """Each term is beta W + sqrt(W) Z with W inverse Gaussian; given the Ws, one Z serves."""
+        delta, alpha, beta = (x[day][:, None] for x in (self.delta, self.alpha, self.beta))
+        w = generator.wald(delta / np.sqrt(alpha**2 - beta**2), delta**2, (len(delta), DRAWS))
+        return (beta * w).sum(axis=0) + np.sqrt(w.sum(axis=0)) * generator.standard_normal(DRAWS)

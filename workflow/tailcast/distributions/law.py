@@ -1,0 +1,45 @@
+"""What every law offers: its lower tail, for many days at once."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from tailcast.estimation.recursion import Formulas, Names, Parameter
+from tailcast.estimation.symbols import Symbol
+
+Tail = tuple[np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Law(ABC):
+    """A distribution for each day. Every field is an array with one row a day."""
+
+    @abstractmethod
+    def tail(self, levels: np.ndarray) -> Tail:
+        """The quantiles at `levels`, and the means below them, as arrays of day by level."""
+
+    def mirrored(self) -> Self:
+        """The law of minus the variable, whose lower tail is this one's upper. Symmetric here."""
+        return self
+
+    def repaired(self, levels: np.ndarray) -> tuple["Law", np.ndarray]:
+        """A law that is valid at `levels`, and the days on which it differs from this one."""
+        return self, np.array(False)
+
+
+@dataclass(frozen=True)
+class Innovation(Law):
+    """A law with mean 0 and variance 1 whose shape can be estimated."""
+
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+
+    @staticmethod
+    def estimates(p: Names) -> Formulas:
+        """The law's fields in terms of its `parameters`."""
+        return {}
+
+    @staticmethod
+    @abstractmethod
+    def log_density(z: Symbol, p: Names) -> Symbol: ...

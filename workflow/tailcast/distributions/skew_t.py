@@ -1,0 +1,53 @@
+"""The skewed t of Fernandez and Steel (1998), shifted and scaled to mean 0 and variance 1.
+
+Before that, it is a unit-variance t stretched by xi to the right of zero and by 1 / xi to the left.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from tailcast.distributions.law import Innovation, Tail
+from tailcast.distributions.symmetric import StudentT
+from tailcast.estimation.recursion import Formulas, Names, Parameter
+from tailcast.estimation.special import exp, log, log_gamma
+from tailcast.estimation.symbols import Symbol, sqrt, where
+
+
+@dataclass(frozen=True)
+class SkewT(Innovation):
+    nu: np.ndarray
+    xi: np.ndarray
+
+    parameters = (*StudentT.parameters, Parameter("log_xi", (-1.5, 1.5), (-0.2, 0.2)))
+
+    @staticmethod
+    def estimates(p: Names) -> Formulas:
+        return {"nu": 1 / p.inverse_nu, "xi": exp(p.log_xi)}
+
+    @staticmethod
+    def log_density(z: Symbol, p: Names) -> Symbol:
+        nu, xi = 1 / p.inverse_nu, exp(p.log_xi)
+        mean_abs = sqrt((nu - 2) / math.pi) * exp(log_gamma((nu - 1) / 2) - log_gamma(nu / 2))
+        mean = mean_abs * (xi - 1 / xi)
+        sd = sqrt(xi**2 + 1 / xi**2 - 1 - mean**2)
+        x = mean + sd * z
+        return log(2 * sd / (xi + 1 / xi)) + StudentT.log_density(x * where(x < 0, xi, 1 / xi), p)
+
+    def tail(self, levels: np.ndarray) -> Tail:
+        nu, xi = self.nu[:, None], self.xi[:, None]
+        mean = np.sqrt(nu - 2) * special.beta((nu - 1) / 2, 0.5) / math.pi * (xi - 1 / xi)
+        sd = np.sqrt(xi**2 + xi**-2 - 1 - mean**2)
+        below_zero = 1 / (1 + xi**2)
+        left = levels < below_zero
+        outer = np.where(left, levels, 1 - levels)  # the mass on the far side from zero
+        t, t_mean = StudentT(self.nu).tail(outer / (2 * np.where(left, below_zero, 1 - below_zero)))
+        quantile = np.where(left, t / xi, -t * xi)
+        tail_mean = np.where(left, t_mean / xi, (mean + outer * xi * t_mean) / levels)
+        return (quantile - mean) / sd, (tail_mean - mean) / sd
+
+    def mirrored(self) -> Self:
+        return type(self)(self.nu, 1 / self.xi)

@@ -1,0 +1,139 @@
+"""The one rolling scheme: fit every window of a block, from several starts, with no chain.
+
+Anchor windows, at fixed positions, are searched from cold starts. Every window then climbs from
+the best maxima of the anchor at or before it. So a fit depends on past data only, and on no window
+further back than its anchor: a run may be cut into jobs at any multiple of ALIGNMENT.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcast.estimation.likelihood import Likelihood
+from tailcast.estimation.optimiser import TOLERANCE, Climb, maximise
+from tailcast.estimation.recursion import ALIGNMENT, Recursion, Windows
+
+C0=[30,200]
+_REDRAWN = 0.5
+_ROUGH = 1e-3  # tolerance that is enough to tell maxima apart
+_DISTINCT = 0.02  # maxima whose log-likelihoods are closer count as one
+
+
+@dataclass(frozen=True)
+class Fits:
+    """One fit for each window. `fits["h"]` is a result of the recursion's `finish`."""
+
+    likelihood: Likelihood
+    theta: np.ndarray
+    results: dict[str, np.ndarray]
+    status: np.ndarray
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.results[name]
+
+    def paths(self) -> dict[str, np.ndarray]:
+        return self.likelihood.paths(self.theta, np.arange(len(self.theta)))
+
+    def by_name(self) -> dict[str, np.ndarray]:
+        """The parameters as the optimiser sees them, for starting a larger model."""
+        names = (p.name for p in self.likelihood.recursion.parameters)
+        return dict(zip(names, self.theta.T, strict=True))
+
+
+def fit(
+    recursion: Recursion, windows: Windows, nested: Mapping[str, np.ndarray] | None = None
+) -> Fits:
+    """Fit consecutive windows, of which the first is an anchor.
+
+    `nested` gives, by window, the estimates of a smaller model, which cold starts begin from.
+    """
+    likelihood = Likelihood(recursion, windows)
+    climber = _Climber(likelihood, nested or {})
+    search = recursion.search
+    rows = np.arange(likelihood.count)
+    anchor = rows // search.spacing
+
+    maxima = climber.from_cold(rows[:: search.spacing], search.keep)
+    tasks = (anchor[:, None] * search.keep + np.arange(search.keep)).ravel()
+    rivals = climber.resume(maxima[tasks], rows.repeat(search.keep), _ROUGH)
+    best = climber.resume(_best([rivals], len(rows), 1), rows)
+
+    if len(lost := rows[~best.converged]):
+        best[lost] = climber.resume(climber.from_cold(lost, 1), lost)
+    climber.refill(best)
+
+    failed = ~best.converged
+    theta = np.where(failed[:, None], maxima.theta[anchor * search.keep], best.theta)
+    results = likelihood.results(theta, rows)
+    low, high = climber.bounds.T
+    on_bound = ((np.minimum(theta - low, high - theta) < 1e-9) & (low < high)).any(axis=1)
+    on_bound |= results.pop("bound", 0) > 0
+    return Fits(likelihood, theta, results, np.select([failed, on_bound], ["failed", "bound"], "ok"))
+
+
+def _best(climbs: list[Climb], windows: int, keep: int) -> Climb:
+    """Each window's `keep` highest distinct maxima, best first, from climbs in window order."""
+    pool = Climb(*map(np.concatenate, zip(*(vars(c).values() for c in climbs), strict=True)))
+    tasks = np.arange(len(pool.loglik)).reshape(len(climbs), windows, -1)
+    tasks = tasks.transpose(1, 0, 2).reshape(windows, -1)
+    heights = np.maximum(pool.loglik[tasks], -1e300)
+    order = np.argsort(-heights, axis=1, kind="stable")
+    falls = -np.diff(np.take_along_axis(heights, order, axis=1), axis=1, prepend=np.inf)
+    distinct = np.argsort(falls < _DISTINCT, axis=1, kind="stable")[:, :keep]
+    return pool[np.take_along_axis(tasks, np.take_along_axis(order, distinct, 1), 1).ravel()]
+
+
+class _Climber:
+    def __init__(self, likelihood: Likelihood, nested: Mapping[str, np.ndarray]) -> None:
+        parameters = likelihood.recursion.parameters
+        self.likelihood = likelihood
+        self.bounds = np.array([p.bounds for p in parameters], dtype=float)
+        self.low, self.high = np.array([p.starts for p in parameters], dtype=float).T
+        self.reach = np.where(self.high > self.low, self.high - self.low, 1.0)
+        self.nested = {i: nested[p.name] for i, p in enumerate(parameters) if p.name in nested}
+
+    def resume(
+        self, start: Climb, rows: np.ndarray, tolerance: float = TOLERANCE, rounds: int = 600
+    ) -> Climb:
+        return maximise(
+            self.likelihood, rows, start.theta, start.curvature, self.bounds, self.reach,
+            rounds, tolerance,
+        )  # fmt: skip
+
+    def from_cold(self, rows: np.ndarray, keep: int) -> Climb:
+        """The `keep` best maxima of each window.
+
+        The first starts are the ranges' centre and random points. A model's equations have their
+        local maxima nearly independently of each other, so later generations keep the best point
+        found and redraw only some of its parameters.
+        """
+        search, size = self.likelihood.recursion.search, len(self.reach)
+        random = np.random.default_rng(0)
+        found: list[Climb] = []
+        for generation in range(search.generations):
+            draws, chance = random.random((2, ALIGNMENT, search.starts, size))[:, rows % ALIGNMENT]
+            if generation == 0:
+                draws[:, 0] = 0.5
+            theta = self.low + draws * (self.high - self.low)
+            for i, estimates in self.nested.items():
+                theta[:, :, i] = estimates[rows, None]
+            if found:
+                best = _best(found, len(rows), 1)
+                theta = np.where(chance < _REDRAWN, theta, best.theta[:, None, :])
+            tasks = len(rows) * search.starts
+            curvature = np.broadcast_to(np.diag(C0[0] / self.reach**2), (tasks, size, size))
+            cold = Climb(theta.reshape(tasks, size), np.empty(tasks), curvature, np.empty(tasks))
+            found.append(self.resume(cold, rows.repeat(search.starts), _ROUGH, C0[1]))
+        return _best(found, len(rows), keep)
+
+    def refill(self, best: Climb) -> None:
+        """Climb again where missing data stood in at values that the fit has now improved on."""
+        likelihood = self.likelihood
+        names = likelihood.constant_names
+        fed_back = [i for i, name in enumerate(names) if name in likelihood.program.results]
+        if fed_back and len(rows := likelihood.incomplete()):
+            results = likelihood.results(best.theta[rows], rows)
+            for i in fed_back:
+                likelihood.constants[rows, i] = results[names[i]]
+            best[rows] = self.resume(best[rows], rows)

@@ -1,0 +1,88 @@
+"""Special functions for formulas, as branch-free polynomials.
+
+A call into the C library handles one number at a time. Written out as arithmetic, the same
+function runs on every lane of a vector register at once.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy.special import k0e, k1e
+
+from tailcast.estimation.symbols import (
+    Symbol,
+    Value,
+    as_symbol,
+    clip,
+    node,
+    sqrt,
+    where,
+    with_derivative,
+)
+
+SMALLEST_BESSEL_ARGUMENT = 1e-3
+_BEND = 0.3  # where w = _BEND / (_BEND + sqrt x) turns from 1 towards 0
+_W_MAX = _BEND / (_BEND + math.sqrt(SMALLEST_BESSEL_ARGUMENT))
+
+
+def _polynomial(x: Symbol, coefficients: Sequence[float]) -> Symbol:
+    """Estrin's scheme, whose chain of dependent operations is far shorter than Horner's."""
+    terms: list[Value] = list(coefficients)
+    while len(terms) > 1:
+        pairs = [terms[i] + terms[i + 1] * x for i in range(0, len(terms) - 1, 2)]
+        terms, x = [*pairs, *terms[2 * len(pairs) :]], x * x
+    return as_symbol(terms[0])
+
+
+def exp(x: Symbol) -> Symbol:
+    """e^x = 2^k e^r with |r| <= ln(2) / 2."""
+    bounded = clip(x, -700, 700)
+    k = node("round", bounded * (1 / math.log(2)))
+    series = _polynomial(bounded - k * math.log(2), [1 / math.factorial(i) for i in range(12)])
+    return with_derivative(series * node("power_of_two", k), x, lambda y: y)
+
+
+def log(x: Symbol) -> Symbol:
+    """ln x = k ln 2 + 2 atanh((m - 1) / (m + 1)), where x = 2^k m and m is near 1."""
+    k = node("exponent", x)
+    m = x * node("power_of_two", -k)
+    s = (m - 1) / (m + 1)
+    series = s * _polynomial(s * s, [2 / (2 * i + 1) for i in range(9)])
+    return with_derivative(where(x > 0, k * math.log(2) + series, math.nan), x, lambda _: 1 / x)
+
+
+def log_gamma(x: Symbol) -> Symbol:
+    """Stirling's series at x + 8, brought back by the recurrence of the gamma function."""
+    y = x + 8
+    series = _polynomial(1 / y**2, [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360])
+    rising = math.prod((x + i for i in range(1, 8)), start=x)
+    return (y - 0.5) * log(y) - y + math.log(2 * math.pi) / 2 + series / y - log(rising)
+
+
+def bessel_terms(x: Symbol) -> tuple[Symbol, Symbol]:
+    """ln K1(x) and K0(x) / K1(x), to 1e-9 from SMALLEST_BESSEL_ARGUMENT up."""
+    w = _BEND / (_BEND + sqrt(x))
+    t = w * (2 / _W_MAX) - 1
+    for_log, for_ratio = _bessel_coefficients()
+    ratio = with_derivative(_polynomial(t, for_ratio), x, lambda r: r * r + r / x - 1)
+    log_k1 = _polynomial(t, for_log) - x - log(x * w)
+    return with_derivative(log_k1, x, lambda _: -ratio - 1 / x), ratio
+
+
+@cache
+def _bessel_coefficients() -> tuple[list[float], list[float]]:
+    """Chebyshev interpolants of SciPy's functions in w, with both asymptotes divided out."""
+
+    def interpolate(function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[float]:
+        def on_unit_interval(t: np.ndarray) -> np.ndarray:
+            w = (t + 1) * _W_MAX / 2
+            return function((_BEND / w - _BEND) ** 2, w)
+
+        return chebyshev.cheb2poly(chebyshev.chebinterpolate(on_unit_interval, 23)).tolist()
+
+    return interpolate(lambda x, w: np.log(k1e(x) * x * w)), interpolate(
+        lambda x, _: k0e(x) / k1e(x)
+    )
