@@ -1,7 +1,7 @@
 """The first step: a series' files as clean daily rows and bars that know their trading day."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from tailcast.data.joining import join_bars, join_days
 from tailcast.data.notes import Note, Notes, count, listing
 from tailcast.data.reading.formats import from_pandas, read_tables
 from tailcast.data.reading.quotes import Quotes, read_quotes
-from tailcast.data.session import OPENING_DAYS, Session, infer_session
+from tailcast.data.session import OPENING_DAYS, Session, epoch_seconds, exchange_zone, infer_session
 from tailcast.data.settings import SeriesSettings
 from tailcast.data.storage import Stored
 from tailcast.errors import InputError
@@ -70,25 +70,24 @@ def _prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) -> Pri
         )
     # The margin keeps the evening that opens the first day's session, even over a weekend.
     near = [_between(file, settings, margin=3 if file.is_bars else 0) for file in quotes]
-    near = [file for file in near if len(file.rows)]
-    days, lost = join_days([q for q in near if not q.is_bars], settings.duplicates, notes)
-    missing = {*map(str, settings.missing_days), *lost.strftime("%Y-%m-%d")}
-    if intraday := [file for file in near if file.is_bars]:
-        bars = join_bars(intraday, settings.duplicates, notes)
-        if len(bars):
-            bars, session = _in_session(bars, settings, notes)
+    intraday = [file for file in near if file.is_bars and len(file.rows)]
+    daily = [file for file in near if not file.is_bars and len(file.rows)]
+    days, lost = join_days(daily, settings.duplicates, notes)
+    missing = tuple(sorted({*map(str, settings.missing_days), *lost.strftime("%Y-%m-%d")}))
+    if intraday and len(bars := join_bars(intraday, settings.duplicates, notes)):
+        if settings.timezone is None and all(file.in_utc for file in intraday):
+            bars, settings = _out_of_utc(bars, settings, notes)
+        bars, session = _in_session(bars, settings, notes)
         if len(bars):
             hours = tuple(edge for span in session.hours for edge in span)
-            return Prices(
-                days, bars, hours, session.bar, session.stamps, tuple(sorted(missing)), (*notes,)
-            )
+            return Prices(days, bars, hours, session.bar, session.stamps, missing, (*notes,))
     if not any(name in days and days[name].notna().any() for name in ("close", "return")):
         first, last = (f([f(file.rows.index) for file in quotes]) for f in (min, max))
         raise InputError(
             f"{_names(quotes)}: no usable price is left. The rows run from {first:%Y-%m-%d} to "
             f"{last:%Y-%m-%d}; check `start` and `end`, and that the prices are positive."
         )
-    return Prices(days, missing_days=tuple(sorted(missing)), notes=(*notes,))
+    return Prices(days, missing_days=missing, notes=(*notes,))
 
 
 def _names(quotes: Iterable[Quotes]) -> str:
@@ -106,16 +105,29 @@ def _within(index: pd.Index, settings: SeriesSettings, margin: int = 0) -> np.nd
 
 def _between(file: Quotes, settings: SeriesSettings, margin: int) -> Quotes:
     keep = _within(file.rows.index, settings, margin)
-    return file if keep.all() else Quotes(file.name, file.rows[keep], file.is_bars)
+    return file if keep.all() else replace(file, rows=file.rows[keep])
+
+
+def _out_of_utc(
+    bars: pd.DataFrame, settings: SeriesSettings, notes: Notes
+) -> tuple[pd.DataFrame, SeriesSettings]:
+    stamps = pd.DatetimeIndex(bars.index)
+    zone = None if settings.session else exchange_zone(stamps)
+    if zone is None:
+        return bars, replace(settings, timezone="UTC")
+    text = f"The stamps are in UTC and keep the hours of an exchange in {zone} (see `timezone`)."
+    notes.add("assumed", text)
+    local = stamps.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    return bars.set_axis(local), replace(settings, timezone=zone)
 
 
 def _in_session(
     bars: pd.DataFrame, settings: SeriesSettings, notes: Notes
 ) -> tuple[pd.DataFrame, Session]:
-    seconds = bars.index.to_numpy().astype("datetime64[s]").view(np.int64)
+    seconds = epoch_seconds(bars.index)
     session = infer_session(seconds, settings.session, settings.stamps)
     day, elapsed = session.place(seconds)
-    dates = pd.DatetimeIndex((day * 86_400_000_000).view("datetime64[us]"), name="date")
+    dates = pd.DatetimeIndex((day * 86_400_000_000).view("datetime64[us]"), copy=False)
     wanted = _within(dates, settings)
     outside = wanted & (elapsed < 0)
     if outside.any() and outside.sum() == wanted.sum():
@@ -126,9 +138,11 @@ def _in_session(
     _describe(session, settings, notes)
     if outside.any():
         _report_outside(day[outside], session, settings, notes)
-    bars = bars.set_axis(dates).assign(elapsed=elapsed)
     keep = wanted & ~outside
-    return bars if keep.all() else bars[keep], session
+    rows = slice(None) if keep.all() else keep
+    columns = {name: column.to_numpy()[rows] for name, column in bars.items()}
+    columns["elapsed"] = elapsed[rows]
+    return pd.DataFrame(columns, dates[rows].rename("date"), copy=False), session
 
 
 def _describe(session: Session, settings: SeriesSettings, notes: Notes) -> None:

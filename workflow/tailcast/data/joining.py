@@ -34,23 +34,29 @@ def join_days(
         if "close" in rows:
             rows, unusable = _usable(rows, "Days", notes)
             lost = lost.union(unusable)
+        if "close" in rows and "close" in days:
+            differs = (rows["close"] / days["close"] - 1).abs() > 1e-4
+            text = f"The close in {parts[0].name} differs from an earlier file's, which was kept."
+            notes.add_if_any("warning", text, differs.index[differs])
         days = rows if days.columns.empty else days.combine_first(rows)
     return days.sort_index(), lost
 
 
 def _stacked(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.DataFrame:
     rows = pd.concat([file.rows for file in files]) if len(files) > 1 else files[0].rows
-    source = np.repeat(np.arange(len(files)), [len(file.rows) for file in files])
-    empty = rows.drop(columns="instant", errors="ignore").isna().all(axis=1).to_numpy(copy=True)
-    # The day before the first return is the base of the price index.
-    empty[rows.index.argmin()] &= "return" not in rows
+    numbers = np.arange(len(files), dtype=np.int32)
+    source = np.repeat(numbers, [len(file.rows) for file in files])
+    names = rows.columns.drop("instant", errors="ignore")
+    empty = np.logical_and.reduce([np.isnan(rows[name].to_numpy()) for name in names])
+    if "return" in rows:  # the day before the first return is the base of the price index
+        empty[rows.index.argmin()] = False
     if empty.any():
-        names = listing(files[index].name for index in np.unique(source[empty]))
-        text = f"{count(empty.sum(), 'row')} of {names} had a date but no values."
+        where = listing(files[index].name for index in np.unique(source[empty]))
+        text = f"{count(empty.sum(), 'row')} of {where} had a date but no values, as on holidays."
         notes.add("dropped", text, rows.index[empty])
         rows, source = rows[~empty], source[~empty]
 
-    times = (rows["instant"] if "instant" in rows else rows.index).to_numpy()
+    times = rows.get("instant", rows.index).to_numpy()
     if (times[1:] > times[:-1]).all():
         return rows
     order = np.argsort(times, kind="stable")
@@ -58,14 +64,14 @@ def _stacked(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.Da
     repeats = np.flatnonzero(times[1:] == times[:-1]) + 1
     if not len(repeats):
         return rows
-    values = rows.drop(columns="instant", errors="ignore").to_numpy()
+    values = rows[names].to_numpy()
     same = np.isclose(values[repeats], values[repeats - 1], rtol=1e-12, atol=0, equal_nan=True)
     conflicts = repeats[~same.all(axis=1)]
     if len(conflicts) and duplicates is None:
         row = conflicts[0]
-        names = listing(files[index].name for index in np.unique(source[row - 1 : row + 1]))
+        where = listing(files[index].name for index in np.unique(source[row - 1 : row + 1]))
         raise InputError(
-            f"{names}: {str(rows.index[row]).removesuffix(' 00:00:00')} appears twice with "
+            f"{where}: {str(rows.index[row]).removesuffix(' 00:00:00')} appears twice with "
             f"different values ({count(len(conflicts), 'such duplicate')} in all). Set "
             "`duplicates` to first or last, or `symbol` if the rows are of several series."
         )

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -45,8 +46,7 @@ def read_own_forecasts(path: str | os.PathLike[str], **settings: Any) -> pd.Data
             "a `model` or `tail` column."
         )
     for note in notes:
-        if note.kind in ("dropped", "warning"):
-            logger.warning("%s", note)
+        logger.warning("%s", note)
     return rows.sort_values(keys, ignore_index=True)
 
 
@@ -62,7 +62,9 @@ def _read(table: Table, file: FileSettings, notes: Notes) -> pd.DataFrame:
                 "each day and level, under the headers date, level and var."
             )
     table, stamps = dated_rows(table, layout, file, notes)
-    numeric = {n: layout.positions[n] for n in ("level", "var", "es") if n in layout.positions}
+    numeric: dict[str, int] = {
+        name: layout.positions[name] for name in ("level", "var", "es") if name in layout.positions
+    }
     rows = pd.DataFrame(
         {"date": pd.DatetimeIndex(stamps.clock).normalize()}
         | numbers(table, layout, numeric, file),
@@ -71,7 +73,8 @@ def _read(table: Table, file: FileSettings, notes: Notes) -> pd.DataFrame:
     for name in ("model", "tail"):
         if name in layout.positions:
             texts, codes = distinct(table.columns[layout.positions[name]])
-            rows[name] = np.array(texts, dtype=str)[codes]
+            words = [" ".join(unicodedata.normalize("NFC", text).split()) for text in texts]
+            rows[name] = np.array(words, dtype=str)[codes]
     empty = rows["var"].isna()
     notes.add_if_any("dropped", f"Rows of {table.name} without a VaR.", rows["date"][empty])
     if empty.all():
@@ -80,11 +83,13 @@ def _read(table: Table, file: FileSettings, notes: Notes) -> pd.DataFrame:
 
 
 def _checked(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    if (blank := rows["level"].isna()).any():
+        raise InputError(f"{blank.idxmax()}: the level is missing. Give 0.01 for the 1% VaR.")
     for where, level in rows["level"].drop_duplicates().items():
         check_level(level, f"{where}, level")
     rows["level"] = rows["level"].round(12)  # 1 - 0.99 is not quite 0.01
     for column, label in (("var", "VaR"), ("es", "ES")):
-        losses = rows[column].dropna() if column in rows else pd.Series()
+        losses = rows[column].dropna() if column in rows else pd.Series(dtype=float)
         if (wrong := losses[(losses <= 0) | np.isinf(losses)]).size:
             raise InputError(
                 f"{wrong.index[0]}: the {label} is {wrong.iloc[0]:g}. Give it as a positive loss: "

@@ -52,6 +52,10 @@ def _check_gaps(daily: pd.DataFrame, notes: Notes) -> None:
         text = f"Rows are typically {np.median(steps):g} days apart, but each counts as one day."
         notes.add("warning", text)
         return
+    weekdays = daily.index.day_of_week
+    if (weekdays == 6).mean() > 0.1 and not (weekdays == 5).any() and (weekdays == 4).mean() < 0.05:
+        text = "The week runs from Sunday to Thursday. If the dates are in UTC, set `timezone`."
+        notes.add("warning", text)
     counted = daily["return"].notna().to_numpy()[1:]
     notes.add_if_any(
         "warning",
@@ -65,8 +69,8 @@ def _check_gaps(daily: pd.DataFrame, notes: Notes) -> None:
     absent = absent[counted[np.searchsorted(days, absent) - 1]]
     notes.add_if_any(
         "assumed",
-        f"The market is taken to have been closed in gaps of {count(len(absent), 'day')} in all. "
-        "List any that were trading days in `missing_days`.",
+        f"The market is taken to have been closed on {count(len(absent), 'day')} with no price. "
+        "If there is a gap in the data instead, list it in `missing_days`.",
         absent,
     )
 

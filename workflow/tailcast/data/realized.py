@@ -10,6 +10,7 @@ from tailcast.data.returns import daily_returns
 from tailcast.data.sampling import Sampled
 
 SHORTEST_SHARE = 100 / 240
+FULL_SHARE = 0.85
 POSITIVE = ("bpv", "rq", "rk", "rrv", "m4", "intervals")
 NOT_NEGATIVE = ("jump", "rv_up", "rv_down")
 DAILY_COLUMNS = ("open", "high", "low", "close", "return", "open_to_close", *MEASURES)
@@ -64,6 +65,9 @@ def _from_bars(returns: pd.DataFrame, coverage: pd.DataFrame, notes: Notes) -> p
     text = f"Days with bars for under {SHORTEST_SHARE:.0%} of the session {kept}"
     notes.add_if_any("dropped", text, returns.index[short])
     notes.add_if_any("dropped", f"Days of constant prices {kept}", returns.index[flat])
+    partial = ~short & ~flat & (coverage["share"] < FULL_SHARE)
+    text = f"Days with bars for under {FULL_SHARE:.0%} of the session are measured as they are."
+    notes.add_if_any("assumed", text, returns.index[partial])
     return _completed(sums[~short & ~flat])
 
 
@@ -74,6 +78,9 @@ def _from_file(given: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         return given[[]]
     given = _without_namesakes(given, notes)
     given = given.where(np.isfinite(given))
+    if blank := [name for name in given if given[name].isna().all()]:
+        notes.add("dropped", f"The file has no values for {listing(blank)}.")
+        return _from_file(given.drop(columns=blank), notes)
     started = given["rv"].notna().cummax() & given["rv"].notna()[::-1].cummax()[::-1]
     for fault, days in (
         ("missing", started & given["rv"].isna()),

@@ -45,10 +45,10 @@ def sample_returns(prices: Prices, minutes: int = 5) -> Sampled:
     width = -(-length // (60 * minutes))
 
     stamps = bars.index.to_numpy()
-    day_starts = _starts(stamps)
+    day_starts = _starts(stamps.view(np.int64))
     dates = pd.DatetimeIndex(stamps[day_starts], name="date")
-    day = np.repeat(np.arange(len(dates)), np.diff(day_starts, append=len(bars)))
-    moment = np.maximum(bars["elapsed"].to_numpy() - 1, 0)
+    day = np.repeat(np.arange(len(dates), dtype=np.int32), np.diff(day_starts, append=len(bars)))
+    moment = bars["elapsed"].to_numpy() - 1
     # The hour that repeats when the clocks go back joins the interval before it.
     cell = np.maximum.accumulate(day * width + moment // (60 * minutes))
     starts = _starts(cell)
@@ -57,16 +57,17 @@ def sample_returns(prices: Prices, minutes: int = 5) -> Sampled:
     days = pd.DataFrame(_aggregate(pd.DataFrame(intervals), opens_day), dates)
 
     previous = np.roll(intervals["close"], 1)
-    previous[opens_day] = _opening_prices(
-        bars, day_starts, np.append(starts, len(bars))[opens_day + 1]
-    )
+    bars_in_interval = np.diff(starts, append=len(bars))
+    previous[opens_day] = _opening_prices(bars.iloc[day_starts], bars_in_interval[opens_day] > 1)
     returns = np.full((len(dates), width), np.nan)
     returns.flat[cell[starts]] = np.log(intervals["close"] / previous)
     labels = [session.clock_at(60 * minutes * (n + 1)) for n in range(width)]
 
     grain = max(session.bar, 60)
-    filled = _starts(day * length + moment // grain)
-    coverage = pd.DataFrame({"share": np.bincount(day[filled]) * grain / length}, dates)
+    is_new = np.append(True, np.diff(moment // grain) != 0)
+    is_new[day_starts] = True
+    filled = np.add.reduceat(is_new, day_starts, dtype=np.int32)
+    coverage = pd.DataFrame({"share": filled * grain / length}, dates)
     if "high" in bars and "low" in bars:
         ranges = np.log(intervals["high"] / intervals["low"]) ** 2
         coverage["range"] = np.bincount(day[starts], ranges)
@@ -99,11 +100,10 @@ def _aggregate(bars: pd.DataFrame, starts: np.ndarray) -> dict[str, np.ndarray]:
     return merged
 
 
-def _opening_prices(bars: pd.DataFrame, first: np.ndarray, next_interval: np.ndarray) -> np.ndarray:
+def _opening_prices(first_bars: pd.DataFrame, has_later_bar: np.ndarray) -> pd.Series:
     """Each day's open. Failing that its first close, if the first interval has a later one."""
-    closes = np.where(next_interval - first > 1, bars["close"].to_numpy()[first], np.nan)
-    opens = bars["open"].to_numpy()[first] if "open" in bars else closes
-    return np.where(np.isnan(opens), closes, opens)
+    closes = first_bars["close"].where(has_later_bar)
+    return first_bars.get("open", closes).fillna(closes)
 
 
 def _with_daily_files(from_bars: pd.DataFrame, daily: pd.DataFrame, notes: Notes) -> pd.DataFrame:

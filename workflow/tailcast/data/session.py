@@ -4,8 +4,10 @@ Only the first weeks count, so that appending days can never change an earlier d
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from tailcast.data.notes import listing
 from tailcast.data.settings import DAY_MINUTES, Hours, anchored
@@ -15,17 +17,18 @@ OPENING_DAYS = 20
 SHORTEST_BREAK = 15  # minutes
 USUAL_SHARE = 0.4
 
-# Bars of half an hour fall on round times whichever end is stamped. Known hours then decide.
-EXCHANGES: tuple[Hours, ...] = (
-    ((570, 690), (780, 900)),  # Shanghai and Shenzhen
-    ((570, 960),),  # New York and Toronto
-    ((540, 1050),),  # Frankfurt and Paris
-    ((480, 990),),  # London
-    ((570, 720), (780, 960)),  # Hong Kong
-    ((540, 690), (750, 900)),  # Tokyo
-    ((540, 690), (750, 930)),  # Tokyo from November 2024
-    ((555, 930),),  # Mumbai
-)
+# Bars of half an hour fall on round times whichever end is stamped, and stamps in UTC do not say
+# whose daylight saving applies. Known hours, in minutes after midnight, settle both.
+EXCHANGES: dict[Hours, str] = {
+    ((570, 690), (780, 900)): "Asia/Shanghai",
+    ((570, 960),): "America/New_York",
+    ((540, 1050),): "Europe/Berlin",
+    ((480, 990),): "Europe/London",
+    ((570, 720), (780, 960)): "Asia/Hong_Kong",
+    ((540, 690), (750, 900)): "Asia/Tokyo",
+    ((540, 690), (750, 930)): "Asia/Tokyo",  # from November 2024
+    ((555, 930),): "Asia/Kolkata",
+}
 
 
 @dataclass(frozen=True)
@@ -58,25 +61,47 @@ class Session:
         A lone print at the very open or close, as from an auction, counts as inside.
         """
         first, last = 60 * self.hours[0][0], 60 * self.hours[-1][1]
+        turn = (first + last - DAY) // 2  # the trading day changes midway through the night
         at_end = self.stamps == "end"
-        inner = seconds - 1 if at_end else seconds  # a moment that is surely within the bar
-        day, moment = np.divmod(inner - (first + last - DAY) // 2, DAY)
-        moment += (first + last - DAY) // 2
-        elapsed = np.full(len(seconds), -1, dtype=np.int32)
-        before = 0
-        for (start, end), length in zip(self.hours, self.lengths, strict=True):
-            inside = (60 * start <= moment) & (moment < 60 * end)
-            since = moment[inside] - 60 * start
-            elapsed[inside] = before + np.minimum(since + (1 if at_end else self.bar), length)
-            edge = np.flatnonzero(moment == (60 * start - 1 if at_end else 60 * end))
-            outward = np.clip(edge + (-1 if at_end else 1), 0, len(seconds) - 1)
-            gap = np.abs(seconds[outward] - seconds[edge])
-            lone = edge[(gap == 0) | (gap > max(self.bar, 60 * SHORTEST_BREAK))]
-            elapsed[lone] = before + (0 if at_end else length)
-            before += length
+        # A stamp at a bar's end already belongs to the next bar, so look a second earlier.
+        moment = seconds - (turn + at_end)
+        day = moment // DAY
+        moment -= day * DAY
+
+        timetable = np.full(DAY, -1, dtype=np.int32)
+        befores = np.cumsum([0, *self.lengths[:-1]])
+        spans = list(zip(60 * np.array(self.hours) - turn, befores, self.lengths, strict=True))
+        for (start, end), before, length in spans:
+            ends = np.arange(end - start) + (1 if at_end else self.bar)
+            timetable[start:end] = before + np.minimum(ends, length)
+        elapsed = timetable[moment]
+        for (start, end), before, length in spans:
+            if at_end:
+                lone = self._lone(seconds, moment == start - 1, outward=-1)
+                # TongDaXin stamps the morning's last bar with the time of the afternoon's open.
+                is_late = (before > 0) & (elapsed[lone - 1] == before - self.bar)
+                elapsed[lone] = np.where(is_late, before, before + 1)
+            else:
+                elapsed[self._lone(seconds, moment == end, outward=1)] = before + length
         if first < 0 and len(self.hours) > 1:  # Friday's night session opens Monday's trading
             day = np.busday_offset(day.astype("datetime64[D]"), 0, "forward").astype(np.int64)
+        if sum(self.lengths) >= DAY and _rests_at_weekends(day):
+            elapsed[_at_weekend(day)] = -1  # a week that opens an hour early adds no day
         return day, elapsed
+
+    def _lone(self, seconds: np.ndarray, at_edge: np.ndarray, outward: int) -> np.ndarray:
+        """The positions of the stamps `at_edge` that have no bar just beyond them."""
+        edge = np.flatnonzero(at_edge)
+        gap = np.abs(seconds[np.clip(edge + outward, 0, len(seconds) - 1)] - seconds[edge])
+        return edge[(gap == 0) | (gap > max(self.bar, 60 * SHORTEST_BREAK))]
+
+
+def _at_weekend(day: np.ndarray) -> np.ndarray:
+    return (day + 3) % 7 >= 5  # day 0 was a Thursday
+
+
+def _rests_at_weekends(day: np.ndarray) -> bool:
+    return bool(_at_weekend(day[day < day[0] + OPENING_DAYS]).mean() < 0.03)
 
 
 def clock(minutes: int) -> str:
@@ -88,14 +113,16 @@ def clock(minutes: int) -> str:
 
 def infer_session(seconds: np.ndarray, hours: Hours | None, stamps: str | None) -> Session:
     """Fill in what the settings leave open from stamps, in ascending seconds since 1970."""
-    opening = np.unique(seconds[: np.searchsorted(seconds, seconds[0] + 120 * DAY, "right")])
-    days = opening // DAY
-    opening = opening[days <= np.unique(days)[:OPENING_DAYS][-1]]
+    opening = _opening_days(seconds)
     steps, counts = np.unique(np.diff(opening), return_counts=True)
     # With two bars a day, the night is as frequent a step as the bar.
     bar = int(steps[np.argmax(counts >= 0.6 * counts.max())]) if len(steps) else 60
     if bar < 60 and counts.max() < counts.sum() / 2:
         bar = 1  # ticks
+    if len(np.unique(opening % DAY)) == 2:
+        for known, end in product([hours] if hours else EXCHANGES, (0, 1)):
+            if set(opening % DAY) == {60 * span[end] for span in known}:  # a bar each half day
+                return Session(known, 60 * max(b - a for a, b in known), ("start", "end")[end])
     if hours and not stamps:
         stamps = _stamps_at_edges(opening, hours)
     if not (hours and stamps):
@@ -104,6 +131,28 @@ def infer_session(seconds: np.ndarray, hours: Hours | None, stamps: str | None) 
         )
         hours = hours or guess
     return Session(hours, bar, stamps)
+
+
+def exchange_zone(utc: pd.DatetimeIndex) -> str | None:
+    """The zone in which these ascending stamps keep an exchange's known hours, if there is one."""
+    opening = utc[utc < utc[0] + pd.Timedelta(days=120)].tz_localize("UTC")
+    for hours, zone in EXCHANGES.items():
+        local = np.sort(epoch_seconds(opening.tz_convert(zone).tz_localize(None)))
+        if infer_session(local, None, None).hours == hours:
+            return zone
+    return None
+
+
+def epoch_seconds(stamps: pd.Index) -> np.ndarray:
+    return stamps.to_numpy("datetime64[us]").view(np.int64) // 1_000_000
+
+
+def _opening_days(seconds: np.ndarray) -> np.ndarray:
+    end = 0
+    for _ in range(OPENING_DAYS):
+        if end < len(seconds):
+            end = int(np.searchsorted(seconds, (seconds[end] // DAY + 1) * DAY))
+    return np.unique(seconds[:end])
 
 
 def _stamps_at_edges(seconds: np.ndarray, hours: Hours) -> str | None:
@@ -146,6 +195,9 @@ def _guess(seconds: np.ndarray, bar: int, stamps: str | None) -> tuple[Hours, st
 
 def _usual_runs(minutes: np.ndarray, bar: int) -> list[tuple[int, int]]:
     """The first and last usual stamp of each span of trading; none if trading never pauses."""
+    if bar == 1:  # an auction's print, some minutes ahead of the first bar, is not the open
+        steps = np.diff(minutes, prepend=minutes[0] - DAY_MINUTES, append=minutes[-1])
+        minutes = minutes[(steps[:-1] < DAY_MINUTES // 2) | (steps[1:] < 5)]
     reach = np.append(np.diff(minutes), 1)
     reach[reach >= bar + SHORTEST_BREAK] = 1
     covered = np.repeat(minutes - np.cumsum(reach) + reach, reach) + np.arange(reach.sum())
@@ -155,6 +207,7 @@ def _usual_runs(minutes: np.ndarray, bar: int) -> list[tuple[int, int]]:
     if pause.max() < bar + SHORTEST_BREAK:
         return []
     usual, pause = np.roll(usual, -pause.argmax()), np.roll(pause, -pause.argmax())
+    usual[usual < usual[0]] += DAY_MINUTES
     starts = np.flatnonzero(pause >= bar + SHORTEST_BREAK)
     runs = [(int(run[0]), int(run[-1])) for run in np.split(usual, starts[1:])]
     # A single stamp apart from the rest is a settlement or pre-open print, unless bars are long.
@@ -164,9 +217,15 @@ def _usual_runs(minutes: np.ndarray, bar: int) -> list[tuple[int, int]]:
 def _matches(runs: list[tuple[int, int]], hours: Hours, bar: int, stamps: str) -> bool:
     if len(runs) != len(hours):
         return False
-    if stamps == "end":
-        return all(r in ((a + bar, b), (a, b)) for r, (a, b) in zip(runs, hours, strict=True))
-    return all(r[0] == a and b - bar <= r[1] <= b for r, (a, b) in zip(runs, hours, strict=True))
+    for (first, last), (start, end) in zip(runs, hours, strict=True):
+        if stamps == "end":
+            late_lunch = (first, last) == (start + bar, end - bar) and end != hours[-1][1]
+            fits = late_lunch or (start <= first <= start + bar and last == end)
+        else:
+            fits = first == start and end - bar <= last <= end
+        if not fits:
+            return False
+    return True
 
 
 def _round_the_clock(minutes: np.ndarray, bar: int, stamps: str | None) -> tuple[Hours, str]:

@@ -142,6 +142,12 @@ def _whole(value: Any) -> int:
     return int(value)
 
 
+def _minutes(value: Any) -> int:
+    if _whole(value) > DAY_MINUTES:
+        raise InputError(f"{value} minutes are more than a day. The usual interval is 5.")
+    return int(value)
+
+
 def _name_or_position(value: Any) -> str | int:
     return value if isinstance(value, str) else _whole(value)
 
@@ -176,7 +182,7 @@ def _day(value: Any) -> date:
 
 def _days(value: Any) -> tuple[date, ...]:
     """Dates, and every day of ranges written `first..last` or `[first, last]`."""
-    days = set()
+    days: set[date] = set()
     for item in _items(value):
         ends = [_day(end) for end in (item.split("..") if isinstance(item, str) else _items(item))]
         if len(ends) not in (1, 2) or ends[0] > ends[-1]:
@@ -234,7 +240,7 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "files": _items,
     "start": _day,
     "end": _day,
-    "minutes": _whole,
+    "minutes": _minutes,
     "timezone": _zone,
     "session": _session,
     "stamps": _one_of("start", "end"),

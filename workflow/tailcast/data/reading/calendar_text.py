@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import date
+from functools import lru_cache
 
 from tailcast.data.reading.vocabulary import plain
 
@@ -22,7 +23,7 @@ MONTHS = {
 }
 WEEKDAY = re.compile(r"(?i)\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(星期|周)\w|,[一二三四五六日]$")
 NUMERIC = re.compile(r"(\d{1,4}) ?[-/.年 ] ?(\d\d?) ?[-/.月 ] ?(\d{1,4})[日.]?")
-DAY_AND_CLOCK = r"^\s*(?P<day>.*?)[\sT_,]*(?P<clock>(?:[上下]午 ?)?\d\d?:\d\d.*)?$"
+DAY_AND_CLOCK = r"^\s*(?P<day>.*?)[-\sT_,]*(?P<clock>(?:[上下]午 ?)?\d\d?:\d\d.*)?$"
 CLOCK = re.compile(
     r"(?i)(?P<before>[上下]午)? ?(?P<hour>\d\d?):(?P<minute>[0-5]\d)"
     r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? ?(?P<after>[ap]\.?m\.?)? ?"
@@ -85,6 +86,7 @@ def time_of_day(text: str) -> tuple[float, float | None] | None:
     return (seconds, offset) if seconds <= 86_400 else None
 
 
+@lru_cache(maxsize=1024)
 def looks_like_date(text: str, serial: bool = False) -> bool:
     """Whether a cell holds a date, perhaps with a time. `serial` admits Excel's day numbers."""
     if not 5 <= len(text) <= 60:

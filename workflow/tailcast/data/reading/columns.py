@@ -74,9 +74,11 @@ def _headers(table: Table, vocabulary: Vocabulary) -> tuple[list[str], list[str]
         return [""] * width, [""] * width
 
     def merit(row: list[str]) -> tuple[int, int]:
-        return sum(vocabulary.find(cell) is not None for cell in row), sum(map(bool, row))
+        names = {found[0] for cell in row if (found := vocabulary.find(cell))}
+        return len(names), sum(map(bool, row))
 
-    best = max(reversed(table.heading), key=merit)
+    rows = [row for row in table.heading if not _is_symbols(row)] or table.heading
+    best = max(reversed(rows), key=merit)
     if merit(best) == (0, 1) and width > 1 and best[0]:  # only a title
         return [""] * width, [""] * width
     if merit(best)[0] > 1 and len(best) < width and table.sample(width - 1):
@@ -88,12 +90,21 @@ def _headers(table: Table, vocabulary: Vocabulary) -> tuple[list[str], list[str]
     for row in others:
         # yfinance writes a row of symbols above or below the row of headers.
         named = [i for i, header in enumerate(headers) if i and vocabulary.find(header)]
-        if row != headers and named and all(row[i] for i in named):
-            is_symbols = plain(row[0]) in ("ticker", "symbol", "symbols")
-            if is_symbols or len({headers[i] for i in named}) < len(named):
-                return headers, ["", *row[1:]]
+        repeats = len({headers[i] for i in named}) < len(named)
+        if (
+            row != headers
+            and named
+            and all(row[i] for i in named)
+            and (repeats or _is_symbols(row))
+        ):
+            return headers, ["", *row[1:]]
     prefixed = [re.fullmatch(r"(.+)\.(?:Open|High|Low|Close|Adjusted)", text) for text in headers]
     return headers, [match[1] if match else "" for match in prefixed]
+
+
+def _is_symbols(row: list[str]) -> bool:
+    """A row of symbols repeats each over its columns; a header that starts alike does not."""
+    return plain(row[0]) in ("ticker", "symbols") and len(set(row[1:])) <= len(row) // 2
 
 
 def _of_symbol(table: Table, symbols: list[str], wanted: str | None) -> list[int]:
@@ -114,6 +125,7 @@ def choose_symbol(table: Table, symbols: list[str], wanted: str | None) -> str:
 
 def _find_stamps(table: Table, layout: Layout, named: list[int]) -> None:
     """Find date and time by content, since 'Time' may head either and yfinance says 'Price'."""
+    positions, width = layout.positions, len(table.columns)
 
     def mostly_dates(position: int) -> bool:
         sample = table.sample(position, 25)
@@ -124,13 +136,14 @@ def _find_stamps(table: Table, layout: Layout, named: list[int]) -> None:
         sample = table.sample(position, 25)
         if position in named:
             pattern = r"\d{1,9}|0[.,]\d+|(1899|1900|1970)-.*"
-        else:  # bare digits could be prices, unless they are padded as no price is
-            padded = any(re.fullmatch(r"0\d{3}(\d\d)?", text) for text in sample)
-            pattern = r"\d{4}(\d\d)?" if padded else "$^"
+        else:  # bare digits could be prices, unless they are all times and the dates repeat
+            first_days = table.columns[positions["date"]][:3].to_pylist()
+            repeat = len(set(first_days)) < len(first_days)
+            clocks = all(re.fullmatch(r"[012]?\d([0-5]\d){1,2}|\d\d?", text) for text in sample)
+            pattern = r"\d+" if repeat and clocks else "$^"
         times = sum(bool(time_of_day(text) or re.fullmatch(pattern, text)) for text in sample)
         return 2 * times > len(sample)
 
-    positions, width = layout.positions, len(table.columns)
     if "date" not in positions:
         free = (p for p in [*named, *range(width)] if p not in positions.values())
         dated = next(filter(mostly_dates, free), named[0] if named else None)

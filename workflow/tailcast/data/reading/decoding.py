@@ -13,15 +13,28 @@ MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first.
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-CODE_PAGES = ("cp1252", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp850", "mac-roman")
+CODE_PAGES = (
+    "cp1252",
+    "utf-8",
+    "gb18030",
+    "cp950",
+    "cp932",
+    "cp949",
+    "cp1251",
+    "cp850",
+    "mac-roman",
+)
 HEAD = 4096
 
 
 def as_utf8(name: str, data: bytes, encoding: str | None, notes: Notes) -> bytes:
     encoding = _marked(data) or encoding
-    if encoding is None and not _is_utf8(data):
+    is_ascii = data.isascii() and encoding is None
+    if encoding is None and not (is_ascii or _is_utf8(data)):
         encoding = _code_page(data)
-        notes.add("assumed", f"{name} is not UTF-8 and was read as {encoding} (see `encoding`).")
+        notes.add(
+            "assumed", f"{name} is not valid UTF-8 and was read as {encoding} (see `encoding`)."
+        )
         # Dates and numbers are ASCII in every code page, so a stray byte elsewhere does no harm.
         data = data.decode(encoding, errors="replace").encode()
     elif encoding is not None:
@@ -34,10 +47,10 @@ def as_utf8(name: str, data: bytes, encoding: str | None, notes: Notes) -> bytes
     data = data.rstrip(b"\0\x1a")  # padding, and the end-of-file mark of DOS
     if b"\0" in data[:HEAD]:
         raise InputError(f"{name} is not a table. Give CSV or text, Parquet, Excel or R data.")
-    if not data.isascii():
+    if not is_ascii:
         data = data.replace(codecs.BOM_UTF8, b"")  # joined files have a mark at each joint
     if b"\r" in data:
-        data = data.replace(b"\r", b"" if b"\r\n" in data[:HEAD] else b"\n")
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
 
 
@@ -54,7 +67,7 @@ def _marked(data: bytes) -> str | None:
 
 def _is_utf8(data: bytes) -> bool:
     try:
-        return data.isascii() or bool(data.decode())
+        return bool(data.decode())
     except UnicodeDecodeError:
         return False
 

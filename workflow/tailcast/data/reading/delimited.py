@@ -4,23 +4,28 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
-from tailcast.data.notes import Notes, listing
+from tailcast.data.notes import Notes, count, listing
 from tailcast.data.reading.calendar_text import looks_like_date
-from tailcast.data.reading.table import Table, check_rows
+from tailcast.data.reading.numbers import MISSING
+from tailcast.data.reading.table import Table, check_rows, is_text
 from tailcast.errors import InputError
 
 BLANKS = " "
 DELIMITERS = ("\t", ";", "|", ",", "，", BLANKS)
-HEAD_LINES = 300
+HEAD_LINES = 120
 HEAD_BYTES = 1 << 20
+TYPED_FROM_BYTES = 1 << 20
 MAX_COLUMNS = 5_000
 MAX_FOOTER_LINES = 30
+NUMBER_LIKE = re.compile(r"\W{0,4}(?:[A-Z]{1,3}\W{0,2})?\d")
 # Blanks part cells, except the one between a date and its time.
 BETWEEN_CELLS = re.compile(rb" {2,}|\t+| (?!\d\d?:\d\d|[AP]M\b)")
 
@@ -30,14 +35,15 @@ class NoTable(InputError):
 
 
 def read_delimited(name: str, text: bytes, notes: Notes, unit: str = "line") -> Table:
-    check_rows(name, text.count(b"\n"))
+    check_rows(name, line_count := _count_lines(text))
     lines = text[:HEAD_BYTES].split(b"\n", HEAD_LINES)[:HEAD_LINES]
     head = [line.decode(errors="replace") for line in lines]
     delimiter, first, width = _layout(name, head)
     if width > MAX_COLUMNS:
         raise InputError(f"{name} has {width:,} columns, over the limit of {MAX_COLUMNS:,}.")
     rows = [_split(line, delimiter) for line in head[first:]]
-    heading = _heading(head[:first], delimiter, [row for row in rows if _is_data(row)])
+    data = [row for row in rows if _is_data(row)]
+    heading = _heading(head[:first], delimiter, data)
 
     start = sum(len(line) + 1 for line in lines[:first])
     body = memoryview(text)[start : _end_of_data(text, delimiter)]
@@ -46,11 +52,31 @@ def read_delimited(name: str, text: bytes, notes: Notes, unit: str = "line") -> 
         body, delimiter = memoryview(BETWEEN_CELLS.sub(b"\t", cleaned)), "\t"
     elif not delimiter.isascii():
         body, delimiter = memoryview(bytes(body).replace(delimiter.encode(), b"\t")), "\t"
-    try:
-        cells = _parse(body, delimiter, width)
-    except pa.ArrowInvalid:
-        cells = _parse(_evened(name, body, delimiter, width, first, notes), delimiter, width)
-    return Table(name, cells.columns, np.arange(len(cells)) + first + 1, heading, unit)
+    cells = None
+    if len(body) > TYPED_FROM_BYTES:
+        with suppress(pa.ArrowInvalid):
+            cells = _parse(body, delimiter, *_plain_types(data, width))
+    if cells is None:
+        try:
+            cells = _parse(body, delimiter, [pa.string()] * width)
+        except pa.ArrowInvalid:
+            evened = _evened(name, body, delimiter, width, first, notes)
+            cells = _parse(evened, delimiter, [pa.string()] * width)
+    if first + len(cells) < line_count and b'"' in text:
+        _check_quotes(name, cells, first)
+    return Table(
+        name,
+        cells.columns,
+        np.arange(first + 1, first + 1 + len(cells), dtype=np.int32),
+        heading,
+        unit,
+    )
+
+
+def _count_lines(text: bytes) -> int:
+    """`text.count(b"\\n")`, at several times its speed."""
+    blocks = np.array_split(np.frombuffer(text, np.uint8), len(text) // HEAD_BYTES + 1)
+    return sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -63,12 +89,13 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_data(cells: list[str]) -> bool:
-    """Whether a row has a date and, in another cell, something like a number."""
-    numbers = [bool(re.match(r"\W{0,4}(?:[A-Z]{1,3}\W{0,2})?\d", cell)) for cell in cells]
-    return any(
-        looks_like_date(cell, serial=index == 0) and sum(numbers) > numbers[index]
-        for index, cell in enumerate(cells[:40])
-    )
+    """Whether a row has a date and, in another cell, something like a number or a lack of one."""
+    if len(cells) < 2:
+        return False
+    if looks_like_date(cells[0], serial=True):
+        return any(map(NUMBER_LIKE.match, cells[1:])) or all(map(MISSING.fullmatch, cells[1:]))
+    numbers = [bool(NUMBER_LIKE.match(cell)) for cell in cells[:40]]
+    return any(sum(numbers) > numbers[n] and looks_like_date(cells[n]) for n in range(len(numbers)))
 
 
 def _layout(name: str, head: list[str]) -> tuple[str, int, int]:
@@ -99,9 +126,6 @@ def _layout(name: str, head: list[str]) -> tuple[str, int, int]:
         is_header = len(words) > 1 and all(word[0].isalpha() for word in words)
         if few_above and is_header and index not in widths and head[index] not in head[:first_row]:
             first_row = min(line for line in widths if line > index)
-    # Rows with a date but no values yet are data too.
-    while first_row and any(map(looks_like_date, _split(head[first_row - 1], delimiter)[:1])):
-        first_row -= 1
     return delimiter, first_row, width
 
 
@@ -138,21 +162,56 @@ def _end_of_data(text: bytes, delimiter: str) -> int:
     for _ in range(MAX_FOOTER_LINES):
         start = text.rfind(b"\n", 0, end) + 1
         line = text[start:end].decode(errors="replace")
-        if re.match(r'[\s"]*\d', line) or any(map(looks_like_date, _split(line, delimiter)[:3])):
-            if _is_data(_split(line, delimiter)) or re.match(r'[\s"]*\d', line):
-                return end
+        if re.match(r'[\s"]*\d', line) or _is_data(_split(line, delimiter)):
+            return end
         end = max(start - 1, 0)
     return len(text)
 
 
-def _parse(body: memoryview | bytes, delimiter: str, width: int) -> pa.Table:
-    names = [str(index) for index in range(width)]
+def _plain_types(data: list[list[str]], width: int) -> tuple[list[pa.DataType], str]:
+    """The columns that the parser can convert as it goes, which halves the time for large files.
+
+    These are ISO stamps, and decimals that cannot be groups of thousands. If a later row
+    disagrees, the parser stops, and the file is read as text after all.
+    """
+    columns = [" ".join(row[n] for row in data if n < len(row)) for n in range(width)]
+    mark = "," if any(re.search(r"\d,\d", column) for column in columns) else "."
+    types = [pa.string()] * width
+    for position, column in enumerate(columns):
+        if re.fullmatch(r"(\d{4}-\d\d-\d\d[ T][\d:]{5,8} ?)+", column):
+            types[position] = pa.timestamp("us")
+        elif all(re.fullmatch(rf"-?\d+([{mark}]\d+)?", cell) for cell in column.split()):
+            is_decimal = re.search(rf"[{mark}](\d\d?|\d{{4,}})\b", column)
+            types[position] = pa.float64() if is_decimal else pa.string()
+    return types, mark
+
+
+def _parse(
+    body: memoryview | bytes, delimiter: str, types: list[pa.DataType], decimal: str = "."
+) -> pa.Table:
+    names = [str(index) for index in range(len(types))]
     return pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(body)),
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
-        pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
-        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+        pyarrow.csv.ParseOptions(
+            delimiter=delimiter,
+            ignore_empty_lines=False,  # so that rows keep their line numbers
+            newlines_in_values=set(types) == {pa.string()},
+        ),
+        pyarrow.csv.ConvertOptions(
+            check_utf8=False,
+            column_types=dict(zip(names, types, strict=True)),
+            decimal_point=decimal,
+        ),
     )
+
+
+def _check_quotes(name: str, cells: pa.Table, first: int) -> None:
+    """A stray quote swallows the lines after it into one cell, and the parser says nothing."""
+    for column in filter(is_text, cells.columns):
+        swallowed = pc.match_substring_regex(column, r"\n.*\d[-/.]?\d\d.*[,;\t|].*\d")
+        if (row := pc.index(swallowed, True).as_py()) >= 0:
+            raise InputError(f"{name}, line {first + row + 1}: a quote is never closed. Mend it.")
 
 
 def _evened(
@@ -162,25 +221,36 @@ def _evened(
     out = io.StringIO()
     writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
     source = io.TextIOWrapper(io.BytesIO(body), encoding="utf-8", newline="")
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
-    short, line = [], first
-    try:
-        for line, cells in enumerate(reader, start=first + 1):
-            if len(cells) != width and any(map(looks_like_date, cells[:3])):
-                if any(cell.strip() for cell in cells[width:]):
-                    raise InputError(
-                        f"{name}, line {line} has {len(cells)} fields where the others have "
-                        f"{width}. Mend the line; a number that holds {delimiter!r} needs quotes."
-                    )
-                if len(cells) < width and any(cells[1:]):
-                    short.append(line)
-            writer.writerow((cells + [""] * width)[:width])
-    except csv.Error:
-        raise InputError(f"{name}, line {line + 1}: a quote is never closed. Mend it.") from None
-    if short:
+    rows = _rows(name, csv.reader(source, delimiter=delimiter, skipinitialspace=True), first)
+    short, line, last_row = [], first, 0
+    for line, cells in enumerate(rows, start=first + 1):
+        if len(cells) != width and any(map(looks_like_date, cells[:3])):
+            if any(cell.strip() for cell in cells[width:]):
+                raise InputError(
+                    f"{name}, line {line} has {len(cells)} fields where the others have {width}. "
+                    f"Mend the line; a number that holds {delimiter!r} needs quotes."
+                )
+            if len(cells) < width:
+                short.append(line)
+                last_row = out.tell()
+        writer.writerow((cells + [""] * width)[:width])
+    if short == [line]:
+        out.truncate(last_row)
+        notes.add("dropped", f"The last line of {name} is cut off and was left out.")
+    elif short:
         notes.add(
             "warning",
-            f"In {name}, line {listing(short, 5)} has fewer fields than the others and may be cut "
-            "off. The missing fields were taken to be the last ones.",
+            f"{name} has {count(len(short), 'line')} with fewer fields than the others, at "
+            f"{listing(short, 5)}. The missing fields were taken to be the last ones.",
         )
     return out.getvalue().encode()
+
+
+def _rows(name: str, reader: Iterator[list[str]], first: int) -> Iterator[list[str]]:
+    line = first
+    try:
+        for cells in reader:
+            line += 1
+            yield cells
+    except csv.Error:
+        raise InputError(f"{name}, line {line + 1}: a quote is never closed. Mend it.") from None

@@ -44,21 +44,28 @@ def is_numeric(table: Table, column: int) -> bool:
     return numbers > len(sample) / 2
 
 
-def decimal_mark(table: Table, columns: Iterable[int]) -> str:
-    """The mark under which more of the cells are numbers. Only 1,234 and 1.234 suit both."""
-    cells = [text for c in columns if is_text(table.columns[c]) for text in table.sample(c)]
-    point, comma = (sum(_suits(text, mark) for text in cells) for mark in ".,")
-    if point != comma:
-        return "." if point > comma else ","
-    doubtful = [text for text in cells if re.search(r"\d,\d{3}\b", text)]
-    if any(re.fullmatch(r"\d{3}", text) for text in cells):  # 987 beside 1.012
-        doubtful += [text for text in cells if re.fullmatch(r"\d\.\d{3}", text)]
-    if doubtful:
-        raise InputError(
-            f"{table.name}: in '{doubtful[0]}' the mark could part decimals or thousands, and no "
-            'other number settles it. Set `decimal` to "." or ",".'
-        )
-    return "."
+def decimal_marks(table: Table, columns: Iterable[int]) -> dict[int, str]:
+    """For each column, the mark under which more of its cells are numbers.
+
+    Only the likes of 1,234 and 1.234 suit both marks. For them the other columns decide.
+    """
+    samples = {c: table.sample(c) if is_text(table.columns[c]) else [] for c in columns}
+    votes = {
+        column: sum(_suits(text, ".") - _suits(text, ",") for text in cells)
+        for column, cells in samples.items()
+    }
+    overall = sum(votes.values())
+    if not overall:
+        cells = [text for column in samples if not votes[column] for text in samples[column]]
+        doubtful = [text for text in cells if re.search(r"\d,\d{3}\b", text)]
+        if any(re.fullmatch(r"\d{3}", text) for text in cells):  # 987 beside 1.012
+            doubtful += [text for text in cells if re.fullmatch(r"\d\.\d{3}", text)]
+        if doubtful:
+            raise InputError(
+                f"{table.name}: in '{doubtful[0]}' the mark could part decimals or thousands, and "
+                'no other number settles it. Set `decimal` to "." or ",".'
+            )
+    return {column: "," if (vote or overall) < 0 else "." for column, vote in votes.items()}
 
 
 def _suits(text: str, decimal: str) -> bool:

@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from tailcast.data.notes import Notes, count, listing
 from tailcast.data.reading.columns import Layout, find_columns
 from tailcast.data.reading.numbers import is_numeric
 from tailcast.data.reading.records import dated_rows, numbers
 from tailcast.data.reading.stamps import Stamps
-from tailcast.data.reading.table import Table
+from tailcast.data.reading.table import Table, is_text
 from tailcast.data.reading.vocabulary import PRICE_HEADERS, SQUARE_ROOTS, plain
 from tailcast.data.settings import PRICES, RETURNS, VALUES, FileSettings
 from tailcast.errors import InputError
@@ -25,18 +26,20 @@ class Quotes:
     """One file's rows, in the file's order, indexed by the exchange's clock.
 
     Bars have an `instant` column as well, which puts them in order when the clocks go back.
+    `in_utc` says that the file marks its stamps as UTC, and that they still are.
     """
 
     name: str
     rows: pd.DataFrame
     is_bars: bool
+    in_utc: bool = False
 
 
 def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: Notes) -> Quotes:
     if not len(table):
         raise InputError(f"{table.name} has no rows.")
     layout = find_columns(table, PRICE_HEADERS, file)
-    table, stamps = dated_rows(table, layout, file, notes)
+    table, stamps = dated_rows(_without_events(table, layout, notes), layout, file, notes)
     is_bars = _is_intraday(stamps.clock)
     positions = _value_positions(table, layout, file, is_bars, notes)
     values = numbers(table, layout, positions, file)
@@ -50,15 +53,17 @@ def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: N
     if file.intervals and "rv" in values:
         values["intervals"] = np.full(len(table), float(file.intervals))
 
-    clock, instant = _exchange_time(stamps, file.file_timezone if is_bars else None, timezone)
-    rows = pd.DataFrame(values, pd.DatetimeIndex(clock, name="date"), copy=False)
+    if not is_bars and (stamps.utc is None or _are_midnights(stamps.clock)):
+        stamps, file = Stamps(stamps.clock), replace(file, file_timezone=None)  # plain dates
+    clock, instant = _exchange_time(stamps, file.file_timezone, timezone)
     if is_bars:
-        rows["instant"] = instant
+        index = pd.DatetimeIndex(clock, name="date", copy=False)
+        rows = pd.DataFrame(values | {"instant": instant}, index, copy=False)
         text = f"Bars in {table.name} at times that the change of the clocks skips or repeats."
         notes.add_if_any("dropped", text, stamps.clock[np.isnat(clock)])
         rows = rows[~np.isnat(clock)] if rows.index.hasnans else rows
     else:
-        rows.index = pd.DatetimeIndex(clock.astype("datetime64[D]"), name="date").as_unit("us")
+        rows = pd.DataFrame(values, pd.DatetimeIndex(clock, name="date").normalize())
     read = [
         name if plain(layout.headers[p]) == plain(name) else f"{name} from {layout.label(p)}"
         for name, p in positions.items()
@@ -68,13 +73,32 @@ def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: N
         f"{table.name} has {count(len(rows), 'bar' if is_bars else 'daily row')} from "
         f"{rows.index.min():%Y-%m-%d} to {rows.index.max():%Y-%m-%d}, with {listing(read)}.",
     )
-    return Quotes(table.name, rows, is_bars)
+    in_utc = stamps.utc is not None and np.array_equal(stamps.utc, clock)
+    return Quotes(table.name, rows, is_bars, in_utc)
 
 
 def _is_intraday(clock: np.ndarray) -> bool:
     """Whether days have several stamps, not counting a stray second row for a day."""
     stamps = np.unique(clock[:OPENING_ROWS])
     return len(stamps) > 1.5 * len(np.unique(stamps.astype("datetime64[D]")))
+
+
+def _are_midnights(clock: np.ndarray) -> bool:
+    return bool((clock == clock.astype("datetime64[D]")).all())
+
+
+def _without_events(table: Table, layout: Layout, notes: Notes) -> Table:
+    """Yahoo's page lists dividends and splits between the prices, in the cell after the date."""
+    after_date = table.columns[layout.positions["date"] + 1 :]
+    if not after_date or not is_text(after_date[0]) or "close" not in layout.positions:
+        return table
+    pattern = r"^[\d.:/ ]+(Dividend|Stock Split)"
+    events = pc.match_substring_regex(after_date[0], pattern).fill_null(False).to_numpy()
+    if events.any():
+        notes.add(
+            "dropped", f"Rows of {table.name} that announce dividends or splits were skipped."
+        )
+    return table.filter(~events)
 
 
 def _value_positions(
@@ -135,6 +159,8 @@ def _unnamed(table: Table, layout: Layout, file: FileSettings, notes: Notes) -> 
     guess: tuple[str, ...] = ()
     if len(after) == 1 and plain(layout.headers[after[0]]) not in ("volume", "vol", "amount"):
         guess = ("return",) if np.mean(values[0] < 0) > 0.1 else ("close",)
+    elif len(after) == 2 and _is_volume(values[1]) and not _is_volume(values[0]):
+        guess = ("close",)
     elif len(after) >= 4:
         guess = next((order for order in HEADERLESS_ORDERS if _are_bars(order, values)), ())
     if not guess or layout.positions.keys() & set(OHLC):
@@ -144,15 +170,24 @@ def _unnamed(table: Table, layout: Layout, file: FileSettings, notes: Notes) -> 
             "columns are several symbols, set `symbol`."
         )
     labels = listing(layout.label(position) for position in after[: len(guess)])
-    notes.add("assumed", f"In {table.name}, {labels} must be {listing(guess)} (see `columns`).")
+    text = f"By content, {labels} of {table.name} must hold {listing(guess)} (see `columns`)."
+    notes.add("assumed", text)
     return dict(zip(guess, after, strict=False))
 
 
+def _is_volume(values: np.ndarray) -> bool:
+    """Whole numbers that change from row to row far more than any price."""
+    steps = np.abs(np.diff(np.log(values[values > 0])))
+    return bool((values % 1 == 0).all() and len(steps) and np.median(steps) > 0.1)
+
+
 def _are_bars(order: tuple[str, ...], values: list[np.ndarray]) -> bool:
-    bar = dict(zip(order, values, strict=True))
-    low, high = np.minimum(bar["open"], bar["close"]), np.maximum(bar["open"], bar["close"])
-    inside = (bar["low"] <= low) & (high <= bar["high"]) & (bar["high"] < 1.5 * bar["low"])
-    return bool(inside.sum() > 0.95 * np.isfinite(low).sum())
+    bar = pd.DataFrame(dict(zip(order, values, strict=True))).dropna()
+    ends = bar[["open", "close"]]
+    inside = (bar["low"] <= ends.min(axis=1)) & (ends.max(axis=1) <= bar["high"])
+    # Four symbols may happen to lie in this order too, but much further apart than they move.
+    narrow = (bar["high"] - bar["low"]).mean() <= 10 * bar["close"].diff().abs().mean()
+    return bool(inside.mean() > 0.95 and (narrow or len(bar) == 1))
 
 
 def _apply_price(values: dict[str, np.ndarray]) -> None:

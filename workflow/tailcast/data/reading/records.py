@@ -5,13 +5,15 @@ import re
 import numpy as np
 
 from tailcast.data.notes import Notes, count, listing
-from tailcast.data.reading.calendar_text import looks_like_date
+from tailcast.data.reading.calendar_text import FIRST_YEAR, LAST_YEAR, looks_like_date
 from tailcast.data.reading.columns import Layout, choose_symbol
-from tailcast.data.reading.numbers import decimal_mark, parse_number, read_numbers
+from tailcast.data.reading.numbers import decimal_marks, is_numeric, parse_number, read_numbers
 from tailcast.data.reading.stamps import Stamps, read_stamps
-from tailcast.data.reading.table import Table, distinct
+from tailcast.data.reading.table import Table, distinct, is_text
 from tailcast.data.settings import FileSettings
 from tailcast.errors import InputError
+
+EARLIEST, LATEST = (np.datetime64(str(year), "us") for year in (FIRST_YEAR, LAST_YEAR))
 
 
 def dated_rows(
@@ -23,8 +25,14 @@ def dated_rows(
     keep = ~np.isnat(stamps.clock)
     if not keep.all():
         _check_undated(table, layout, keep, notes)
-    if "symbol" in layout.positions:
-        texts, codes = distinct(table.columns[layout.positions["symbol"]])
+    if (remote := (stamps.clock < EARLIEST) | (stamps.clock > LATEST)).any():
+        row = remote.argmax()
+        raise InputError(
+            f"{table.where(row)}: the year of {stamps.clock[row]!s:.10} is wrong. Mend it."
+        )
+    column = layout.positions.get("symbol", _column_holding(table, file.symbol))
+    if column is not None:
+        texts, codes = distinct(table.columns[column])
         symbols = list(dict.fromkeys(texts[code] for code in np.unique(codes[keep]) if texts[code]))
         if symbols:
             chosen = choose_symbol(table, symbols, file.symbol)
@@ -32,20 +40,29 @@ def dated_rows(
             keep &= np.array([text in wanted for text in texts])[codes]
     if not keep.any():
         raise InputError(f"{table.name} has no row with a date. Write dates as 2015-01-05.")
-    return table.filter(keep), Stamps(
-        stamps.clock[keep], None if stamps.utc is None else stamps.utc[keep]
-    )
+    if keep.all():
+        return table, stamps
+    utc = None if stamps.utc is None else stamps.utc[keep]
+    return table.filter(keep), Stamps(stamps.clock[keep], utc)
 
 
 def numbers(
     table: Table, layout: Layout, positions: dict[str, int], file: FileSettings
 ) -> dict[str, np.ndarray]:
-    """The columns at `positions` as floats, under one decimal mark."""
-    decimal = file.decimal or decimal_mark(table, positions.values())
+    """The columns at `positions` as floats."""
+    marks = {} if file.decimal else decimal_marks(table, positions.values())
     return {
-        name: read_numbers(table, position, decimal, layout.label(position))
+        name: read_numbers(table, position, file.decimal or marks[position], layout.label(position))
         for name, position in positions.items()
     }
+
+
+def _column_holding(table: Table, symbol: str | None) -> int | None:
+    """The column of symbols where no header marks it."""
+    for position, cells in enumerate(table.columns if symbol else []):
+        if is_text(cells) and not is_numeric(table, position) and symbol in distinct(cells)[0]:
+            return position
+    return None
 
 
 def _check_undated(table: Table, layout: Layout, dated: np.ndarray, notes: Notes) -> None:

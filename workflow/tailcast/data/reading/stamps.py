@@ -43,7 +43,7 @@ def read_stamps(
 
 
 def _typed(cells: pa.ChunkedArray) -> Stamps:
-    values = cells.to_numpy().astype(STAMP)
+    values = cells.to_numpy().astype(STAMP, copy=False)
     if cells.type.tz is None:
         return Stamps(values)
     return Stamps(cells.to_pandas().dt.tz_localize(None).to_numpy().astype(STAMP), values)

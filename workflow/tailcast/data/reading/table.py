@@ -34,7 +34,7 @@ class Table:
         mask = pa.array(keep)
         return replace(self, columns=[c.filter(mask) for c in self.columns], lines=self.lines[keep])
 
-    def sample(self, column: int, size: int = 200) -> list[str]:
+    def sample(self, column: int, size: int = 100) -> list[str]:
         """Filled cells from all over a column, as text."""
         cells = self.columns[column]
         rows = np.linspace(0, len(cells) - 1, min(size, len(cells))).astype(int)

@@ -48,12 +48,12 @@ PRICE_HEADERS = Vocabulary({
     "time": "时间 時間 交易时间 Zeit Uhrzeit Heure Hora Ora Время",
     "symbol": """ticker ts_code code sec_code security wind_code thscode stkcd order_book_id
         instrument 代码 证券代码 股票代码 指数代码 代碼""",
-    "open": """open_price opening_price px_open o 开盘 开盘价 開盤 開盤價 始値 Eröffnung
+    "open": """open_price opening_price px_open o 开盘 开盘价 開盤 開盤價 始値 Eröffnung Eröffn
         Eröffnungskurs Erster Ouverture Ouv Apertura Abertura Открытие Откр""",
     "high": """high_price px_high highest h max 最高 最高价 最高價 高値 Hoch Höchstkurs Plus_Haut
-        Máximo Máxima Massimo Максимум Макс""",
+        高 Haut Máximo Máxima Massimo Максимум Макс""",
     "low": """low_price px_low lowest l min 最低 最低价 最低價 安値 Tief Tiefstkurs Plus_Bas
-        Mínimo Mínima Minimo Минимум Мин""",
+        低 Bas Mínimo Mínima Minimo Минимум Мин""",
     "close": """close_price closing_price closing close/last px_last clsprc 收盘 收盘价 收盤 收盤價
         終値 Schluss Schlusskurs Clôture Cierre Fechamento Chiusura Закрытие last last_price
         price prices c Zuletzt Kurs Dernier Último Цена 价格 종가""",

@@ -1,0 +1,84 @@
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from tailcast import InputError
+from tailcast.data import download
+
+CONTENT = b"date,close\n2015-01-05,100\n" * 100
+CHECKSUM = hashlib.sha256(CONTENT).hexdigest()
+
+
+class Handler(BaseHTTPRequestHandler):
+    """Answers each request as the next entry of the server's script says."""
+
+    def do_GET(self):
+        action = self.server.script.pop(0)
+        if action == "stall":
+            self.server.finished.wait(5)
+        elif isinstance(action, int):
+            self.send_error(action)
+        else:
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            self.end_headers()
+            self.wfile.write(
+                {"whole": CONTENT, "cut": CONTENT[:99], "other": CONTENT[::-1]}[action]
+            )
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def fetch(tmp_path, monkeypatch):
+    monkeypatch.delenv("TAILCAST_DATA", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "PAUSES", (0, 0, 0))
+    monkeypatch.setattr(download, "TIMEOUT", 0.5)
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    server.finished = threading.Event()
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+
+    def run(*script):
+        server.script = list(script)
+        target = tmp_path / "out" / "a.csv"
+        download.fetch("a.csv", f"http://127.0.0.1:{server.server_port}/a.csv", CHECKSUM, target)
+        return target.read_bytes()
+
+    yield run
+    server.finished.set()
+    server.shutdown()
+    server.server_close()
+
+
+def test_retries_until_the_file_is_whole(fetch):
+    assert fetch(503, "cut", "stall", "whole") == CONTENT
+
+
+@pytest.mark.parametrize(
+    ("script", "message"), [(["cut"] * 4, "cut off"), (["other"] * 4, "checksum"), ([404], "404")]
+)
+def test_a_failure_leaves_no_file(script, message, fetch, tmp_path):
+    with pytest.raises(InputError, match=f"{message}.*TAILCAST_DATA"):
+        fetch(*script)
+    assert not list((tmp_path / "out").iterdir())
+
+
+def test_an_oversized_answer_is_refused(fetch, monkeypatch):
+    monkeypatch.setattr(download, "MAX_BYTES", 100)
+    with pytest.raises(InputError, match="sends over"):
+        fetch("whole")
+
+
+def test_the_local_folder_is_verified_too(fetch, tmp_path, monkeypatch):
+    monkeypatch.setenv("TAILCAST_DATA", str(tmp_path))
+    with pytest.raises(InputError, match=r"lacks a\.csv"):
+        fetch()
+    (tmp_path / "a.csv").write_bytes(CONTENT[:99])
+    with pytest.raises(InputError, match="checksum"):
+        fetch()
+    (tmp_path / "a.csv").write_bytes(CONTENT)
+    assert fetch() == CONTENT
