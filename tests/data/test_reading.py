@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from tailcast import InputError, load
-from tailcast.data.reading import delimited, table, unpacking
+from tailcast.data.reading import parsing, table, unpacking
 
 
 def grouped(frame, thousands, decimal):
@@ -82,9 +82,13 @@ def test_forms_give_the_same_series(form, days, bars, save, assert_same):
         assert_same(load(save(FORMS[form](frame))), load(frame))
 
 
-@pytest.mark.parametrize("form", ["mark", "decimal commas", "thousands points", "empty rows"])
+@pytest.mark.parametrize(
+    "form",
+    ["mark", "decimal commas", "thousands points", "empty rows", "day first", "gzip", "utf-16"],
+)
 def test_the_fast_path_for_large_files_agrees(form, bars, save, assert_same, monkeypatch):
-    monkeypatch.setattr(delimited, "TYPED_FROM_BYTES", 0)
+    monkeypatch.setattr(parsing, "TYPED_FROM_BYTES", 0)
+    monkeypatch.setattr(unpacking, "CHUNK", 1000)
     assert_same(load(save(FORMS[form](bars))), load(bars))
 
 

@@ -5,12 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from tailcast.data.joining import join_bars, join_days
 from tailcast.data.notes import Note, Notes, count, listing
 from tailcast.data.reading.formats import from_pandas, read_tables
 from tailcast.data.reading.quotes import Quotes, read_quotes
-from tailcast.data.session import OPENING_DAYS, Session, epoch_seconds, exchange_zone, infer_session
+from tailcast.data.session import (
+    DAY,
+    OPENING_DAYS,
+    Session,
+    epoch_seconds,
+    exchange_zone,
+    infer_session,
+)
 from tailcast.data.settings import SeriesSettings
 from tailcast.data.storage import Stored
 from tailcast.errors import InputError
@@ -52,6 +60,7 @@ def ingest(settings: SeriesSettings) -> Prices:
         for file in settings.files
         for table in read_tables(file, notes)
     ]
+    pa.default_memory_pool().release_unused()  # or the parser's buffers count against the job
     return _prices(quotes, settings, notes)
 
 
@@ -94,7 +103,7 @@ def _names(quotes: Iterable[Quotes]) -> str:
     return listing((file.name for file in quotes), 3)
 
 
-def _within(index: pd.Index, settings: SeriesSettings, margin: int = 0) -> np.ndarray:
+def _within(index: pd.Index | np.ndarray, settings: SeriesSettings, margin: int = 0) -> np.ndarray:
     keep = np.ones(len(index), dtype=bool)
     if settings.start:
         keep &= index >= pd.Timestamp(settings.start) - pd.Timedelta(days=margin)
@@ -127,7 +136,7 @@ def _in_session(
     seconds = epoch_seconds(bars.index)
     session = infer_session(seconds, settings.session, settings.stamps)
     day, elapsed = session.place(seconds)
-    dates = pd.DatetimeIndex((day * 86_400_000_000).view("datetime64[us]"), copy=False)
+    dates = (day * (DAY * 1_000_000)).view("datetime64[us]")
     wanted = _within(dates, settings)
     outside = wanted & (elapsed < 0)
     if outside.any() and outside.sum() == wanted.sum():
@@ -142,7 +151,8 @@ def _in_session(
     rows = slice(None) if keep.all() else keep
     columns = {name: column.to_numpy()[rows] for name, column in bars.items()}
     columns["elapsed"] = elapsed[rows]
-    return pd.DataFrame(columns, dates[rows].rename("date"), copy=False), session
+    index = pd.DatetimeIndex(dates[rows], name="date", copy=False)
+    return pd.DataFrame(columns, index, copy=False), session
 
 
 def _describe(session: Session, settings: SeriesSettings, notes: Notes) -> None:

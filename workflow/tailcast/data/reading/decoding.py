@@ -1,9 +1,12 @@
-"""Text in any usual encoding, with any line end, as UTF-8 with newlines."""
+"""Text in any usual encoding, with any line end, as UTF-8 whose lines end in LF or CR LF."""
 
 import codecs
 import re
 
+import numpy as np
+
 from tailcast.data.notes import Notes
+from tailcast.data.reading.unpacking import Content
 from tailcast.data.reading.vocabulary import PRICE_HEADERS
 from tailcast.errors import InputError
 
@@ -25,12 +28,15 @@ CODE_PAGES = (
     "mac-roman",
 )
 HEAD = 4096
+LONE_RETURN = re.compile(rb"\r[^\n]")
 
 
-def as_utf8(name: str, data: bytes, encoding: str | None, notes: Notes) -> bytes:
+def as_utf8(name: str, data: Content, encoding: str | None, notes: Notes) -> Content:
+    if encoding is None and _needs_no_change(data):
+        return data
+    data = bytes(data)
     encoding = _marked(data) or encoding
-    is_ascii = data.isascii() and encoding is None
-    if encoding is None and not (is_ascii or _is_utf8(data)):
+    if encoding is None and not _is_utf8(data):
         encoding = _code_page(data)
         notes.add(
             "assumed", f"{name} is not valid UTF-8 and was read as {encoding} (see `encoding`)."
@@ -47,11 +53,18 @@ def as_utf8(name: str, data: bytes, encoding: str | None, notes: Notes) -> bytes
     data = data.rstrip(b"\0\x1a")  # padding, and the end-of-file mark of DOS
     if b"\0" in data[:HEAD]:
         raise InputError(f"{name} is not a table. Give CSV or text, Parquet, Excel or R data.")
-    if not is_ascii:
-        data = data.replace(codecs.BOM_UTF8, b"")  # joined files have a mark at each joint
-    if b"\r" in data:
+    data = data.replace(codecs.BOM_UTF8, b"")  # joined files have a mark at each joint
+    if LONE_RETURN.search(data[: 256 * HEAD]):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
+
+
+def _needs_no_change(data: Content) -> bool:
+    """Most large files are plain ASCII, and copying them would take as long as parsing them."""
+    ends = data[: 256 * HEAD] + data[-1:]
+    if not ends or b"\0" in ends or b"\x1a" in ends or LONE_RETURN.search(ends):
+        return False
+    return bool(np.frombuffer(data, np.uint8).max() < 128)
 
 
 def _marked(data: bytes) -> str | None:

@@ -16,7 +16,7 @@ from tailcast.data.notes import Notes, listing
 from tailcast.data.reading.decoding import as_utf8
 from tailcast.data.reading.delimited import NoTable, read_delimited
 from tailcast.data.reading.table import Table, check_rows
-from tailcast.data.reading.unpacking import contents
+from tailcast.data.reading.unpacking import ZIP, Content, contents
 from tailcast.data.settings import FileSettings
 from tailcast.errors import InputError
 
@@ -26,17 +26,21 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 MAX_CELLS = 100_000_000
 
 
-def read_tables(file: FileSettings, notes: Notes) -> Iterator[Table]:
+def read_tables(file: FileSettings, notes: Notes) -> list[Table]:
     """The table in a file, or those of a zip archive."""
-    for name, data in contents(Path(file.path).expanduser()):
-        if data.startswith(b"PAR1"):
-            yield _parquet(name, data)
-        elif data.startswith((b"PK\x03\x04", OLD_EXCEL)):
-            yield _workbook(name, data, file.sheet, notes)
-        elif data.startswith((*R_WORKSPACES, R_OBJECT)):
-            yield _r_data(name, data, file.sheet)
-        else:
-            yield read_delimited(name, as_utf8(name, data, file.encoding, notes), notes)
+    path = Path(file.path).expanduser()
+    return [_table(name, data, file, notes) for name, data in contents(path)]
+
+
+def _table(name: str, data: Content, file: FileSettings, notes: Notes) -> Table:
+    magic = data[:8]
+    if magic.startswith(b"PAR1"):
+        return _parquet(name, bytes(data))
+    if magic.startswith((ZIP, OLD_EXCEL)):
+        return _workbook(name, bytes(data), file.sheet, notes)
+    if magic.startswith((*R_WORKSPACES, R_OBJECT)):
+        return _r_data(name, bytes(data), file.sheet)
+    return read_delimited(name, as_utf8(name, data, file.encoding, notes), notes)
 
 
 def from_pandas(name: str, data: pd.DataFrame | pd.Series) -> Table:
@@ -81,14 +85,18 @@ def _library(name: str, kind: str) -> Iterator[None]:
         ) from None
 
 
+def _check_cells(name: str, cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(f"{name} spans over {MAX_CELLS:,} cells, the limit. Keep fewer columns.")
+
+
 def _parquet(name: str, data: bytes) -> Table:
     import pyarrow.parquet as pq
 
     with _library(name, "Parquet"):
         file = pq.ParquetFile(pa.BufferReader(data))
         check_rows(name, file.metadata.num_rows)
-        if file.metadata.num_rows * file.metadata.num_columns > MAX_CELLS:
-            raise InputError(f"{name} has over {MAX_CELLS:,} cells, the limit. Keep fewer columns.")
+        _check_cells(name, file.metadata.num_rows * file.metadata.num_columns)
         return from_pandas(name, file.read(use_threads=False).to_pandas(use_threads=False))
 
 
@@ -97,6 +105,9 @@ def _workbook(name: str, data: bytes, wanted: str | int | None, notes: Notes) ->
     with _library(name, "an Excel workbook"), pd.ExcelFile(io.BytesIO(data)) as book:
         sheets = [str(sheet) for sheet in book.sheet_names]
         for sheet in sheets if wanted is None else [_choose(name, "sheet", sheets, wanted)]:
+            if data.startswith(ZIP):
+                extent = book.book[sheet]
+                _check_cells(name, (extent.max_row or 0) * (extent.max_column or 0))
             grid = book.parse(sheet, header=None, dtype=object, na_filter=False)
             try:
                 tables[sheet] = read_delimited(name, _as_text(grid), notes, unit="row")

@@ -79,7 +79,7 @@ def read_numbers(table: Table, column: int, decimal: str, label: str) -> np.ndar
     if not is_text(cells):
         if pa.types.is_temporal(cells.type):
             raise InputError(f"{table.name}: the column for {label} holds dates. Check `columns`.")
-        return cells.cast(pa.float64(), safe=False).to_numpy()
+        return _cast(cells)
     with suppress(pa.ArrowInvalid):
         if decimal == ".":
             return _cast(cells)
@@ -98,6 +98,5 @@ def read_numbers(table: Table, column: int, decimal: str, label: str) -> np.ndar
 
 def _cast(cells: pa.ChunkedArray) -> np.ndarray:
     # Chunk by chunk, so that a column of text fails at once rather than at its end.
-    return np.concatenate(
-        [chunk.cast(pa.float64()).to_numpy(zero_copy_only=False) for chunk in cells.chunks]
-    )
+    parts = [chunk.cast(pa.float64(), safe=False).to_numpy(False) for chunk in cells.chunks]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)

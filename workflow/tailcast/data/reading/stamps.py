@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailcast.data.notes import Notes
 from tailcast.data.reading import calendar_text as written
-from tailcast.data.reading.table import Table, distinct, is_text
+from tailcast.data.reading.table import Distinct, Table, distinct, is_text
 from tailcast.errors import InputError
 
 STAMP = "datetime64[us]"
@@ -38,8 +39,8 @@ def read_stamps(
         stamps = _written(table, date, order, notes)
     if time is None:
         return stamps
-    days = stamps.clock.astype("datetime64[D]").astype(STAMP)
-    return _at_times(table, days, table.columns[time])
+    days = pd.DatetimeIndex(stamps.clock, copy=False).normalize().to_numpy()
+    return _at_times(table, days, distinct(table.columns[time]))
 
 
 def _typed(cells: pa.ChunkedArray) -> Stamps:
@@ -82,30 +83,49 @@ def _written(table: Table, column: int, order: str | None, notes: Notes) -> Stam
     with suppress(pa.ArrowInvalid):  # plain ISO stamps; the first rows spare a doomed attempt
         cells.slice(0, 10).cast(pa.timestamp("us"))
         return _typed(cells.cast(pa.timestamp("us")))
-    day_cells, clock_cells = _day_and_clock(cells, table.sample(column))
-    texts, codes = distinct(day_cells)
+    (texts, codes), clocks = _day_and_clock(cells, table.sample(column))
     days = _days(table, texts, codes, order, notes)
-    return _at_times(table, _microseconds(days * DAY_SECONDS).view(STAMP)[codes], clock_cells)
+    return _at_times(table, _microseconds(days * DAY_SECONDS).view(STAMP)[codes], clocks)
 
 
-def _day_and_clock(
-    cells: pa.ChunkedArray, sample: list[str]
-) -> tuple[pa.ChunkedArray, pa.ChunkedArray]:
-    """Cut each cell between date and time; without a regular expression where possible."""
+def _day_and_clock(cells: pa.ChunkedArray, sample: list[str]) -> tuple[Distinct, Distinct]:
+    """Cut each cell between date and time, by the cheapest means that suits the column."""
     dated = [text for text in sample if text[0].isdigit()]
-    if dated and all(re.fullmatch(r"\d{8}[ T]?\d{4}[\d ]*|\d{8}", text) for text in dated):
+    if dated and all(re.fullmatch(r"\d{8}[ T]*\d{4}[\d ]*", text) for text in dated):
         cells = pc.utf8_trim_whitespace(cells)
         clock = pc.utf8_ltrim(pc.utf8_slice_codeunits(cells, 8), " T")
-        return pc.utf8_slice_codeunits(cells, 0, 8), clock
+        return distinct(pc.utf8_slice_codeunits(cells, 0, 8)), distinct(clock)
+    if not any(":" in text for text in dated or [":"]):  # dates alone, so few different cells
+        texts, codes = distinct(cells)
+        days, clocks = _cut_by_pattern(pa.chunked_array([texts]))
+        return (days[0], days[1][codes]), (clocks[0], clocks[1][codes])
     for mark in " T":
-        if len(cells) > 50_000 and all(
-            re.match(rf"[-/.\d]+{mark}\d\d?:", t) for t in dated or [""]
-        ):
-            padded = pc.binary_join_element_wise(pc.ascii_ltrim_whitespace(cells), "", mark)
-            parts = pc.split_pattern(padded, mark, max_splits=1)
-            return pc.list_element(parts, 0), pc.ascii_rtrim(pc.list_element(parts, 1), mark)
+        if all(re.match(rf"[-/.\d]+{mark}\d\d?:", text) for text in dated or [""]):
+            with suppress(ValueError):
+                return _cut_at(cells, mark)
+    return _cut_by_pattern(cells)
+
+
+def _cut_at(cells: pa.ChunkedArray, mark: str) -> tuple[Distinct, Distinct]:
+    """Raises ValueError unless every cell falls into a date and a time."""
+    pieces = (pc.split_pattern(chunk, mark, max_splits=1).flatten() for chunk in cells.chunks)
+    encoded = pa.chunked_array([piece.dictionary_encode() for piece in pieces]).combine_chunks()
+    texts = encoded.dictionary.to_pylist()
+    if "" in texts:
+        raise ValueError("a cell is empty or starts with a blank")
+
+    def part(codes: np.ndarray) -> Distinct:
+        used = np.bincount(codes, minlength=len(texts)) > 0
+        renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+        return [texts[code].strip() for code in np.flatnonzero(used)], renumbered
+
+    days, clocks = encoded.indices.to_numpy().reshape(len(cells), 2).T
+    return part(days), part(clocks)
+
+
+def _cut_by_pattern(cells: pa.ChunkedArray) -> tuple[Distinct, Distinct]:
     parts = pc.extract_regex(cells, written.DAY_AND_CLOCK)
-    return pc.struct_field(parts, "day"), pc.struct_field(parts, "clock")
+    return distinct(pc.struct_field(parts, "day")), distinct(pc.struct_field(parts, "clock"))
 
 
 def _days(
@@ -144,8 +164,8 @@ def _days(
     return readings[orders[0]]
 
 
-def _at_times(table: Table, days: np.ndarray, cells: pa.ChunkedArray) -> Stamps:
-    texts, codes = distinct(cells)
+def _at_times(table: Table, days: np.ndarray, clocks: Distinct) -> Stamps:
+    texts, codes = clocks
     times = [written.time_of_day(text) if text else (0, None) for text in _with_colons(texts)]
     seconds, offsets = np.array([time or (None, None) for time in times], dtype=float).T
     if np.isnan(seconds).any() and (bad := np.isnan(seconds)[codes] & ~np.isnat(days)).any():

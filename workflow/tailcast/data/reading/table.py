@@ -10,6 +10,8 @@ from tailcast.errors import InputError
 
 MAX_ROWS = 10_000_000
 
+Distinct = tuple[list[str], np.ndarray]
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -55,7 +57,7 @@ def is_text(cells: pa.ChunkedArray) -> bool:
     return pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)
 
 
-def distinct(cells: pa.ChunkedArray) -> tuple[list[str], np.ndarray]:
+def distinct(cells: pa.ChunkedArray) -> Distinct:
     """The different texts of a column, and for each row which of them it holds.
 
     Millions of bars have only thousands of dates and times, so plain Python can parse those.

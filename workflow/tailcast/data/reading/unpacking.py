@@ -4,9 +4,11 @@ import bz2
 import gzip
 import io
 import lzma
+import mmap
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -21,17 +23,20 @@ STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+ZIP = b"PK\x03\x04"
 TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".rda", ".rdata", ".rds"}
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
+Content = bytes | mmap.mmap
 
-def contents(path: Path) -> Iterator[tuple[str, bytes]]:
+
+def contents(path: Path) -> Iterator[tuple[str, Content]]:
     """The name and bytes of the file, or of each table in it if it is a zip archive."""
     data = _read(path)
     try:
         data = _decompressed(path.name, data)
-        if data.startswith(b"PK\x03\x04"):
-            yield from _members(path.name, data)
+        if data[:4] == ZIP:
+            yield from _members(path.name, bytes(data))
         else:
             yield path.name, data
     except DAMAGE as problem:
@@ -41,14 +46,16 @@ def contents(path: Path) -> Iterator[tuple[str, bytes]]:
         ) from None
 
 
-def _read(path: Path) -> bytes:
+def _read(path: Path) -> Content:
     if path.is_dir():
         raise InputError(f"{path} is a folder. List the files in it instead.")
     try:
-        _check_size(path.name, path.stat().st_size)
+        _check_size(path.name, size := path.stat().st_size)
         with path.open("rb") as stream:
-            # A pipe or a device has no size to check beforehand.
-            return stream.read() if path.is_file() else _bounded(path.name, stream)
+            if size > CHUNK:
+                with suppress(OSError):  # not every file system can map; it spares a copy
+                    return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+            return _bounded(path.name, stream)  # a pipe has no size to check beforehand
     except FileNotFoundError:
         near = get_close_matches(path.name, [other.name for other in path.parent.glob("*")], n=1)
         hint = f"Did you mean '{near[0]}'?" if near else "Check the path."
@@ -73,9 +80,9 @@ def _bounded(name: str, stream: Any) -> bytes:
     return buffer.getvalue()
 
 
-def _decompressed(name: str, data: bytes) -> bytes:
+def _decompressed(name: str, data: Content) -> Content:
     for magic, opener in STREAMS.items():
-        if data.startswith(magic):
+        if data[: len(magic)] == magic:
             return _bounded(name, opener(io.BytesIO(data)))
     return data
 
@@ -101,7 +108,7 @@ def _members(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
             member = f"{paths[entry].name} in {name}" if len(chosen) > 1 else name
             with archive.open(entry) as stream:
                 content = _bounded(member, stream)
-            if content.startswith(b"PK\x03\x04"):
+            if content.startswith(ZIP):
                 with zipfile.ZipFile(io.BytesIO(content)) as inner:
                     _check_size(member, sum(part.file_size for part in inner.infolist()))
             yield member, content
