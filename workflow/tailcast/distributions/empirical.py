@@ -31,6 +31,18 @@ class Empirical(Law):
 
 
 @dataclass(frozen=True)
+class OrderStatistic(Empirical):
+    """Equal mass on each of n values: the quantile at p is the ceil(n p)-th smallest."""
+
+    def tail(self, levels: np.ndarray) -> Tail:
+        mass = levels * self.ordered.shape[1]
+        rank = np.ceil(mass - 1e-9).astype(int).clip(1)
+        x = self.ordered[:, : rank.max()].astype(float)
+        quantile = x[:, rank - 1]
+        return quantile, (np.cumsum(x, axis=1)[:, rank - 1] - (rank - mass) * quantile) / mass
+
+
+@dataclass(frozen=True)
 class Simulated(Law):
     """Quantiles of DRAWS draws. Each day has its own seed, so no day depends on another."""
 
@@ -43,7 +55,7 @@ class Simulated(Law):
     def tail(self, levels: np.ndarray) -> Tail:
         quantile, mean = np.empty((2, len(self.seed), len(levels)))
         for day, (seed, sign) in enumerate(zip(self.seed, self.sign, strict=True)):
-            draws = np.sort(sign * self.draw(day, np.random.default_rng(seed)))
+            draws = np.sort(sign * self.draw(day, np.random.default_rng(int(seed))))
             quantile[day], mean[day] = Empirical(draws[None, :]).tail(levels)
         return quantile, mean
 

@@ -24,6 +24,11 @@ class Measurement:
     regressors: int
     limit: float
 
+    @property
+    def names(self) -> list[str]:
+        """Of the coefficients, and of the error's standard deviation."""
+        return [*(f"{self.name}{i}" for i in range(self.regressors + 1)), f"{self.name}_sd"]
+
     def _sums(self) -> dict[tuple[int, int], str]:
         pairs = combinations_with_replacement(range(self.regressors + 2), 2)
         return {(i, j): f"{self.name}_sum{i}{j}" for i, j in pairs}
@@ -59,7 +64,7 @@ class Measurement:
         for k in reversed(order[:-1]):
             explained: Value = sum(m[k, j] * c[j] for j in c)
             c[k] = (m[k, y] - explained) / (m[k, k] + 1e-12)
-        estimates: Formulas = {f"{self.name}{k}": c[k] for k in sorted(c)}
-        estimates[f"{self.name}_sd"] = sqrt(variance)
+        values = [*(c[k] for k in sorted(c)), sqrt(variance)]
+        estimates: Formulas = dict(zip(self.names, values, strict=True))
         loglik = -0.5 * days * (log(variance) + (1 + math.log(2 * math.pi)))
         return estimates, loglik, where(abs(slope) > self.limit, 1, 0)

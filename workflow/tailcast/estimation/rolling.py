@@ -14,7 +14,7 @@ from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.optimiser import TOLERANCE, Climb, maximise
 from tailcast.estimation.recursion import ALIGNMENT, Recursion, Windows
 
-C0=[30,200]
+C0 = [30, 200]
 _REDRAWN = 0.5
 _ROUGH = 1e-3  # tolerance that is enough to tell maxima apart
 _DISTINCT = 0.02  # maxima whose log-likelihoods are closer count as one
@@ -69,7 +69,9 @@ def fit(
     low, high = climber.bounds.T
     on_bound = ((np.minimum(theta - low, high - theta) < 1e-9) & (low < high)).any(axis=1)
     on_bound |= results.pop("bound", 0) > 0
-    return Fits(likelihood, theta, results, np.select([failed, on_bound], ["failed", "bound"], "ok"))
+    return Fits(
+        likelihood, theta, results, np.select([failed, on_bound], ["failed", "bound"], "ok")
+    )
 
 
 def _best(climbs: list[Climb], windows: int, keep: int) -> Climb:

@@ -1,0 +1,42 @@
+"""tailcast: five Value-at-Risk papers and a league of their models, from prices to one report."""
+
+from snakemake.utils import min_version
+
+min_version("9.10")
+
+
+configfile: workflow.source_path("config.yaml")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/forecast.smk"
+include: "workflow/rules/evaluate.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        f"{OUT}/report.html",
+
+
+for study in STUDIES:
+
+    rule:
+        name:
+            study
+        input:
+            partial(study_results, study),
+
+
+onstart:
+    start_run()
+
+
+onsuccess:
+    print_results()
+
+
+onerror:
+    print_failures()

@@ -1,0 +1,2 @@
+name: tailcast
+channels: [conda-forge]

@@ -1,0 +1,17 @@
+"""Write a study's CSV files."""
+
+from typing import Any
+
+from tailcast.pipeline.jobs import run
+from tailcast.pipeline.outputs import write_csv
+from tailcast.studies.results import Results
+
+
+def main(job: Any) -> None:
+    results = Results(job.params.settings, job.input)
+    for name in ("forecasts", "backtests", "mcs", "pairs"):
+        write_csv((sample.labelled(getattr(sample, name)) for sample in results), job.output[name])
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,17 @@
+"""Estimate the yearly cycle."""
+
+from typing import Any
+
+from tailcast.design import estimate_season
+from tailcast.pipeline.jobs import run
+from tailcast.pipeline.samples import earliest_span, read_inputs
+
+
+def main(job: Any) -> None:
+    settings = job.params.settings
+    inputs = read_inputs(job.input, settings["overnight"])
+    estimate_season(inputs, earliest_span(inputs, settings)).to_parquet(job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,15 @@
+"""Fetch one pinned file."""
+
+from typing import Any
+
+from tailcast.data.download import fetch
+from tailcast.pipeline.jobs import run
+
+
+def main(job: Any) -> None:
+    source = job.params.settings
+    fetch(job.wildcards.file, source["url"], source["sha256"], job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,22 @@
+"""Draw a study's figures."""
+
+import json
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from tailcast.pipeline.jobs import run
+from tailcast.reporting.plots import write_figures
+from tailcast.studies.results import Results
+
+
+def main(job: Any) -> None:
+    figures = import_module(f"tailcast.studies.{job.wildcards.study}.figures").figures
+    captions = write_figures(
+        figures(Results(job.params.settings, job.input)), Path(job.output.folder)
+    )
+    Path(job.output.page).write_text(json.dumps(captions))
+
+
+if __name__ == "__main__":
+    run(main, globals())

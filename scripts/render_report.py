@@ -1,0 +1,15 @@
+"""Render the report."""
+
+from pathlib import Path
+from typing import Any
+
+from tailcast.pipeline.jobs import run
+from tailcast.reporting.report import render
+
+
+def main(job: Any) -> None:
+    Path(job.output[0]).write_text(render(job.params.settings, job.input), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,16 @@
+"""Sample intraday returns."""
+
+from typing import Any
+
+from tailcast.data.ingest import Prices
+from tailcast.data.sampling import sample_returns
+from tailcast.pipeline.jobs import run
+
+
+def main(job: Any) -> None:
+    prices = Prices.read(job.input.prices)
+    sample_returns(prices, job.params.settings["minutes"]).write(job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,25 @@
+"""Simulate the embedded market."""
+
+from typing import Any
+
+import numpy as np
+
+from tailcast.data.simulation import simulate
+from tailcast.distributions.mixture import NormalMixture
+from tailcast.models.predictive import Forecasts, Predictive, all_ok
+from tailcast.models.registry import ORACLE
+from tailcast.pipeline.estimates import write_estimates
+from tailcast.pipeline.jobs import run
+
+
+def main(job: Any) -> None:
+    market = simulate(**job.params.settings)
+    market.bars.to_parquet(job.output.bars, index=False)
+    days = len(market.dates)
+    law = NormalMixture(market.weights, market.means, market.sds)
+    truth = Predictive(np.zeros(days), np.ones(days), law, all_ok(days))
+    write_estimates([Forecasts(ORACLE, 0, "out", market.dates, truth)], job.output.truth)
+
+
+if __name__ == "__main__":
+    run(main, globals())

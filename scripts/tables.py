@@ -1,0 +1,31 @@
+"""Write a study's tables, and what its page of the report needs."""
+
+import json
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from tailcast.pipeline.jobs import run
+from tailcast.reporting.table_files import write_tables
+from tailcast.studies import overview
+from tailcast.studies.results import Results
+
+
+def main(job: Any) -> None:
+    results = Results(job.params.settings, job.input)
+    package = f"tailcast.studies.{job.wildcards.study}"
+    own = import_module(f"{package}.tables").tables(results)
+    tables = [table for table in [*own, *overview.tables(results)] if table.rows]
+    write_tables(tables, Path(job.output.folder))
+    page = {
+        "tables": [asdict(table) for table in tables],
+        "claims": [asdict(claim) for claim in import_module(f"{package}.claims").claims(results)],
+        "notes": overview.notes(results),
+        "simulated": results.simulated,
+    }
+    Path(job.output.page).write_text(json.dumps(page))
+
+
+if __name__ == "__main__":
+    run(main, globals())

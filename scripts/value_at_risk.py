@@ -1,0 +1,45 @@
+"""Turn predictive distributions into VaR and expected shortfall."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from tailcast.data.market import Market
+from tailcast.design import shortfall
+from tailcast.models.registry import MODELS
+from tailcast.pipeline.estimates import read_estimates
+from tailcast.pipeline.jobs import run
+from tailcast.pipeline.outsiders import join_oracle, join_own_var
+from tailcast.risk import in_points, risk_table
+from tailcast.studies import STUDIES
+
+
+def main(job: Any) -> None:
+    settings, market = job.params.settings, Market.read(job.input.market)
+    wanted = (settings["levels"], settings["tails"])
+    variants = [
+        v for v in settings["variants"] if v != "open-to-close" or "open_to_close" in market.daily
+    ]
+    table = risk_table(read_estimates(job.input.estimates), market, *wanted, variants)
+    notes = [
+        f"Without opening prices there is no {v} variant."
+        for v in settings["variants"]
+        if v not in variants
+    ]
+    if job.input.oracle:
+        truth = risk_table(read_estimates([job.input.oracle]), market, *wanted, ["default"])
+        table = join_oracle(table, truth)
+    if job.input.own_var and len(table):
+        table, more = join_own_var(table, settings["own_var"])
+        notes += more
+    if STUDIES[job.wildcards.study].in_points:
+        table = table.assign(**in_points(table, market))
+    table.to_parquet(job.output.forecasts)
+    left_out = {
+        name: why for name in settings["models"] if (why := shortfall(MODELS[name], market))
+    }
+    Path(job.output.notes).write_text(json.dumps({"left_out": left_out, "notes": notes}))
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,144 @@
+"""A forecasting design: which days, from which window, on data cleaned in which way."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tailcast.data import calendar_effects
+from tailcast.data.market import MEASURES, Market
+from tailcast.data.season import calendar_day, yearly_cycle
+from tailcast.errors import InputError
+from tailcast.models.history import History
+from tailcast.models.registry import MODELS, Model
+
+SLOT_MINUTES = sorted({m.slot_minutes for m in MODELS.values() if m.slot_minutes})
+LONGEST_AUTOMATIC_WINDOW = 1000
+
+
+@dataclass(frozen=True)
+class Span:
+    """The days to forecast, and the number of returns that each forecast is fitted on."""
+
+    window: int
+    start: pd.Timestamp | None = None
+    end: pd.Timestamp | None = None
+
+    def days(self, history: History, what: str, next_day: bool = False) -> range:
+        """Positions in `history`. With `next_day`, also the day after a span that ends the data."""
+        dates, window = history.dates[:-1], self.window
+        if window >= len(dates):
+            raise InputError(
+                f"window: {what} has {len(dates):,} returns, and a window of {window:,} leaves "
+                f"none to forecast. Choose a window below {len(dates):,}."
+            )
+        first = window if self.start is None else int(dates.searchsorted(self.start))
+        stop = len(dates) if self.end is None else int(dates.searchsorted(self.end, "right"))
+        if first < window:
+            raise InputError(
+                f"start: {what} has {first:,} returns before {self.start:%Y-%m-%d}, fewer than "
+                f"the window of {window:,}. Start on {dates[window]:%Y-%m-%d} or later, or "
+                "shorten the window."
+            )
+        if first >= stop:
+            raise InputError(
+                f"start, end: there is no day to forecast between them. With a window of "
+                f"{window:,}, {what} can be forecast from {dates[window]:%Y-%m-%d} to "
+                f"{dates[-1]:%Y-%m-%d}."
+            )
+        return range(first, stop + (next_day and stop == len(dates)))
+
+    def first_window(self, market: Market) -> pd.DatetimeIndex:
+        """The days before the first forecast, on which calendar effects and season are estimated."""
+        history = Inputs(market).daily
+        first = self.days(history, "the series").start
+        return history.dates[first - self.window : first]
+
+
+def estimate_calendar(market: Market, span: Span) -> pd.DataFrame:
+    returns = market.daily["return"].loc[span.first_window(market)]
+    return calendar_effects.estimate_effects(
+        returns, calendar_effects.day_kinds(market.daily.index)
+    )
+
+
+def estimate_season(inputs: "Inputs", span: Span) -> pd.DataFrame:
+    """q for the daily return and for each slot, after any calendar cleaning."""
+    returns = inputs.table.drop(columns=[*MEASURES, "open_to_close"], errors="ignore")
+    return yearly_cycle(returns.loc[span.first_window(inputs.market)])
+
+
+def shortfall(model: Model, market: Market) -> str | None:
+    """Why the market cannot feed the model, if it cannot."""
+    if model.slot_minutes and not market.has_slots(model.slot_minutes):
+        has = f"{market.minutes}-minute returns" if market.intraday is not None else "no bars"
+        return f"needs {model.inputs}, and the series has {has}"
+    daily = market.daily
+    if lacking := [name for name in model.needs if name not in daily or daily[name].isna().all()]:
+        return f"needs the realized measure {', '.join(lacking)}, which the series lacks"
+    return None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A market, and what was estimated to clean it, as the histories that models read."""
+
+    market: Market
+    calendar: pd.DataFrame | None = None
+    season: pd.DataFrame | None = None
+    overnight: bool = True  # whether the night's return joins the first slot
+
+    @cached_property
+    def next_day(self) -> pd.Timestamp:
+        """The next weekday, or the next day of a series that trades at weekends."""
+        days = self.market.daily.index
+        step = pd.offsets.Day() if (days[-21:].dayofweek > 4).sum() > 3 else pd.offsets.BDay()
+        return days[-1] + step
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The cleaned return, measures and slots of every day that has a return."""
+        market = self.market
+        if self.calendar is not None:
+            market = calendar_effects.remove_effects(market, self.calendar)
+        parts = [market.daily.filter(["return", "open_to_close", *MEASURES])]
+        for minutes in filter(market.has_slots, SLOT_MINUTES):
+            slots = market.slots(minutes, self.overnight)
+            parts.append(
+                slots.set_axis([f"{minutes}min_{i + 1}" for i in range(slots.shape[1])], axis=1)
+            )
+        return pd.concat(parts, axis=1).dropna(subset="return")
+
+    @cached_property
+    def daily(self) -> History:
+        return self._history(self.table[["return"]])
+
+    @cached_property
+    def realized(self) -> History:
+        """The days from the first with a realized measure."""
+        return self._history(self.table.loc[self.table.filter(MEASURES).first_valid_index() :])
+
+    def history(self, model: Model) -> History:
+        preferred = any(name in self.table for name in model.prefers)
+        return self.realized if model.needs or preferred else self.daily
+
+    def factors(self, dates: pd.DatetimeIndex) -> tuple[np.ndarray, np.ndarray]:
+        """The shift and stretch that take cleaned returns on `dates` back to observed ones."""
+        if self.calendar is None:
+            return np.zeros(len(dates)), np.ones(len(dates))
+        days = self.market.daily.index.append(pd.DatetimeIndex([self.next_day]))
+        factors = calendar_effects.by_day(self.calendar, days).loc[dates]
+        return factors["shift"].to_numpy(), factors["stretch"].to_numpy()
+
+    def _history(self, table: pd.DataFrame) -> History:
+        dates = table.index.append(pd.DatetimeIndex([self.next_day]))
+        season = {}
+        if self.season is not None and len(self.season):
+            season = {name: q.to_numpy()[calendar_day(dates)] for name, q in self.season.items()}
+        return History(dates, {name: x.to_numpy(float) for name, x in table.items()}, season)
+
+
+def automatic_window(returns: int) -> int:
+    """Half the returns in steps of 50, from 100 to 1,000."""
+    return min(max(returns // 100 * 50, 100), LONGEST_AUTOMATIC_WINDOW)

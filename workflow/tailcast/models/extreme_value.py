@@ -1,0 +1,60 @@
+"""Fit generalised Pareto tails to standardised returns: Liu et al. (2018), section 2.4.
+
+ln f(y) = -ln scale - (1 + 1 / shape) ln(1 + shape y / scale)     for an excess y >= 0
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcast.distributions.pareto import ParetoTails, tail_count
+from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
+from tailcast.estimation.rolling import fit
+from tailcast.estimation.special import exp, log
+from tailcast.estimation.symbols import where
+from tailcast.models.predictive import worst
+
+
+@dataclass(frozen=True)
+class Pareto(Recursion):
+    """Excesses are relative to their mean. Below -1 the likelihood is unbounded; from 1 the mean."""
+
+    search = Search(starts=1, keep=1, spacing=1)  # a neighbour's fit may not cover a new excess
+    parameters = (
+        Parameter("shape", (-0.99, 0.99), (-0.2, 0.3)),
+        Parameter("log_scale", (-8, 4), (-0.3, 0.3)),
+    )
+
+    def start(self, p: Names) -> Formulas:
+        return {"loglik": 0}
+
+    def step(self, p: Names, state: Names, day: Names) -> Formulas:
+        y = day.excess * exp(-p.log_scale)
+        near_zero = abs(p.shape) < 1e-6
+        shape = where(near_zero, 1e-6, p.shape)
+        log_survival = where(near_zero, p.shape * y**2 / 2 - y, -log(1 + shape * y) / shape)
+        return {"loglik": state.loglik - p.log_scale + (1 + p.shape) * log_survival}
+
+    def finish(self, p: Names, state: Names) -> Formulas:
+        return {"loglik": state.loglik, "shape": p.shape, "scale": exp(p.log_scale)}
+
+
+def fit_pareto(excesses: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The shape, scale and status for each row of excesses."""
+    unit = np.maximum(excesses.mean(axis=1), np.finfo(float).tiny)
+    fits = fit(Pareto(), Windows({"excess": excesses / unit[:, None]}))
+    return fits["shape"], fits["scale"] * unit, fits.status
+
+
+def fit_tails(residuals: np.ndarray) -> tuple[ParetoTails, np.ndarray]:
+    """The law of each row of standardised returns, and the status of its two fits."""
+    ordered = np.sort(residuals.astype(np.float32), axis=1)
+    count = tail_count(ordered.shape[1])
+    outermost = (
+        -ordered[:, : count + 1].astype(float),
+        ordered[:, : -count - 2 : -1].astype(float),
+    )
+    shapes, scales, statuses = zip(
+        *(fit_pareto(x[:, :-1] - x[:, -1:]) for x in outermost), strict=True
+    )
+    return ParetoTails(ordered, np.column_stack(shapes), np.column_stack(scales)), worst(statuses)

@@ -1,0 +1,72 @@
+"""What a model sees of a market: its past, cut into windows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The days on which a model's inputs exist. Position n, after the last, is the next day."""
+
+    dates: pd.DatetimeIndex  # n + 1
+    columns: Mapping[str, np.ndarray]  # `return`, realized measures and slots, n each
+    season: Mapping[str, np.ndarray] = field(default_factory=dict)  # q of a column, n + 1 each
+
+    def __len__(self) -> int:
+        return len(self.dates) - 1
+
+    def slots(self, minutes: int) -> list[str]:
+        return [name for name in self.columns if name.startswith(f"{minutes}min_")]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive days to forecast, each from the `length` days before it.
+
+    An in-sample block has one day, and stands for the fitted values of that day's window.
+    """
+
+    history: History
+    length: int
+    days: range
+    seed: int = 0
+    in_sample: bool = False
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.windows(self.history.columns[column])
+
+    def windows(self, series: np.ndarray) -> np.ndarray:
+        """`series` as a read-only matrix of window by day."""
+        past = series[self.days.start - self.length : self.days.stop - 1]
+        return sliding_window_view(past, self.length)
+
+    def next_season(self, column: str) -> np.ndarray:
+        """For each day of each window, the seasonal term of the day after it."""
+        season = self.history.season.get(column, np.zeros(len(self.history) + 1))
+        return self.windows(season[1:])
+
+    def unit(self) -> np.ndarray:
+        """Each window's standard deviation of returns, in which its fit measures them."""
+        return self["return"].std(axis=1)
+
+    def seeds(self) -> np.ndarray:
+        """A seed for each day, which depends on its date and on no other day."""
+        return self.seed * 1_000_000 + np.array([date.toordinal() for date in self.dates()])
+
+    def dates(self) -> pd.DatetimeIndex:
+        first = self.days.start
+        return self.history.dates[
+            range(first - self.length, first) if self.in_sample else self.days
+        ]
+
+
+def centred(windows: np.ndarray) -> np.ndarray:
+    """Each row less the mean of its known values."""
+    return windows - np.nanmean(windows, axis=1, keepdims=True)

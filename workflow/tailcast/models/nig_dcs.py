@@ -1,0 +1,217 @@
+"""The score-driven NIG model of Song and Li (2021): daily, summed over slots, and bootstrapped.
+
+The return is NIG with location mu, delta = e^lambda, alpha = e^v / delta, beta = alpha tanh eta.
+Each state f moves with its score s (eq. 10), here written about its mean A / (1 - B):
+
+    f[t+1] = mean + B (f[t] - mean) + C s[t]
+
+and lambda adds the seasonal term q[t+1]. States start at their means. Returns are in units of
+their window's standard deviation.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from tailcast.distributions import nig
+from tailcast.distributions.empirical import SimulatedNigSum
+from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
+from tailcast.estimation.rolling import Fits, fit
+from tailcast.estimation.special import SMALLEST_BESSEL_ARGUMENT, exp
+from tailcast.estimation.symbols import Symbol, clip, known, sqrt, where
+from tailcast.models.history import Block
+from tailcast.models.predictive import Predictive, worst
+
+STATE_BOUNDS = {
+    "mu": (-2.0, 2.0),
+    "lam": (-6.0, 4.0),
+    "v": (math.log(SMALLEST_BESSEL_ARGUMENT), 5.0),
+    "eta": (-1.5, 1.5),
+}
+STATES = tuple(STATE_BOUNDS)
+_B = (0, 0.999)
+
+
+class _ScoreDriven(Recursion):
+    """The recorded states are the model's own, and their scores on the day before."""
+
+    states: tuple[str, ...]
+
+    def start(self, p: Names) -> Formulas:
+        means = {f: p["mean_" + f] for f in self.states}
+        return {**means, **{"s_" + f: 0 for f in self.states}, "loglik": 0}
+
+    def c(self, p: Names, f: str) -> Symbol:
+        return p["c_" + f]
+
+    def driven(
+        self, p: Names, state: Names, day: Names, scores: nig.Scores, lam: Symbol
+    ) -> Formulas:
+        """A day with no return adds no likelihood term and has zero scores."""
+        present = known(day.r)
+        s = {**scores._asdict(), "mu": scores.mu / exp(-lam) ** 2}
+        states: Formulas = {"loglik": state.loglik + where(present, scores.log_density, 0)}
+        for f in self.states:
+            states["s_" + f] = score = where(present, s[f], 0)
+            mean, b, c = p["mean_" + f], p["b_" + f], self.c(p, f)
+            moved = mean + b * (state[f] - mean) + c * score
+            states[f] = clip(moved + day.season if f == "lam" else moved, *STATE_BOUNDS[f])
+        return states
+
+    def finish(self, p: Names, state: Names) -> Formulas:
+        estimates = {q.name: p[q.name] for q in self.parameters}
+        return {"loglik": state.loglik, **{f: state[f] for f in self.recorded}, **estimates}
+
+
+@dataclass(frozen=True)
+class Daily(_ScoreDriven):
+    states = STATES
+    recorded = (*states, "s_mu", "s_lam", "s_v", "s_eta")
+    search = Search(starts=10, keep=3, spacing=16, generations=3)
+    # B and C stay at or above 0. Below, the filter stops forgetting its start, and the likelihood
+    # breaks up into needles that do not survive moving the window by one day.
+    parameters = (
+        Parameter("mean_mu", (-1, 1), (-0.1, 0.3)),
+        Parameter("b_mu", _B, (0, 0.999)),
+        Parameter("c_mu", (0, 0.2), (0, 0.03)),
+        Parameter("mean_lam", (-4, 3), (-0.5, 0.6)),
+        Parameter("b_lam", _B, (0.85, 0.999)),
+        Parameter("c_lam", (0, 0.5), (0.01, 0.12)),
+        Parameter("mean_v", (-3, 4), (-0.3, 1.3)),
+        Parameter("b_v", _B, (0, 0.999)),
+        Parameter("c_v", (0, 0.5), (0, 0.15)),
+        Parameter("mean_eta", (-1, 1), (-0.3, 0.1)),
+        Parameter("b_eta", _B, (0, 0.999)),
+        Parameter("c_eta", (0, 0.2), (0, 0.04)),
+    )
+
+    def step(self, p: Names, state: Names, day: Names) -> Formulas:
+        e = exp(state.eta)
+        sech = 2 * e / (1 + e**2)
+        error = where(known(day.r), day.r, 0) - state.mu
+        scores = nig.scores(error, state.lam, state.v, 1 - 2 / (1 + e**2), sech)
+        return self.driven(p, state, day, scores, state.lam)
+
+
+@dataclass(frozen=True)
+class Slot(_ScoreDriven):
+    """Eq. 16: one slot across days. alpha and beta come from the daily fit, so delta = e^v / alpha."""
+
+    states = ("mu", "v")
+    recorded = (*states, "s_mu", "s_v")
+    search = Search(starts=8, keep=2, spacing=32, generations=2)
+    parameters = (
+        Parameter("mean_mu", (-1, 1), (-0.03, 0.05)),
+        Parameter("b_mu", (0, 0.99), (0, 0.99)),
+        Parameter("gain_mu", (-0.35, 2), (-0.2, 0.3)),
+        Parameter("mean_v", (STATE_BOUNDS["v"][0], 4), (-3.0, 0.0)),
+        Parameter("b_v", _B, (0.0, 0.99)),
+        Parameter("c_v", (-10, 10), (-1.0, 0.3)),
+    )
+
+    def c(self, p: Names, f: str) -> Symbol:
+        """C may be negative. For mu it is estimated as C / (1 - B), which can be kept stable."""
+        return p.gain_mu * (1 - p.b_mu) if f == "mu" else p.c_v
+
+    def step(self, p: Names, state: Names, day: Names) -> Formulas:
+        lam = state.v - day.log_alpha
+        error = where(known(day.r), day.r, 0) - state.mu
+        scores = nig.scores(error, lam, state.v, day.rho, sqrt(1 - day.rho**2))
+        return self.driven(p, state, day, scores, lam)
+
+
+@lru_cache(maxsize=1)
+def fit_daily(block: Block) -> Fits:
+    return fit(Daily(), daily_windows(block, "return", block.unit()))
+
+
+def daily_windows(block: Block, column: str, unit: np.ndarray) -> Windows:
+    return Windows({"r": block[column] / unit[:, None], "season": block.next_season(column)})
+
+
+def slot_windows(block: Block, minutes: int) -> Iterator[Windows]:
+    """Each slot's returns beside the daily fit's predicted path of ln alpha and beta / alpha."""
+    path = {f: x[:, :-1] for f, x in fit_daily(block).paths().items()}
+    shared = {"log_alpha": path["v"] - path["lam"], "rho": np.tanh(path["eta"])}
+    unit = block.unit()[:, None]
+    for slot in block.history.slots(minutes):
+        yield Windows({"r": block[slot] / unit, **shared})
+
+
+def fit_slots(block: Block, minutes: int) -> Iterator[Fits]:
+    return (fit(Slot(), windows) for windows in slot_windows(block, minutes))
+
+
+def bootstrap_windows(block: Block, minutes: int) -> Iterator[tuple[np.ndarray, Windows]]:
+    """Each slot's unit, and its returns in that unit, for a four-state model of its own."""
+    for slot in block.history.slots(minutes):
+        unit = np.sqrt(np.nanmean(block[slot] ** 2, axis=1)) + 1e-3 * block.unit()
+        yield unit, daily_windows(block, slot, unit)
+
+
+def _states(block: Block, fits: Fits) -> Mapping[str, np.ndarray]:
+    """The states on each day to forecast or, in sample, on each day of the one window."""
+    return {f: x[0, :-1] for f, x in fits.paths().items()} if block.in_sample else fits.results
+
+
+def _nig_parameters(states: Mapping[str, np.ndarray], unit: np.ndarray) -> tuple[np.ndarray, ...]:
+    """mu, delta, alpha and beta in the units of the data."""
+    delta = np.exp(states["lam"]) * unit
+    alpha = np.exp(states["v"]) / delta
+    return states["mu"] * unit, delta, alpha, alpha * np.tanh(states["eta"])
+
+
+def _reported(block: Block, fits: Fits) -> dict[str, np.ndarray]:
+    """The twelve estimates in the units of the data, and the log-likelihood."""
+    unit = block.unit()
+    return fits.by_name() | {
+        "mean_mu": fits["mean_mu"] * unit,
+        "mean_lam": fits["mean_lam"] + np.log(unit),
+        "loglik": fits["loglik"] - block.length * np.log(unit),
+    }
+
+
+def daily(block: Block) -> Predictive:
+    fits = fit_daily(block)
+    states = _states(block, fits)
+    parameters = _reported(block, fits) | {"score_" + f: _score(block, fits, f) for f in STATES}
+    distribution = nig.standardise(*_nig_parameters(states, block.unit()))
+    return Predictive(*distribution, fits.status, parameters)
+
+
+def parametric_sum(block: Block, minutes: int) -> Predictive:
+    """NIG(sum mu, sum delta, alpha, beta): the NIG is closed under sums at equal alpha and beta."""
+    day, unit = fit_daily(block), block.unit()
+    _, _, alpha, beta = _nig_parameters(_states(block, day), unit)
+    mu, delta, statuses, parameters = 0 * alpha, 0 * alpha, [day.status], {}
+    for i, fits in enumerate(fit_slots(block, minutes), 1):
+        states = _states(block, fits)
+        mu += states["mu"] * unit
+        delta += np.exp(states["v"]) / alpha
+        statuses.append(fits.status)
+        parameters |= {f"{name}{i}": x for name, x in fits.by_name().items()}
+        parameters |= {f"score_{f}{i}": _score(block, fits, f) for f in Slot.states}
+    return Predictive(*nig.standardise(mu, delta, alpha, beta), worst(statuses), parameters)
+
+
+def bootstrap(block: Block, minutes: int) -> Predictive:
+    """Eq. 18: each slot has its own NIG, and the day's is the sum of draws from them."""
+    slots, statuses = [], []
+    for unit, windows in bootstrap_windows(block, minutes):
+        fits = fit(Daily(), windows)
+        slots.append(_nig_parameters(_states(block, fits), unit))
+        statuses.append(fits.status)
+    mu, delta, alpha, beta = np.transpose(slots, (1, 2, 0))
+    scale = np.broadcast_to(block.unit(), len(mu))
+    unit = scale[:, None]
+    law = SimulatedNigSum(block.seeds(), np.ones(len(mu)), delta / unit, alpha * unit, beta * unit)
+    return Predictive(mu.sum(axis=1), scale, law, worst(statuses))
+
+
+def _score(block: Block, fits: Fits, state: str) -> np.ndarray:
+    """The score of each day in sample; out of sample, that of the day before the one forecast."""
+    name = "s_" + state
+    return fits.paths()[name][0, 1:] if block.in_sample else fits[name]

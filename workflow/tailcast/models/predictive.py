@@ -1,0 +1,65 @@
+"""A model's output: for each day, the distribution of the return, and how its fit went."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from tailcast.distributions.law import Law
+from tailcast.models.registry import Model
+
+STATUSES = ("ok", "bound", "repaired", "failed")  # from best to worst
+
+
+@dataclass(frozen=True)
+class Predictive:
+    """return = location + scale * X, where X follows `law`. Arrays have one row a day."""
+
+    location: np.ndarray
+    scale: np.ndarray
+    law: Law
+    status: np.ndarray
+    parameters: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    def __getitem__(self, days: slice) -> "Predictive":
+        return Predictive(
+            self.location[days],
+            self.scale[days],
+            replace(self.law, **{name: x[days] for name, x in vars(self.law).items()}),
+            self.status[days],
+            {name: x[days] for name, x in self.parameters.items()},
+        )
+
+    def risk(self, levels: np.ndarray, tail: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """VaR and ES as positive losses, day by level, and each day's status."""
+        lower = tail == "lower"
+        law, repaired = (self.law if lower else self.law.mirrored()).repaired(levels)
+        location = (self.location if lower else -self.location)[:, None]
+        var, es = (-(location + self.scale[:, None] * x) for x in law.tail(levels))
+        return var, es, worst([self.status, flag(repaired, "repaired")])
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """One model's predictive distributions on a run of days."""
+
+    model: Model
+    window: int
+    sample: str  # "in" or "out"
+    dates: pd.DatetimeIndex
+    predictive: Predictive
+
+
+def flag(days: np.ndarray, status: str) -> np.ndarray:
+    return np.where(days, status, "ok")
+
+
+def all_ok(days: int) -> np.ndarray:
+    return np.full(days, "ok")
+
+
+def worst(statuses: Sequence[np.ndarray]) -> np.ndarray:
+    """The status of a forecast that rests on several fits."""
+    stacked = np.array(np.broadcast_arrays(*statuses))
+    return np.select([(stacked == s).any(axis=0) for s in STATUSES[:0:-1]], STATUSES[:0:-1], "ok")

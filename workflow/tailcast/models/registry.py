@@ -1,0 +1,147 @@
+"""Every model: its name, where it lives and what it needs. Standard library only.
+
+The function `family.function(block, **options)` turns a block of windows into a `Predictive`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from tailcast.errors import InputError, suggestion
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    label: str  # as in its paper's tables
+    home: str  # "family.function", within tailcast.models
+    options: Mapping[str, Any] = field(default_factory=dict)
+    needs: tuple[str, ...] = ()  # realized measures; every model needs daily returns
+    variants: tuple[str, ...] = ()  # beside `default` and `relative`, which every model has
+    smallest_window: int = 100
+    prefers: tuple[str, ...] = ()  # measures used where the series has them
+
+    @property
+    def family(self) -> str:
+        return self.home.partition(".")[0]
+
+    @property
+    def slot_minutes(self) -> int | None:
+        return self.options.get("minutes")
+
+    @property
+    def inputs(self) -> str:
+        if self.slot_minutes:
+            return f"bars that make {self.slot_minutes}-minute slots"
+        return ", ".join(self.needs) or "daily closes"
+
+    def check_window(self, window: int, where: str = "window") -> None:
+        if window < self.smallest_window:
+            raise InputError(
+                f"{where}: {window} returns are too few for {self.name}. Give at least "
+                f"{self.smallest_window}."
+            )
+
+
+_PRINTED = ("printed", "printed-relative")
+_HAR = {
+    "har": ("rv",), "har-j": ("rv", "jump"), "char": ("rv", "bpv"),
+    "shar": ("rv", "rv_up", "rv_down"), "harq": ("rv", "rq"), "harqf": ("rv", "rq"),
+}  # fmt: skip
+_SMOOTHED = ("rv", "m3", "m4", "intervals")
+
+_MODELS = [
+    # Song and Li (2021)
+    Model("nig-dcs", "NIG-DCS daily", "nig_dcs.daily"),
+    *(
+        Model(
+            f"nig-dcs-{m}min", f"NIG-DCS {m} min", "nig_dcs.parametric_sum", {"minutes": m}, ("rv",)
+        )
+        for m in (10, 20, 30, 40)
+    ),
+    Model(
+        "nig-dcs-30min-bootstrap",
+        "NIG-DCS bootstrap",
+        "nig_dcs.bootstrap",
+        {"minutes": 30},
+        ("rv",),
+    ),
+    *(
+        Model(
+            f"rgarch-{law}-{x}",
+            f"RGARCH-{law}-{x}".upper(),
+            "realized_garch.realized_garch",
+            {"law": law, "measure": x},
+            (x,),
+        )
+        for x in ("rv", "rrv")
+        for law in ("sstd", "ged", "nig")
+    ),
+    # Liu, Wei, Chen, Yu and Hu (2018)
+    *(Model(kind, kind.upper(), "har.har", {"kind": kind}, needs) for kind, needs in _HAR.items()),
+    # Wang, Xiang and Zhang (2022)
+    Model("simple", "Simple", "simple.simple", smallest_window=20),
+    Model("riskmetrics", "RiskMetrics", "simple.riskmetrics", smallest_window=20),
+    Model("garch-normal", "GARCH-N", "garch.garch", {"law": "normal"}, variants=_PRINTED),
+    Model("garch-t", "GARCH-t", "garch.garch", {"law": "t"}, variants=(*_PRINTED, "raw-t")),
+    Model("garch-ged", "GARCH-GED", "garch.garch", {"law": "ged"}, variants=_PRINTED),
+    Model("historical", "Historical", "simple.historical", smallest_window=20),
+    Model("monte-carlo", "Monte Carlo", "simple.monte_carlo", smallest_window=20),
+    # Wang, Yan and Huang (2019)
+    Model("rg", "RG", "realized_garch.realized_garch", {"law": "normal"}, ("rv",)),
+    Model(
+        "rg-sk",
+        "RG-SK",
+        "realized_moments.higher_moments",
+        {"realized": False},
+        ("rv",),
+        ("naive",),
+    ),
+    Model(
+        "rg-rsrk",
+        "RG-RSRK",
+        "realized_moments.higher_moments",
+        {"realized": True},
+        ("rv", "rs", "rk"),
+        ("naive",),
+    ),
+    # Lau (2015)
+    *(
+        Model(
+            f"rm-ewma-{law}{suffix}",
+            f"RM-EWMA-{law.upper()}{note}",
+            f"smoothed_moments.{function}",
+            {"decay": decay},
+            _SMOOTHED,
+            ("open-to-close",),
+            20,
+        )
+        for decay, suffix, note in ((None, "", ""), (0.94, "-fixed", " 0.94"))
+        for law, function in (("nig", "with_nig"), ("cf", "with_cornish_fisher"))
+    ),
+    Model("heavy", "HEAVY", "garch.heavy", needs=("rv",), variants=("raw-t",)),
+    Model(
+        "t-garch", "T-GARCH", "garch.garch", {"law": "t", "with_mean": False}, variants=("raw-t",)
+    ),
+    Model("t-fhs", "T-FHS", "garch.filtered_historical"),
+    # tailcast's own
+    Model("combined", "Combined", "combined.combined", prefers=("rv",)),
+]
+MODELS = {model.name: model for model in _MODELS}
+ORACLE = Model("oracle", "Oracle (simulated truth)", home="")
+
+
+def model_names() -> list[str]:
+    """The name of every model that `forecast` takes."""
+    return list(MODELS)
+
+
+def find_model(name: object, where: str = "model") -> Model:
+    if not isinstance(name, str) or name not in MODELS:
+        raise InputError(f"{where}: there is no model {name!r}. {suggestion(name, MODELS)}")
+    return MODELS[name]
+
+
+def label(name: str) -> str:
+    """A model's name in tables. Forecasts from elsewhere keep the name they came with."""
+    return {**MODELS, ORACLE.name: ORACLE}.get(name, Model(name, name, "")).label

@@ -1,0 +1,38 @@
+"""The methods of Wang, Xiang and Zhang (2022), sections 4.1-4.3.2, that need no likelihood."""
+
+import numpy as np
+
+from tailcast.distributions.empirical import Empirical, SimulatedNormal
+from tailcast.distributions.symmetric import Normal
+from tailcast.models.history import Block
+from tailcast.models.predictive import Predictive, all_ok
+
+RISKMETRICS_DECAY = 0.94
+
+
+def simple(block: Block) -> Predictive:
+    """A normal law with the window's mean and variance."""
+    r = block["return"]
+    return Predictive(r.mean(axis=1), r.std(axis=1, ddof=1), Normal(), all_ok(len(block)))
+
+
+def riskmetrics(block: Block) -> Predictive:
+    """Eq. 17: variance = (1 - lambda) sum lambda^(i-1) r[t-i]^2, with zero mean."""
+    weights = RISKMETRICS_DECAY ** np.arange(block.length)[::-1]
+    variance = (block["return"] ** 2 * weights).sum(axis=1) / weights.sum()
+    return Predictive(np.zeros(len(block)), np.sqrt(variance), Normal(), all_ok(len(block)))
+
+
+def historical(block: Block) -> Predictive:
+    """The window's own returns."""
+    r = block["return"]
+    mean = r.mean(axis=1)
+    law = Empirical(np.sort(r, axis=1) - mean[:, None])
+    return Predictive(mean, np.ones(len(block)), law, all_ok(len(block)))
+
+
+def monte_carlo(block: Block) -> Predictive:
+    """One day of geometric Brownian motion, whose log return has the window's two moments."""
+    normal = simple(block)
+    law = SimulatedNormal(block.seeds(), np.ones(len(block)))
+    return Predictive(normal.location, normal.scale, law, normal.status)

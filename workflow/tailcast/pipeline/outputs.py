@@ -1,0 +1,27 @@
+"""The CSV files that people open."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from tailcast.reporting.text import spreadsheet_safe
+
+
+def write_csv(frames: Iterable[pd.DataFrame], path: str | Path) -> None:
+    """Frames with the same columns, one after the other, at full precision."""
+    with Path(path).open("wb") as file:
+        for frame in frames:
+            if not file.tell():
+                file.write(",".join(frame.columns).encode() + b"\n")
+            names = {
+                column: frame[column].map({x: spreadsheet_safe(x) for x in frame[column].unique()})
+                for column in frame.columns.intersection(["series", "model", "rival"])
+            }
+            table = pa.Table.from_pandas(frame.assign(**names), preserve_index=False)
+            if "date" in frame and len(frame):
+                place = table.column_names.index("date")
+                table = table.set_column(place, "date", table["date"].cast(pa.date32()))
+            csv.write_csv(table, file, csv.WriteOptions(include_header=False))

@@ -1,0 +1,42 @@
+"""The source files behind a job. Snakemake watches a rule's script, but not what it imports."""
+
+import re
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+_IMPORT = re.compile(r"^\s*from (tailcast[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+@cache
+def source_digest(script: Path, *modules: str) -> str:
+    digest = sha256()
+    for path in source_files(script, *modules):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def source_files(script: Path, *modules: str) -> list[Path]:
+    """Every file of the package that `script` and `modules` import, directly or not."""
+    found: set[Path] = set()
+    waiting = [*_imports(script), *filter(None, map(_file, modules))]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            waiting += _imports(path)
+    return sorted(found)
+
+
+def _file(module: str) -> Path | None:
+    stem = PACKAGE.parent.joinpath(*module.split("."))
+    candidates = (stem.with_suffix(".py"), stem / "__init__.py")
+    return next((path for path in candidates if path.is_file() and stem != PACKAGE), None)
+
+
+@cache
+def _imports(path: Path) -> tuple[Path, ...]:
+    modules = []
+    for module, names in _IMPORT.findall(path.read_text(encoding="utf-8")):
+        modules += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]
+    return tuple(filter(None, map(_file, modules)))

@@ -1,0 +1,40 @@
+"""Keep names from users' files and configs as plain text in CSV and LaTeX."""
+
+import re
+import unicodedata
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " ", "\r": " ",
+    "–": "--", "−": "$-$", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$", "²": "$^2$",
+    "³": "$^3$", "⁴": "$^4$", "⁺": "$^+$", "⁻": "$^-$", "·": r"$\cdot$",
+    **{digit: f"$_{i}$" for i, digit in enumerate("₀₁₂₃")},
+    **{
+        letter: f"$\\{name}$"
+        for letter, name in zip(
+            "αβγδηθλμω", ["alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "omega"],
+            strict=True,
+        )
+    },
+}  # fmt: skip
+
+
+def spreadsheet_safe(text: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    number = re.fullmatch(r"-[\d.,e+\-*()% ]+", text)
+    return f"'{text}" if text[:1] in tuple("=+-@\t\r") and not number else text
+
+
+def latex(text: str) -> str:
+    """Text that plain pdfLaTeX can set. Letters it has no glyph for become their code points."""
+
+    def escaped(character: str) -> str:
+        if character in _LATEX:
+            return _LATEX[character]
+        base = unicodedata.normalize("NFKD", character)[0]
+        if character.isascii() or (base.isascii() and base.isalpha() and ord(character) < 256):
+            return character if character.isprintable() else " "
+        return f"(U+{ord(character):04X})"
+
+    return re.sub(r"(?<![\w-])-(?=\d)", "$-$", "".join(map(escaped, text)))

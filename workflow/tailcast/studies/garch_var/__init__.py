@@ -1,0 +1,1 @@
+"""The page of Wang, Xiang and Zhang (2022)."""

@@ -1,0 +1,157 @@
+"""Tables 1-7, and the VaR in index points."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import chdtri, rel_entr
+
+from tailcast.distributions.symmetric import GeneralisedError, Normal, StudentT
+from tailcast.models.registry import label
+from tailcast.models.variants import PRINTED_MULTIPLIERS
+from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, percent, stars
+from tailcast.studies.results import Results, Sample
+from tailcast.studies.verdicts import SIGNIFICANCE, hit_rate
+
+_MOMENTS = {
+    "mean": "Mean", "sd": "Standard deviation", "skewness": "Skewness",
+    "kurtosis": "Excess kurtosis", "jarque_bera": "Jarque-Bera", "jarque_bera_p": "P-value",
+}  # fmt: skip
+_FIT = {
+    "mu": ("Mean", ".3e"), "omega": ("α₀", ".3e"), "alpha": ("α₁", ".3f"), "beta": ("β₁", ".3f"),
+    "nu": ("Shape", ".3f"), "lm": ("LM(12)", ".3f"), "q": ("Q(20)", ".3f"), "aic": ("AIC", ".3f"),
+}  # fmt: skip
+
+
+def tables(results: Results) -> Iterator[Table]:
+    levels = results.levels
+    for sample in results:
+        yield sample.table(
+            "table1", "Table 1. Hit counts that Kupiec's test accepts", ("Confidence",),
+            _accepted(sample, levels), "At the 5% significance level; the limits are excluded.",
+        )  # fmt: skip
+        moments = sample.found("describe")
+        yield sample.table(
+            "table2", "Table 2. Descriptive statistics of the first window", ("",),
+            ((("Log return",), (heading,), number(moments[item], ".3f").beside(sample.published("2", item)))
+             for item, heading in _MOMENTS.items()),
+        )  # fmt: skip
+        yield sample.table(
+            "table3", "Table 3. Augmented Dickey-Fuller tests", ("Lags",),
+            _tests(sample, "3", "adf", {f"adf{lags}": str(lags) for lags in range(4)}),
+            "With no constant.",
+        )  # fmt: skip
+        yield sample.table(
+            "table4", "Table 4. Tests for ARCH effects", ("Test",),
+            _tests(sample, "4", "arch", {"q": "Q", "lm": "LM"}),
+            "With 20 lags, on the residuals of an AR(2) with no constant. Its least-squares "
+            "coefficients are {c1:.3f} and {c2:.3f}.".format(**sample.found("ar")),
+        )  # fmt: skip
+        yield sample.table(
+            "table5", "Table 5. GARCH(1,1) on the first window", ("",), _fits(sample),
+            "P-values in brackets, from sandwich errors; an estimate on a bound has none. ***: "
+            "significant at 1%. The paper labels the mean α₀, and its 0.094 stands for 0.94.",
+        )  # fmt: skip
+        yield sample.table(
+            "table6", "Table 6. Quantiles that multiply the volatility", ("Confidence", "Source"),
+            _multipliers(sample, levels),
+            "Unit-variance quantiles at the shapes of Table 5, and the constants that the "
+            "variant `printed` takes from the paper, which for t and GED are not such quantiles.",
+        )  # fmt: skip
+        yield sample.table(
+            "table7", "Table 7. Backtests", ("Quantiles", "Model"), _backtests(sample, levels),
+            "Relative VaR is measured from the mean return, absolute VaR from zero. Bold: "
+            "Kupiec's test rejects at 5%.",
+        )  # fmt: skip
+        yield sample.table(
+            "points", "Average absolute VaR in index points", ("Model",), _points(sample, levels)
+        )
+
+
+def _accepted(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    for level in levels:
+        for days in dict.fromkeys((1000, sample.days)):
+            hits = np.arange(days + 1)
+            ratio = 2 * (rel_entr(hits, days * level) + rel_entr(days - hits, days * (1 - level)))
+            accepted = hits[ratio < chdtri(1, SIGNIFICANCE)]
+            cell = Cell(f"{accepted[0] - 1} < N < {accepted[-1] + 1}")
+            low, high = (sample.published("1", end, level=level) for end in ("low", "high"))
+            printed = f"{low} < N < {high}" if low and days == 1000 else None
+            yield (percent(1 - level),), (f"T = {days}",), cell.beside(printed)
+
+
+def _tests(sample: Sample, table: str, group: str, rows: dict[str, str]) -> Iterator[Entry]:
+    found = sample.found(group)
+    for test, row in rows.items():
+        for item, heading in ((test, "Statistic"), (f"{test}_p", "P-value")):
+            yield (
+                (row,),
+                (heading,),
+                number(found[item], ".3f").beside(sample.published(table, item)),
+            )
+
+
+def _fits(sample: Sample) -> Iterator[Entry]:
+    for item, (row, form) in _FIT.items():
+        for model in sample.models:
+            if item in (found := sample.found("fit", model)):
+                cell = number(found[item], form)
+                if (p := found.get(f"{item}_p")) is not None:
+                    marks = "***" * bool(stars(p, [0.01])) if item not in ("lm", "q") else ""
+                    cell = Cell(bracketed(found[item], p, form, ".3f").text, marks)
+                yield (
+                    (row,),
+                    (label(model),),
+                    cell.beside(sample.published("5", item, model, aside="_p")),
+                )
+
+
+def _multipliers(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    for model, printed in PRINTED_MULTIPLIERS.items():
+        if not (found := sample.found("fit", model)):
+            continue
+        shape = np.array([found.get("nu")])
+        law = {"garch-t": StudentT(shape), "garch-ged": GeneralisedError(shape)}.get(
+            model, Normal()
+        )
+        for level, quantile in zip(levels, law.tail(np.array(levels))[0][0], strict=True):
+            yield (percent(1 - level), "Unit variance"), (label(model),), number(-quantile, ".3f")
+            if level in printed:
+                yield (
+                    (percent(1 - level), "Variant printed"),
+                    (label(model),),
+                    number(printed[level], ".3f"),
+                )
+
+
+def _backtests(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    sources = {
+        "Unit variance": ("relative", "default"),
+        "As printed": ("printed-relative", "printed"),
+    }
+    for source, variants in sources.items():
+        for model in sample.models:
+            like_paper = (source == "As printed") == (model in PRINTED_MULTIPLIERS)
+            for level in levels:
+                for kind, variant in zip(("relative", "absolute"), variants, strict=True):
+                    if (test := sample.test("uc", model, level, variant=variant)) is None:
+                        continue
+                    style = "bold" * (test.p_value < SIGNIFICANCE)
+                    cells = {
+                        "hits": number(test.hits, "d", style),
+                        "rate": number(100 * hit_rate(test), ".2f", style),
+                    }
+                    for (item, cell), heading in zip(cells.items(), ("Hits", "%"), strict=True):
+                        printed = sample.published("7", f"{kind}_{item}", model, level)
+                        column = (percent(1 - level), kind.capitalize(), heading)
+                        yield (
+                            (source, label(model)),
+                            column,
+                            cell.beside(printed if like_paper else None),
+                        )
+
+
+def _points(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    means = sample.rows(sample.forecasts).groupby(["model", "level"])["var_points"].mean()
+    for model in sample.models:
+        for level in levels:
+            yield (label(model),), (percent(1 - level),), number(means[model, level], ",.2f")

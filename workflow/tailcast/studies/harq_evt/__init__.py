@@ -1,0 +1,1 @@
+"""The page of Liu, Wei, Chen, Yu and Hu (2018)."""

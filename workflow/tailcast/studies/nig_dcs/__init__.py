@@ -1,0 +1,1 @@
+"""The page of Song and Li (2021)."""

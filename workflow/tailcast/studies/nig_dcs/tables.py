@@ -1,0 +1,143 @@
+"""Tables 1-6 and A1-A8. Where the paper has one table for each index, we have one for each series."""
+
+import re
+from collections.abc import Iterator
+
+from tailcast.design import SLOT_MINUTES
+from tailcast.models.registry import label
+from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, starred, stars
+from tailcast.studies.results import Results, Sample
+
+CUTS = (0.05, 0.01, 0.001)
+_STARS = "*, ** and ***: significant at 5%, 1% and 0.1%."
+_STATISTICS = {
+    "days": ("Sample size", ".0f", ".0f"), "min": ("Minimum", ".2f", ".4f"),
+    "max": ("Maximum", ".2f", ".4f"), "mean": ("Average", ".3f", ".5f"),
+    "sd": ("Standard deviation", ".4f", ".4f"), "skewness": ("Skewness", ".4f", ".4f"),
+    "kurtosis": ("Excess kurtosis", ".4f", ".4f"),
+}  # fmt: skip
+_STATES = {"mu": "μ", "lambda": "λ", "v": "v", "eta": "η"}
+_APPENDIX = {
+    ("in", "shanghai"): "A1", ("in", "shenzhen"): "A2",
+    ("out", "shanghai"): "A3", ("out", "shenzhen"): "A4",
+}  # fmt: skip
+
+
+def tables(results: Results) -> Iterator[Table]:
+    cleaned = "Returns are cleaned of weekend and vacation effects. " * results.settings["calendar"]
+    yield results.table(
+        "table1",
+        "Table 1. Descriptive statistics",
+        ("Series", "Statistic"),
+        (entry for sample in results for entry in _descriptive(sample)),
+        f"The paper calls its prices closes, but its numbers are those of the daily highs. {cleaned}"
+        "ADF has a constant and a trend; its p-value is in brackets. The models use closes.",
+    )
+    for sample in results:
+        yield sample.table(
+            "table2", "Table 2. Pearson tests between adjacent slots", ("Pair",), _pearson(sample),
+            f"P-values of no correlation. {_STARS}",
+        )  # fmt: skip
+    excerpt = results.nearest_levels(0.07, 0.05, 0.03, 0.01)
+    for prefix, levels, numbers in (
+        ("table", excerpt, ("3-4", "5-6")),
+        ("tableA", results.levels, ("1-2", "3-4")),
+    ):
+        for kind, pair in zip(("in", "out"), numbers, strict=True):
+            shown = pair if prefix == "table" else "A" + pair.replace("-", "-A")
+            words = "In-sample" if kind == "in" else "Out-of-sample"
+            for sample in results:
+                yield sample.table(
+                    prefix + pair,
+                    f"Tables {shown}. {words} backtests",
+                    ("Alpha", "Model"),
+                    _backtests(sample, kind, levels),
+                    "Alpha is 1 - level, as in the paper. Chi-square p-values in brackets; bold "
+                    f"is rejected. {_STARS} DQ has 7 degrees of freedom. The rank is by quantile "
+                    f"loss, and a model is in the MCS if its p-value is at least "
+                    f"{results.settings['mcs_size']:g}."
+                    + " The paper's in-sample statistics fit only 300 days of Shanghai and 100 of "
+                    "Shenzhen; ours use the whole window." * (kind == "in" and bool(sample.paper)),
+                )
+    for name, kind, model in (
+        ("A5", "in", "nig-dcs"), ("A6", "in", "nig-dcs-30min"),
+        ("A7", "out", "nig-dcs"), ("A8", "out", "nig-dcs-30min"),
+    ):  # fmt: skip
+        daily = model == "nig-dcs"
+        yield results.table(
+            f"table{name}",
+            f"Table {name}. LM tests on the scores of the {'daily' if daily else '30-minute'} "
+            f"model, {'in' if kind == 'in' else 'out of'} sample",
+            ("Series",) if daily else ("Slot",),
+            (entry for sample in results for entry in _score_tests(sample, name, kind, model)),
+            "P-values of no autocorrelation: the portmanteau form, with 20 lags.",
+        )
+
+
+def _descriptive(sample: Sample) -> Iterator[Entry]:
+    for source, heading in (("close", "Closes"), ("high", "Daily highs")):
+        for place, name in enumerate(("price", "return")):
+            if not (found := sample.found(source, name)):
+                continue
+            cells = {
+                item: (row, number(found[item], forms[place]))
+                for item, (row, *forms) in _STATISTICS.items()
+            }
+            cells["adf"] = "ADF", bracketed(found["adf"], found["adf_p"], ".3f")
+            for item, (row, cell) in cells.items():
+                printed = (
+                    sample.published("1", item, name, aside="_p") if source == "high" else None
+                )
+                yield (sample.label, row), (heading, name.capitalize()), cell.beside(printed)
+
+
+def _pearson(sample: Sample) -> Iterator[Entry]:
+    ratios = []
+    for minutes in SLOT_MINUTES:
+        model, column = f"nig-dcs-{minutes}min", (f"{minutes} min",)
+        p_values = sample.found("pearson", model)
+        for pair, p in p_values.items():
+            yield (
+                (pair,),
+                column,
+                starred(p, p, cuts=CUTS).beside(sample.published("2", pair, model)),
+            )
+        if p_values:
+            cell = number(sum(p < CUTS[0] for p in p_values.values()) / len(p_values), ".2%")
+            ratios.append(
+                (("Share rejected",), column, cell.beside(sample.published("2", "ratio", model)))
+            )
+    yield from ratios
+
+
+def _backtests(sample: Sample, kind: str, levels: list[float]) -> Iterator[Entry]:
+    table = _APPENDIX.get((kind, sample.paper or ""), "")
+    for level in sorted(levels, reverse=True):
+        for model in sample.models:
+            if (rank := sample.rank(model, level, sample=kind)) is None:
+                continue
+            row = (f"{1 - level:.4g}", label(model))
+            yield row, ("Hits",), number(sample.test("uc", model, level, sample=kind).hits, "d")
+            for test, heading in (("uc", "LRuc"), ("cc", "LRcc"), ("dq", "DQ")):
+                result = sample.test(test, model, level, sample=kind)
+                marks = stars(result.p_value, CUTS)
+                printed = sample.published(table, test, model, level, "_p")
+                text = bracketed(result.statistic, result.p_value).text
+                yield row, (heading,), Cell(text, marks, "bold" * bool(marks), printed)
+            yield (
+                row,
+                ("Rank",),
+                number(rank.rank, ".0f").beside(sample.published(table, "rank", model, level)),
+            )
+            yield row, ("MCS p",), number(rank.p_value)
+
+
+def _score_tests(sample: Sample, table: str, kind: str, model: str) -> Iterator[Entry]:
+    for item, p_value in sample.found(f"scores {kind}", model).items():
+        state, slot = re.findall(r"([a-z]+)(\d*)", item)[0]
+        cell = number(p_value, style="bold" * (p_value < CUTS[0]))
+        cell = cell.beside(sample.published(table, item, model))
+        if slot:
+            yield (slot,), (sample.label, _STATES[state]), cell
+        else:
+            yield (sample.label,), (_STATES[state],), cell

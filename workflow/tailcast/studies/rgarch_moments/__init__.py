@@ -1,0 +1,1 @@
+"""The page of Wang, Yan and Huang (2019)."""

@@ -1,0 +1,157 @@
+"""Tables 1-8."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from tailcast.evaluation.backtests import backtest
+from tailcast.models.registry import label
+from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, starred
+from tailcast.studies.results import Results, Sample
+from tailcast.studies.verdicts import hit_rate
+
+_STARS = "*, ** and ***: Kupiec's test rejects at 10%, 5% and 1%."
+_STATISTICS = {
+    "mean": "Mean", "median": "Median", "sd": "STD", "skewness": "Skew", "kurtosis": "Ex. kurt",
+    "min": "Min", "max": "Max",
+}  # fmt: skip
+_EQUATIONS = {
+    "Variance": {"alpha1": "α₁", "alpha2": "α₂", "omega1": "ω₁", "omega2": "ω₂", "omega3": "ω₃"},
+    "Skewness": {"beta1": "β₁", "beta2": "β₂", "delta1": "δ₁", "delta2": "δ₂"},
+    "Kurtosis": {"gamma1": "γ₁", "gamma2": "γ₂", "theta1": "θ₁", "theta2": "θ₂"},
+}
+_LIKELIHOODS = {"loglik_r": "R", "loglik_r_rv": "R, RV", "loglik_all": "All"}
+Halves = dict[tuple[str, str, float, str], Any]  # by half, model, level and test
+
+
+def tables(results: Results) -> Iterator[Table]:
+    levels = sorted(results.levels)
+    yield results.table(
+        "table1", "Table 1. Summary statistics", ("Series", "Of"),
+        (entry for sample in results for entry in _descriptive(sample)),
+        "Returns in percent, and RV times 10⁴.",
+    )  # fmt: skip
+    for sample in results:
+        yield sample.table(
+            "table2-3", "Tables 2-3. Estimates on the whole sample", ("Equation", ""),
+            _estimates(sample),
+            "Sandwich errors in brackets; an estimate on a bound has none. Intercepts are not shown.",
+        )  # fmt: skip
+    yield results.table(
+        "table4", "Table 4. Out-of-sample VaR, shortest window", ("Series", "q (%)"),
+        (entry for sample in results for entry in _main(sample, levels)),
+        f"EFR is the hit rate. {_STARS} The p-values are those of conditional coverage.",
+    )  # fmt: skip
+    yield results.table(
+        "table5", "Table 5. Hit rates (%) with the naive moments", ("Series", "Model"),
+        (
+            ((s.label, label(m)), ("q (%)", _q(x)), _rate(test).beside(s.published("5", "rate", m, x)))
+            for s in results for m in s.models for x in levels
+            if (test := s.test("uc", m, x, variant="naive"))
+        ),
+        f"The density's parameters s and k are taken for its skewness and kurtosis. {_STARS}",
+    )  # fmt: skip
+    yield results.table(
+        "table6", "Table 6. Hit rates (%) with longer windows", ("Series", "q (%)"),
+        (
+            ((s.label, _q(x)), (f"{w} days", label(m)),
+             _rate(test).beside(s.published("6", f"rate{w}", m, x)))
+            for s in results for w in s.windows[1:] for m in s.models for x in levels
+            if (test := s.test("uc", m, x, window=w))
+        ),
+        _STARS,
+    )  # fmt: skip
+    halves = {sample.key: _halves(sample) for sample in results}
+    yield results.table(
+        "table7", "Table 7. Hit rates (%) in each half of the sample", ("Series", "q (%)"),
+        (
+            ((s.label, _q(x)), (f"{half.capitalize()} half", label(m)),
+             _rate(test).beside(s.published("7", f"rate_{half}", m, x)))
+            for s in results for (half, m, x, name), test in halves[s.key][0].items()
+            if name == "uc"
+        ),
+        f"The second half begins on {'; '.join(f'{halves[s.key][1]} ({s.label})' for s in results)}. {_STARS}",
+    )  # fmt: skip
+    # The paper repeats its tests on another market. Here that is the S&P 500 ETF where the data
+    # set has it, and otherwise the first series.
+    for sample in [s for s in results if s.paper == "spy"] or list(results)[:1]:
+        yield sample.table(
+            "table8", "Table 8. Both tests on the whole sample and its halves", ("Sample", "q (%)"),
+            _other_market(sample, levels, halves[sample.key][0]), _STARS,
+        )  # fmt: skip
+
+
+def _q(level: float) -> str:
+    return f"{100 * level:.1f}" if round(level, 3) == level else f"{100 * level:g}"
+
+
+def _rate(test: Any) -> Cell:
+    return starred(100 * hit_rate(test), test.p_value)
+
+
+def _both(
+    row: tuple[str, str], model: str, uc: Any, cc: Any, printed: list[str | None]
+) -> Iterator[Entry]:
+    yield row, ("EFR (%)", label(model)), _rate(uc).beside(printed[0])
+    yield row, ("P-value", label(model)), starred(cc.p_value, cc.p_value).beside(printed[1])
+
+
+def _descriptive(sample: Sample) -> Iterator[Entry]:
+    for name, row in {"return": "R", "rv": "RV", "rs": "RS", "rk": "RK"}.items():
+        found = sample.found("describe", name)
+        for item, heading in _STATISTICS.items() if found else ():
+            yield (
+                (sample.label, row),
+                (heading,),
+                number(found[item]).beside(sample.published("1", item, name)),
+            )
+
+
+def _estimates(sample: Sample) -> Iterator[Entry]:
+    fits = {model: found for model in sample.models if (found := sample.found("fit", model))}
+    if "rg-rsrk" in fits:
+        fits["rg-rsrk"]["loglik_all"] = fits["rg-rsrk"]["loglik"]
+    for equation, names in (_EQUATIONS | {"Log-likelihood": _LIKELIHOODS}).items():
+        for item, row in names.items():
+            for model, found in fits.items():
+                if item in found:
+                    error = found.get(f"{item}_se")
+                    cell = (
+                        number(found[item], ",.0f")
+                        if error is None
+                        else bracketed(found[item], error, ".3f", ".3f")
+                    )
+                    printed = sample.published("2", item, model, aside="_se")
+                    yield (equation, row), (label(model),), cell.beside(printed)
+
+
+def _main(sample: Sample, levels: list[float], table: str = "4", name: str = "") -> Iterator[Entry]:
+    for level in levels:
+        for model in sample.models:
+            uc, cc = (sample.test(test, model, level) for test in ("uc", "cc"))
+            printed = [sample.published(table, item, model, level) for item in ("rate", "cc_p")]
+            yield from _both((name or sample.label, _q(level)), model, uc, cc, printed)
+
+
+def _halves(sample: Sample) -> tuple[Halves, str]:
+    """The tests of the shortest window on each half of its days, and where the second begins."""
+    rows = sample.rows(sample.forecasts, window=sample.windows[0]).drop(columns="es")
+    dates = rows["date"].drop_duplicates().sort_values()
+    middle = dates.iloc[len(dates) // 2]
+    rows["sample"] = pd.Series("first", rows.index).where(rows["date"] < middle, "second")
+    tests = backtest(rows, simulations=0).sort_values(["sample", "level"], kind="stable")
+    return {
+        (t.sample, t.model, t.level, t.test): t for t in tests.itertuples()
+    }, f"{middle:%Y-%m-%d}"
+
+
+def _other_market(sample: Sample, levels: list[float], halves: Halves) -> Iterator[Entry]:
+    yield from _main(sample, levels, "8", "Whole")
+    for (half, model, level, name), uc in halves.items():
+        if name == "uc":
+            printed = [
+                sample.published("8", f"{item}_{half}", model, level) for item in ("rate", "cc_p")
+            ]
+            row = (f"{half.capitalize()} half", _q(level))
+            yield from _both(row, model, uc, halves[half, model, level, "cc"], printed)

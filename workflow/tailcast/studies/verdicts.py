@@ -1,0 +1,80 @@
+"""A paper's claim, and the verdict that this run's numbers give on it."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from tailcast.studies.results import Results, Sample
+
+FEWEST_DAYS = 200
+SIGNIFICANCE = 0.05
+MOST, NEARLY_ALL, ALL = "more than half", "at least 90%", "all"
+_RULES: dict[str, Callable[[float], bool]] = {
+    MOST: lambda share: share > 0.5,
+    NEARLY_ALL: lambda share: share >= 0.9,
+    ALL: lambda share: share == 1,
+}
+
+
+@dataclass(frozen=True)
+class Claim:
+    statement: str
+    verdict: str  # holds, does not hold, or not testable on this data
+    evidence: str
+
+
+def judge(
+    results: Results,
+    statement: str,
+    cases: Callable[[Sample], Iterable[bool | None]],
+    what: str,
+    needs: str = MOST,
+) -> Claim:
+    """Count the cases that bear a claim out. None is a case that this run cannot decide."""
+    samples = [sample for sample in results if sample.days >= FEWEST_DAYS]
+    outcomes = [bool(case) for sample in samples for case in cases(sample) if case is not None]
+    if not outcomes:
+        reason = "the run lacks the models, levels or measures that it is about"
+        return untestable(
+            statement, reason if samples else f"under {FEWEST_DAYS} days are forecast"
+        )
+    holds = _RULES[needs](sum(outcomes) / len(outcomes))
+    evidence = f"{sum(outcomes)} of {len(outcomes)} {what}; needs {needs}."
+    return Claim(statement, "holds" if holds else "does not hold", evidence)
+
+
+def untestable(statement: str, reason: str) -> Claim:
+    return Claim(statement, "not testable on this data", f"{reason[0].upper()}{reason[1:]}.")
+
+
+def passes(test: Any) -> bool | None:
+    """By the Monte Carlo p-value where there is one, since the chi-square one is off in size."""
+    if test is None or math.isnan(p_value := best_p_value(test)):
+        return None
+    return p_value > SIGNIFICANCE
+
+
+def best_p_value(test: Any) -> float:
+    return test.p_value if math.isnan(test.mc_p_value) else test.mc_p_value
+
+
+def compare(first: Any, second: Any, measure: Callable[[Any], float]) -> bool | None:
+    """Whether `measure` is lower for the first of two rows, if both exist."""
+    return None if first is None or second is None else measure(first) < measure(second)
+
+
+def lowest_loss(
+    sample: Sample, model: str, rivals: Iterable[str], level: float, /, **wanted: Any
+) -> bool | None:
+    own, *others = (sample.rank(name, level, **wanted) for name in (model, *rivals))
+    losses = [row.loss for row in others if row is not None and row is not own]
+    return own.loss < min(losses) if own is not None and losses else None
+
+
+def hit_rate(test: Any) -> float:
+    return test.hits / test.days
+
+
+def coverage_error(test: Any) -> float:
+    return abs(hit_rate(test) - test.level)
