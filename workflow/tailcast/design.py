@@ -65,7 +65,7 @@ def estimate_calendar(market: Market, span: Span) -> pd.DataFrame:
 
 def estimate_season(inputs: "Inputs", span: Span) -> pd.DataFrame:
     """q for the daily return and for each slot, after any calendar cleaning."""
-    returns = inputs.table.drop(columns=[*MEASURES, "open_to_close"], errors="ignore")
+    returns = inputs.table.filter(regex=r"^return$|min_")
     return yearly_cycle(returns.loc[span.first_window(inputs.market)])
 
 
@@ -103,6 +103,9 @@ class Inputs:
         if self.calendar is not None:
             market = calendar_effects.remove_effects(market, self.calendar)
         parts = [market.daily.filter(["return", "open_to_close", *MEASURES])]
+        if {"high", "low"} <= set(market.daily):  # Parkinson's estimate of the day's variance
+            log_range = np.log(market.daily["high"] / market.daily["low"])
+            parts.append((log_range**2 / (4 * np.log(2))).rename("range"))
         for minutes in filter(market.has_slots, SLOT_MINUTES):
             slots = market.slots(minutes, self.overnight)
             parts.append(
@@ -112,7 +115,7 @@ class Inputs:
 
     @cached_property
     def daily(self) -> History:
-        return self._history(self.table[["return"]])
+        return self._history(self.table.filter(["return", "open_to_close", "range"]))
 
     @cached_property
     def realized(self) -> History:

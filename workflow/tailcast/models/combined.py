@@ -1,0 +1,100 @@
+"""tailcast's own model: two unlike volatility forecasts averaged, with a recalibrated tail.
+
+1. The day's measure x is its realized variance, or else its high-low range, plus the squared
+   overnight return. The night counts for at most as much as the day, because a large gap is
+   usually one piece of news. With closes alone, x is the squared return.
+2. One forecast has no estimated parameters: fixed exponential averages of sqrt(x) and of the
+   day's loss. The other is refitted daily: Realized GARCH on x or, with closes alone, GARCH-t.
+3. Returns divided by the averaged volatility get a skewed t law. A window holds few extreme days,
+   so its mean and shape are shrunk towards values typical of stocks and stock indices.
+
+The constants were chosen on simulated data and on market data up to the end of 2014.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailcast.distributions.skew_t import SkewT
+from tailcast.distributions.symmetric import StudentT
+from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Windows
+from tailcast.estimation.rolling import fit
+from tailcast.estimation.special import exp
+from tailcast.models import garch, realized_garch
+from tailcast.models.history import Block
+from tailcast.models.predictive import Predictive, worst
+
+# Weights by decay. What they leave of 1 goes to the window's mean.
+WITH_MEASURE = {"size": {0.6: 0.2, 0.9: 0.3, 0.98: 0.15}, "loss": {0.85: 0.2}}
+CLOSES_ALONE = {"size": {0.88: 0.25, 0.97: 0.3}, "loss": {0.9: 0.3}}
+FITTED_WEIGHT = 0.4
+# Centre and sd of a normal prior, each about as informative as 1,000 days.
+PRIORS = {"mu": (0.02, 0.03), "inverse_nu": (0.15, 0.03), "log_xi": (-0.08, 0.045)}
+_WARM_UP = 30
+
+
+@dataclass(frozen=True)
+class ShrunkSkewT(Recursion):
+    parameters = (
+        Parameter("mu", (-1, 1), (-0.05, 0.05)),
+        Parameter("log_sd", (-3, 3), (0.1, 0.4)),
+        *SkewT.parameters,
+    )
+
+    def start(self, p: Names) -> Formulas:
+        penalties = (((p[name] - centre) / sd) ** 2 / 2 for name, (centre, sd) in PRIORS.items())
+        return {"loglik": -sum(penalties)}
+
+    def step(self, p: Names, state: Names, day: Names) -> Formulas:
+        log_density = SkewT.log_density(day.z * exp(-p.log_sd) - p.mu, p) - p.log_sd
+        return {"loglik": state.loglik + log_density}
+
+    def finish(self, p: Names, state: Names) -> Formulas:
+        return {"loglik": state.loglik, "mu": p.mu, "sd": exp(p.log_sd), **SkewT.estimates(p)}
+
+
+def daily_measure(block: Block) -> np.ndarray | None:
+    """x on every day of the history, NaN where it is zero; None with closes alone."""
+    columns = block.history.columns
+    if (day := columns.get("rv", columns.get("range"))) is None:
+        return None
+    r = columns["return"]
+    night = np.nan_to_num(r - columns.get("open_to_close", r)) ** 2
+    x = np.where(day > 0, day + np.minimum(night, day), r**2)
+    return np.where(x > 0, x, np.nan)
+
+
+def smoothed(signals: dict[str, np.ndarray], weights: dict[str, dict[float, float]]) -> np.ndarray:
+    """Weighted exponential averages of signals, before each day of a window and after the last."""
+    parts = [(name, *pair) for name, pairs in weights.items() for pair in pairs.items()]
+    names, decays, shares = zip(*parts, strict=True)
+    x = np.stack([signals[name] / (signals[name].mean(axis=1)[:, None] + 1e-300) for name in names]).T
+    decay = np.array(decays)
+    averages = np.empty((len(x) + 1, *x.shape[1:]))
+    averages[0] = np.cumsum(x[:_WARM_UP], axis=0)[-1] / _WARM_UP
+    for t, today in enumerate(x):
+        averages[t + 1] = today + decay * (averages[t] - today)
+    return np.ascontiguousarray(((averages * shares).sum(axis=2) + 1 - sum(shares)).T)
+
+
+def combined(block: Block) -> Predictive:
+    unit = block.unit()
+    r = block["return"] / unit[:, None]
+    loss = np.maximum(-r, 0)
+    if (x := daily_measure(block)) is None:
+        fixed = smoothed({"size": np.abs(r), "loss": loss}, CLOSES_ALONE)
+        fits = fit(garch.Garch(StudentT, with_mean=False), garch.windows(block))
+        fitted = np.sqrt(fits.paths()["h"])
+    else:
+        size = block.windows(np.sqrt(np.nan_to_num(x)))
+        fixed = smoothed({"size": size, "loss": loss}, WITH_MEASURE)
+        history = replace(block.history, columns={**block.history.columns, "x": x})
+        fits = realized_garch.fit_block(replace(block, history=history), "sstd", "x")
+        fitted = np.exp(fits.paths()["log_h"] / 2)
+
+    fixed, fitted = (sd * np.abs(r / sd[:, :-1]).mean(axis=1)[:, None] for sd in (fixed, fitted))
+    sd = FITTED_WEIGHT * fitted + (1 - FITTED_WEIGHT) * fixed
+    tail = fit(ShrunkSkewT(), Windows({"z": r / sd[:, :-1]}))
+    scale = unit * sd[:, -1] * tail["sd"]
+    law = SkewT(tail["nu"], tail["xi"])
+    return Predictive(scale * tail["mu"], scale, law, worst([fits.status, tail.status]))
