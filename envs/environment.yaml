@@ -1,2 +1,26 @@
+# conda env create -f envs/environment.yaml, activate it, then: pip install --no-deps .
 name: tailcast
-channels: [conda-forge]
+channels: [conda-forge, nodefaults]
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - arch==9.0.0
+      - jinja2==3.1.6
+      - jsonschema==4.26.0
+      - llvmlite==0.50.0
+      - matplotlib==3.11.2
+      - numba==0.68.1
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - pandas==3.1.2
+      - pyarrow==26.0.1
+      - pygments==2.21.0
+      - pyyaml==6.0.5
+      - rdata==1.1.0
+      - scipy==1.17.1
+      - snakemake==9.27.2
+      - snakemake-executor-plugin-slurm==2.8.0
+      - statsmodels==0.15.0
+      - tzdata==2026.6
+      - xlrd==2.0.2

@@ -109,7 +109,7 @@ def study_settings(wildcards, study=None):
     return PLAN.about(study or wildcards.study)
 
 
-def study_results(study, wildcards=None):
+def study_results(study):
     names = ["forecasts.csv", "backtests.csv", "mcs.csv", "tables", "figures"]
     names += ["next_day.csv"] * (study == "league")
     return [f"{OUT}/{study}/{name}" for name in names]

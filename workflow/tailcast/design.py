@@ -93,7 +93,7 @@ class Inputs:
     def next_day(self) -> pd.Timestamp:
         """The next weekday, or the next day of a series that trades at weekends."""
         days = self.market.daily.index
-        step = pd.offsets.Day() if (days[-21:].dayofweek > 4).sum() > 3 else pd.offsets.BDay()
+        step = pd.offsets.Day() if (days[-21:].day_of_week > 4).sum() > 3 else pd.offsets.BDay()
         return days[-1] + step
 
     @cached_property

@@ -24,7 +24,7 @@ _POWERS = {
 def day_kinds(dates: pd.DatetimeIndex) -> pd.Series:
     """What kind of break, if any, comes before each trading day."""
     gap = dates.to_series().diff().dt.days.fillna(1)
-    weekend = (gap == 3) & (dates.dayofweek == 0)
+    weekend = (gap == 3) & (dates.day_of_week == 0)
     return pd.Series(np.select([gap == 1, weekend], KINDS[:2], KINDS[2]), dates)
 
 

@@ -8,7 +8,7 @@ YEAR = 366
 
 def calendar_day(dates: pd.DatetimeIndex) -> np.ndarray:
     """The place of each date in a leap year, from 0, so that 1 March is always day 60."""
-    return np.asarray(dates.dayofyear - 1 + (~dates.is_leap_year & (dates.month > 2)))
+    return np.asarray(dates.day_of_year - 1 + (~dates.is_leap_year & (dates.month > 2)))
 
 
 def yearly_cycle(returns: pd.DataFrame) -> pd.DataFrame:

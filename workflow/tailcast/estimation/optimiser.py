@@ -113,7 +113,7 @@ def _advance(
 
 @njit(error_model="numpy")
 def _update_curvature(curvature: np.ndarray, work: np.ndarray) -> None:
-    """BFGS for the move s and the fall in slope y, damped as by Powell to stay positive."""
+    """BFGS for the move s and the fall in slope y."""
     s, y, bs = work[0], work[1], work[2]
     sy = sbs = 0.0
     for i in range(len(s)):
@@ -123,13 +123,11 @@ def _update_curvature(curvature: np.ndarray, work: np.ndarray) -> None:
         bs[i] = total
         sy += s[i] * y[i]
         sbs += s[i] * total
-    if not sbs > 0:
-        return
-    if sy < 0.2 * sbs:
-        weight = 0.8 * sbs / (sbs - sy)
+    if not sy > 1e-4 * sbs > 0:  # the surface is not concave along s: forget some, and stride on
         for i in range(len(s)):
-            y[i] = weight * y[i] + (1 - weight) * bs[i]
-        sy = 0.2 * sbs
+            for j in range(len(s)):
+                curvature[i, j] *= 0.5
+        return
     over_sy, over_sbs = 1 / sy, 1 / sbs
     for i in range(len(s)):
         for j in range(len(s)):
@@ -151,7 +149,9 @@ def _newton_step(
             free[count] = j
             count += 1
     while count:
-        _solve(curvature, rest, free, count, factor, direction)
+        if not _solve(curvature, rest, free, count, factor, direction):
+            _keep_diagonal(curvature)
+            _solve(curvature, rest, free, count, factor, direction)
         length, blocked = 1.0, -1
         for a in range(count):
             j = free[a]
@@ -168,11 +168,19 @@ def _newton_step(
 
 
 @njit(error_model="numpy")
+def _keep_diagonal(curvature: np.ndarray) -> None:
+    """Start afresh when rounding has made the curvature indefinite."""
+    for i in range(len(curvature)):
+        for j in range(len(curvature)):
+            curvature[i, j] = abs(curvature[i, j]) + 1e-6 if i == j else 0.0
+
+
+@njit(error_model="numpy")
 def _solve(
     matrix: np.ndarray, right: np.ndarray, free: np.ndarray, count: int, factor: np.ndarray,
     solution: np.ndarray,
-) -> None:  # fmt: skip
-    """Cholesky's method on the `free` rows and columns. The diagonal holds reciprocals."""
+) -> bool:  # fmt: skip
+    """Cholesky's method on the `free` rows and columns; False if they are not positive definite."""
     for a in range(count):
         for b in range(a + 1):
             total = matrix[free[a], free[b]]
@@ -180,8 +188,10 @@ def _solve(
                 total -= factor[a, c] * factor[b, c]
             if b < a:
                 factor[a, b] = total * factor[b, b]
+            elif total > 1e-12 * abs(matrix[free[a], free[a]]):
+                factor[a, a] = 1 / np.sqrt(total)
             else:
-                factor[a, a] = 1 / np.sqrt(max(total, 1e-12 * abs(matrix[free[a], free[a]]), 1e-12))
+                return False
         total = right[free[a]]
         for c in range(a):
             total -= factor[a, c] * solution[c]
@@ -190,3 +200,4 @@ def _solve(
         solution[a] *= factor[a, a]
         for c in range(a):
             solution[c] -= factor[a, c] * solution[a]
+    return True

@@ -14,8 +14,10 @@ from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.optimiser import TOLERANCE, Climb, maximise
 from tailcast.estimation.recursion import ALIGNMENT, Recursion, Windows
 
-C0 = [30, 200]
-_REDRAWN = 0.5
+
+_REDRAWN = 0.5  # the share of its parameters that a later generation redraws
+_FIRST_CURVATURE = 30  # guess at the fall in log-likelihood across a starting range
+_COLD_ROUNDS = 200
 _ROUGH = 1e-3  # tolerance that is enough to tell maxima apart
 _DISTINCT = 0.02  # maxima whose log-likelihoods are closer count as one
 
@@ -124,9 +126,9 @@ class _Climber:
                 best = _best(found, len(rows), 1)
                 theta = np.where(chance < _REDRAWN, theta, best.theta[:, None, :])
             tasks = len(rows) * search.starts
-            curvature = np.broadcast_to(np.diag(C0[0] / self.reach**2), (tasks, size, size))
+            curvature = np.broadcast_to(np.diag(_FIRST_CURVATURE / self.reach**2), (tasks, size, size))
             cold = Climb(theta.reshape(tasks, size), np.empty(tasks), curvature, np.empty(tasks))
-            found.append(self.resume(cold, rows.repeat(search.starts), _ROUGH, C0[1]))
+            found.append(self.resume(cold, rows.repeat(search.starts), _ROUGH, _COLD_ROUNDS))
         return _best(found, len(rows), keep)
 
     def refill(self, best: Climb) -> None:

@@ -22,6 +22,7 @@ from tailcast.models.history import Block
 from tailcast.models.predictive import Predictive
 
 LAWS: dict[str, type[Innovation]] = {"normal": Normal, "t": StudentT, "ged": GeneralisedError}
+_BACKCAST = 0.94 ** np.arange(75)
 _OMEGA = Parameter("omega", (1e-8, 5), (0.005, 0.2))
 
 
@@ -49,8 +50,12 @@ class Garch(Recursion):
         return p.persistence * p.share, p.persistence * (1 - p.share)
 
     def start(self, p: Names) -> Formulas:
-        """Before the window, h and the squared residual both equal the mean squared residual."""
-        return {"h": p.omega + p.persistence * (1 + (p.mean - p.mu) ** 2), "loglik": 0}
+        """Before the window, h and the squared residual both equal the mean squared residual.
+
+        The zero-mean benchmark weights that mean towards the first days, as Sheppard's tools do.
+        """
+        before = 1 + (p.mean - p.mu) ** 2 if self.with_mean else p.backcast
+        return {"h": p.omega + p.persistence * before, "loglik": 0}
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
         alpha, beta = self.coefficients(p)
@@ -103,7 +108,8 @@ def windows(block: Block, realized: bool = False) -> Windows:
     columns = {"r": r}
     if realized:
         columns["rv"] = block["rv"] / np.nanmean(block["rv"], axis=1, keepdims=True)
-    return Windows(columns, {"mean": r.mean(axis=1)})
+    backcast = np.average(r[:, : len(_BACKCAST)] ** 2, axis=1, weights=_BACKCAST)
+    return Windows(columns, {"mean": r.mean(axis=1), "backcast": backcast})
 
 
 def predictive(block: Block, fits: Fits, law: type[Innovation]) -> Predictive:

@@ -33,6 +33,7 @@ STATE_BOUNDS = {
 }
 STATES = tuple(STATE_BOUNDS)
 _B = (0, 0.999)
+_SLACK = 0.3
 
 
 class _ScoreDriven(Recursion):
@@ -62,8 +63,10 @@ class _ScoreDriven(Recursion):
         return states
 
     def finish(self, p: Names, state: Names) -> Formulas:
-        estimates = {q.name: p[q.name] for q in self.parameters}
-        return {"loglik": state.loglik, **{f: state[f] for f in self.recorded}, **estimates}
+        results: Formulas = {name: state[name] for name in ("loglik", *self.recorded)}
+        for f in self.states:
+            results |= {"mean_" + f: p["mean_" + f], "b_" + f: p["b_" + f], "c_" + f: self.c(p, f)}
+        return results
 
 
 @dataclass(frozen=True)
@@ -105,16 +108,22 @@ class Slot(_ScoreDriven):
     search = Search(starts=8, keep=2, spacing=32, generations=2)
     parameters = (
         Parameter("mean_mu", (-1, 1), (-0.03, 0.05)),
-        Parameter("b_mu", (0, 0.99), (0, 0.99)),
-        Parameter("gain_mu", (-0.35, 2), (-0.2, 0.3)),
+        Parameter("b_mu", _B, (0, 0.999)),
+        Parameter("pull_mu", (0, 0.7), (0, 0.2)),
         Parameter("mean_v", (STATE_BOUNDS["v"][0], 4), (-3.0, 0.0)),
-        Parameter("b_v", _B, (0.0, 0.99)),
-        Parameter("c_v", (-10, 10), (-1.0, 0.3)),
+        Parameter("b_v", _B, (0, 0.999)),
+        Parameter("pull_v", (0, 0.7), (0, 0.3)),
     )
 
     def c(self, p: Names, f: str) -> Symbol:
-        """C may be negative. For mu it is estimated as C / (1 - B), which can be kept stable."""
-        return p.gain_mu * (1 - p.b_mu) if f == "mu" else p.c_v
+        """C, of either sign, but only where the filter forgets its start.
+
+        A score of the wrong sign pushes its state away from the data, and must stay weaker than
+        the decay 1 - B. The right sign for v is minus, because a large return lowers its score
+        but calls for a larger delta. The scores' slopes grow with a = e^v as divided out here.
+        """
+        a, net = exp(p.mean_v), p["pull_" + f] - _SLACK * (1 - p["b_" + f])
+        return net / (1 + a) if f == "mu" else -net * (1 + 1 / a)
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
         lam = state.v - day.log_alpha
@@ -192,7 +201,7 @@ def parametric_sum(block: Block, minutes: int) -> Predictive:
         mu += states["mu"] * unit
         delta += np.exp(states["v"]) / alpha
         statuses.append(fits.status)
-        parameters |= {f"{name}{i}": x for name, x in fits.by_name().items()}
+        parameters |= {f"{x}_{f}{i}": fits[f"{x}_{f}"] for f in Slot.states for x in ("b", "c")}
         parameters |= {f"score_{f}{i}": _score(block, fits, f) for f in Slot.states}
     return Predictive(*nig.standardise(mu, delta, alpha, beta), worst(statuses), parameters)
 

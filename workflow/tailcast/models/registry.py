@@ -33,6 +33,8 @@ class Model:
     def inputs(self) -> str:
         if self.slot_minutes:
             return f"bars that make {self.slot_minutes}-minute slots"
+        if self.prefers:
+            return f"daily closes; uses {', '.join(self.prefers)} or the range if there"
         return ", ".join(self.needs) or "daily closes"
 
     def check_window(self, window: int, where: str = "window") -> None:

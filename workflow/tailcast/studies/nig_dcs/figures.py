@@ -36,7 +36,7 @@ def _season(results: Results) -> Iterator[Plot]:
     for panel, (name, cycle) in zip(axes, cycles.items(), strict=True):
         panel.plot(100 * cycle)
         panel.set(title=name, ylabel="q (%)")
-        panel.set_xticks(months.dayofyear - 1, months.strftime("%b"))
+        panel.set_xticks(months.day_of_year - 1, months.strftime("%b"))
     note = "The mean loss on each calendar day of the first window, less its trend."
     yield Plot("figure1", "Figure 1. The yearly cycle", note, figure, results.simulated)
 

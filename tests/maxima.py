@@ -1,0 +1,104 @@
+"""How far rolling fits fall below the best of 20 random starts climbed by SciPy."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+
+from samples import public_series
+from tailcast.design import Inputs
+from tailcast.estimation.rolling import fit
+from tailcast.models import garch, nig_dcs, realized_garch, realized_moments
+from tailcast.models.history import Block
+
+DAYS = 224
+
+
+@dataclass(frozen=True)
+class Case:
+    fit: Callable  # from a block and a random generator to its fits
+    samples: list  # series, window, first day
+    target: float = 0.9
+
+
+def _garch(law):
+    return lambda block, _: fit(garch.Garch(garch.LAWS[law]), garch.windows(block))
+
+
+def _realized(law, measure):
+    return lambda block, _: realized_garch.fit_block(block, law, measure)
+
+
+def _slot(minutes, four_states=False):
+    def one_at_random(block, rng):
+        place = rng.integers(len(block.history.slots(minutes)))
+        if four_states:
+            return fit(
+                nig_dcs.Daily(),
+                next(islice(nig_dcs.bootstrap_windows(block, minutes), place, None))[1],
+            )
+        return fit(nig_dcs.Slot(), next(islice(nig_dcs.slot_windows(block, minutes), place, None)))
+
+    return one_at_random
+
+
+_BARS = [("dax_bars", 1456, "2017-01-01"), ("shanghai_bars", 750, "2018-02-01")]
+_DAILY = [("shanghai", 1455, "2016-01-04"), ("shenzhen", 1456, "2015-01-05")]
+_SHORT = [
+    ("ibm", 250, "2008-01-01"),
+    ("dax_bars", 250, "2014-01-01"),
+    ("shanghai_bars", 250, "2016-06-01"),
+    ("csi300_bars", 250, "2021-01-01"),
+]
+CASES = {
+    **{f"garch-{law}": Case(_garch(law), _DAILY) for law in garch.LAWS},
+    "heavy": Case(lambda block, _: fit(garch.Heavy(), garch.windows(block, True)), _SHORT),
+    "nig-dcs": Case(lambda block, _: nig_dcs.fit_daily(block), _BARS + _DAILY),
+    **{f"nig-dcs-{m}min": Case(_slot(m), _BARS) for m in (10, 20, 30, 40)},
+    "nig-dcs-30min-bootstrap": Case(_slot(30, four_states=True), _BARS),
+    **{
+        f"rgarch-{law}-{x}": Case(_realized(law, x), _BARS)
+        for x in ("rv", "rrv")
+        for law in ("sstd", "ged", "nig")
+    },
+    "rg": Case(_realized("normal", "rv"), _SHORT),
+    "rg-sk": Case(lambda block, _: realized_moments.fit_block(block, False), _SHORT, 0.8),
+    "rg-rsrk": Case(lambda block, _: realized_moments.fit_block(block, True), _SHORT, 0.8),
+}
+
+
+def best_of_random_starts(likelihood, row, rng):
+    parameters = likelihood.recursion.parameters
+    low, high = np.array([p.starts for p in parameters]).T
+    width = high - low  # SciPy climbs in units of the starting ranges
+
+    def objective(u):
+        value, gradient = likelihood(low + width * u[None], np.array([row]))
+        return (
+            (-value[0], -gradient[0] * width)
+            if np.isfinite(gradient.sum() + value)
+            else (1e10, 0 * u)
+        )
+
+    bounds = (np.array([p.bounds for p in parameters]) - low[:, None]) / width[:, None]
+    starts = rng.random((20, len(low)))
+    return max(
+        -minimize(objective, u, jac=True, bounds=bounds, method="L-BFGS-B").fun for u in starts
+    )
+
+
+def shortfalls(folder, model, windows, seed=0):
+    """For about `windows` random windows of real data. A sum of slots has a random slot tested."""
+    case, rng, gaps = CASES[model], np.random.default_rng(seed), []
+    for name, window, start in case.samples:
+        history = Inputs(public_series(folder, name)).realized
+        first = history.dates.searchsorted(pd.Timestamp(start))
+        block = Block(history, window, range(first, first + DAYS))
+        for _ in range(-(-windows // (5 * len(case.samples)))):
+            fits = case.fit(block, rng)
+            for row in rng.choice(DAYS, 5, replace=False):
+                gaps.append(best_of_random_starts(fits.likelihood, row, rng) - fits["loglik"][row])
+    return np.array(gaps)

@@ -1,0 +1,170 @@
+"""The public `forecast`: its contract, its refusals, and inputs on which other tools fail."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from arch import arch_model
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import obvious
+import tailcast
+from samples import closes, one_window, simulated_bars
+from tailcast.estimation.rolling import fit
+from tailcast.models import garch, har
+from tailcast.models.inference import garch_errors
+from tailcast.models.registry import MODELS
+
+GARCH = {"mu": 3e-4, "omega": 4e-6, "alpha": 0.08, "beta": 0.88, "nu": 6.0}
+RETURNS = obvious.simulate_garch(1200, GARCH, "t", np.random.default_rng(0))
+ON_CLOSES = [name for name, model in MODELS.items() if not model.needs]
+
+
+def test_260_returns_and_a_window_of_250_give_ten_labelled_forecasts():
+    market = closes(RETURNS[:260])
+    rows = tailcast.forecast(market, "simple", window=250, levels=0.01)
+    assert list(rows) == [
+        "date",
+        "model",
+        "variant",
+        "tail",
+        "level",
+        "return",
+        "var",
+        "es",
+        "status",
+    ]
+    assert_array_equal(rows["date"], market.daily.index[-10:])
+    assert_allclose(rows["return"], RETURNS[250:260])
+    windows = [RETURNS[t : t + 250] for t in range(10)]
+    assert_allclose(rows["var"], [-stats.norm.ppf(0.01, w.mean(), w.std(ddof=1)) for w in windows])
+
+
+def test_the_methods_without_a_likelihood():
+    market, past = closes(RETURNS[:501]), RETURNS[:500]
+    rows = tailcast.forecast(
+        market, ["riskmetrics", "historical", "monte-carlo", "simple"], window=500, levels=0.05
+    )
+    riskmetrics, historical, monte_carlo, simple = rows["var"]
+    assert riskmetrics == pytest.approx(
+        1.6448536 * np.sqrt(pd.Series(past**2).ewm(alpha=0.06).mean().iloc[-1])
+    )
+    assert historical == pytest.approx(-np.quantile(past, 0.05))
+    assert monte_carlo == pytest.approx(simple, rel=0.04)
+    assert (
+        tailcast.forecast(market, "monte-carlo", window=500, levels=0.05, seed=1)["var"][0]
+        != monte_carlo
+    )
+
+
+@pytest.mark.parametrize("law", ["normal", "t", "ged"])
+def test_garch_agrees_with_arch(law):
+    past = 100 * RETURNS[:-1]
+    theirs = arch_model(past, dist=law).fit(disp="off", backcast=past.var())
+    quantile = theirs.model.distribution.ppf(0.01, theirs.params.iloc[4:].to_numpy())
+    expected = -(theirs.params["mu"] + np.sqrt(theirs.forecast().variance.iloc[-1, 0]) * quantile)
+    ours = tailcast.forecast(closes(RETURNS), f"garch-{law}", window=1199, levels=0.01)
+    assert 100 * ours["var"][0] == pytest.approx(expected, rel=1e-3)
+
+
+def test_variants():
+    def var(variant):
+        return tailcast.forecast(
+            closes(RETURNS), "garch-t", window=1199, levels=0.01, variant=variant
+        )["var"][0]
+
+    fitted = garch.garch(one_window({"return": RETURNS[:-1]}), "t")
+    mu, sd, nu = fitted.location[0], fitted.scale[0], fitted.law.nu[0]
+    assert var("relative") == pytest.approx(var("default") + mu)
+    assert var("printed") == pytest.approx(3.143 * sd - mu, rel=1e-5)
+    assert var("raw-t") == pytest.approx(-stats.t.ppf(0.01, nu) * sd - mu, rel=1e-5)
+
+
+def test_integrated_garch_is_finite_flagged_and_has_no_invented_errors():
+    truth = {"mu": 0, "omega": 1e-7, "alpha": 0.15, "beta": 0.85}
+    draws = (
+        obvious.simulate_garch(1000, truth, "normal", np.random.default_rng(seed))
+        for seed in range(10)
+    )
+    blocks = [one_window({"return": r}) for r in draws]
+    results = [garch.garch(block, "normal") for block in blocks]
+    assert all(np.isfinite(result.risk(np.array([0.01]), "lower")[0]) for result in results)
+    at_bound = [
+        (b, r)
+        for b, r in zip(blocks, results, strict=True)
+        if r.parameters["alpha"] + r.parameters["beta"] > 1 - 1e-9
+    ]
+    assert at_bound
+    for block, result in at_bound:
+        errors = garch_errors(block, fit(garch.Garch(garch.Normal), garch.windows(block)))
+        assert result.status[0] == "bound"
+        assert np.isnan([errors["alpha"], errors["beta"]]).all()
+
+
+@pytest.mark.parametrize("model", ON_CLOSES)
+@pytest.mark.parametrize("days", [slice(250, 251), slice(230, 260)], ids=["50 sigma", "30 zeros"])
+def test_wild_and_flat_stretches_give_finite_forecasts(model, days):
+    r = RETURNS[:300].copy()
+    r[days] = -50 * r.std() if days.stop == 251 else 0
+    rows = tailcast.forecast(closes(r), model, window=240, levels=0.01)
+    assert len(rows) == 60
+    assert np.isfinite(rows[["var", "es"]]).all(axis=None)
+
+
+@pytest.mark.parametrize(
+    "model", ["har", "harqf", "rg", "rg-rsrk", "heavy", "rm-ewma-nig", "combined"]
+)
+def test_a_hundredfold_rv_moves_only_later_days_and_a_missing_one_spreads_no_nan(model):
+    market = tailcast.load(simulated_bars(241))
+    daily, day = market.daily.copy(), market.daily.index[230]
+    daily.loc[day, "rv"] *= 100
+    daily.loc[daily.index[235], "rv":] = np.nan
+    base, changed = (
+        tailcast.forecast(m, model, window=200, levels=0.01).set_index("date")["var"]
+        for m in (market, replace(market, daily=daily))
+    )
+    assert_array_equal(changed[:day], base[:day])
+    assert changed[day:].iloc[1] != base[day:].iloc[1]
+    assert len(changed) == len(base) and np.isfinite(changed).all()
+
+
+def test_harq_forecasts_the_same_with_rq_centred():
+    measures = {name: x.to_numpy() for name, x in tailcast.load(simulated_bars(241)).daily.items()}
+    terms = har.regressors("harq", measures)
+    centred = terms | {
+        "beta1_q": terms["beta1_q"] - np.sqrt(measures["rq"]).mean() * terms["beta1"]
+    }
+    designs = [np.array(list(x.values()))[None, :, 21:] for x in (terms, centred)]
+    fitted = [har.least_squares(x[..., :-1], measures["rv"][None, 22:]) @ x[0] for x in designs]
+    assert_allclose(*fitted, rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"window": 13}, "13 returns are too few for garch-t. Give at least 100"),
+        ({"window": 5000}, "1,200 returns, and a window of 5,000"),
+        ({"window": 250.5}, "not a whole number"),
+        ({"levels": [0.99]}, "For 99% confidence, give 0.01"),
+        ({"levels": []}, "empty"),
+        ({"model": "garch_t"}, "Did you mean 'garch-t'"),
+        ({"model": "harq"}, "harq needs the realized measure rv, rq"),
+        ({"model": "nig-dcs-30min"}, "30-minute slots"),
+        ({"start": "2010-06-01"}, "fewer than the window of 1,000. Start on 2013-11-05"),
+        ({"start": "2030-01-01"}, "no day to forecast"),
+        ({"end": "01/02/2014"}, "Write it as 2016-01-04"),
+        ({"tail": "left"}, "lower"),
+        ({"variant": "naive"}, "garch-t has no variant 'naive'"),
+        ({"variant": "printed", "levels": [0.02]}, "only for 0.01 and 0.05"),
+    ],
+)
+def test_refusals_give_the_remedy(options, message):
+    with pytest.raises(tailcast.InputError, match=message):
+        tailcast.forecast(closes(RETURNS), **{"model": "garch-t"} | options)
+
+
+def test_a_window_of_constant_prices_is_refused_with_its_dates():
+    with pytest.raises(tailcast.InputError, match="before 2010-05-25 has no price changes"):
+        tailcast.forecast(closes(np.append(np.zeros(110), RETURNS[:50])), "garch-t", window=100)

@@ -1,0 +1,137 @@
+"""Published and independently computed values, on real data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import tailcast
+from maxima import CASES, shortfalls
+from samples import first, hit_counts, one_window, public_series
+from tailcast.design import Inputs, Span
+from tailcast.estimation.recursion import Parameter
+from tailcast.estimation.rolling import fit
+from tailcast.forecasting import fit_in_sample
+from tailcast.models import garch, har, realized_garch, realized_moments
+from tailcast.models.extreme_value import fit_pareto
+from tailcast.models.inference import garch_errors, realized_garch_errors
+from tailcast.models.registry import MODELS
+
+
+def reference(real_data, name):
+    return pd.read_csv(real_data / "reference" / f"{name}.csv")
+
+
+def test_the_garch_benchmark_of_fiorentini_calzolari_and_panattoni(real_data):
+    block = one_window({"return": reference(real_data, "dmbp")["V1"]})
+    found = first(garch.garch(block, "normal").parameters)
+    assert found.pop("loglik") == pytest.approx(-1106.6079, abs=1e-4)
+    assert_allclose(list(found.values()), [-0.00619041, 0.0107613, 0.153134, 0.805974], rtol=2e-5)
+    errors = garch_errors(block, fit(garch.Garch(garch.Normal), garch.windows(block)))
+    assert_allclose(
+        list(errors.values()), [0.00918935, 0.00649319, 0.0535317, 0.0724614], rtol=1e-3
+    )
+
+
+def test_realized_garch_on_spy(real_data):
+    class ZeroMean(realized_garch.RealizedGarch):
+        parameters = (Parameter.fixed("mu"), *realized_garch.VARIANCE_PARAMETERS[1:])
+
+    spy = reference(real_data, "spyreal")
+    block = one_window({"return": 100 * spy["SPY_OC"], "rv": 100 * spy["SPY_RK"]})
+    fits = fit(ZeroMean(garch.Normal), realized_garch.windows(block))
+    found = first(realized_garch.in_data_units(block, fits))
+    names = ["alpha0", "alpha1", "alpha2", "omega0", "omega1", "omega2", "omega3", "omega_sd"]
+    expected = [0.0705, 0.5294, 0.4327, -0.1937, 1.0254, -0.0610, 0.0744, 0.3833]
+    assert_allclose([found[name] for name in names], expected, atol=1e-4)
+    assert found["loglik"] == pytest.approx(-2740.32, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [("har", [0.1123142, 0.2273436, 0.4903494, 0.1863766]),
+     ("harq", [-0.0098057, 0.602136, 0.3586265, 0.0976154, -0.3601969])],
+)  # fmt: skip
+def test_har_on_the_sp500(real_data, kind, expected):
+    data = reference(real_data, "sp500_realized")
+    _, found = har.fitted_variance(
+        one_window({"return": data["RV"], "rv": data["RV"], "rq": data["RQ"]}), kind
+    )
+    assert_allclose(
+        [x[0] for name, x in found.items() if name.startswith("beta")], expected, atol=5e-7
+    )
+
+
+def test_pareto_on_danish_fire_losses(real_data):
+    losses = reference(real_data, "danish")["loss"].to_numpy()
+    shape, scale, _ = fit_pareto(losses[None, losses > 10] - 10)
+    assert_allclose([shape[0], scale[0]], [0.49699, 6.9755], rtol=2e-5)
+
+
+def test_the_hit_counts_of_wang_xiang_and_zhang(real_data):
+    def hits(models, variant):
+        days = {"start": "2016-01-04", "end": "2020-04-08"}
+        market = public_series(real_data, "shanghai")
+        return hit_counts(
+            tailcast.forecast(
+                market, models, window=1455, levels=[0.05, 0.01], variant=variant, **days
+            )
+        )
+
+    models = ["simple", "riskmetrics", "garch-normal", "garch-t", "garch-ged"]
+    assert hits(models, "relative") == [34, 17, 54, 27, 47, 22, 53, 19, 48, 19]
+    assert hits(models[3:], "printed-relative") == [29, 12, 22, 3]
+
+
+def test_the_benchmarks_of_lau(real_data):
+    def forecasts(model, variant="default"):
+        days = {"start": "2006-12-14", "end": "2011-12-30", "levels": [0.01, 0.005, 0.001]}
+        return tailcast.forecast(
+            public_series(real_data, "dax_daily"), model, variant=variant, **days
+        )
+
+    assert hit_counts(forecasts("t-garch", "raw-t")) == [7, 4, 2]
+    assert_allclose(hit_counts(forecasts(["t-garch", "t-fhs"])), [18, 7, 2, 16, 5, 2], atol=1)
+    averages = forecasts("t-fhs").groupby("level", sort=False)["var"].mean()
+    assert_allclose(averages, [0.0376, 0.0451, 0.0911], rtol=0.01)
+
+
+def test_smoothed_moments_leave_out_the_night(real_data):
+    market, rates = public_series(real_data, "dax_bars"), []
+    for variant in ("default", "open-to-close"):
+        rows = tailcast.forecast(
+            market, "rm-ewma-nig-fixed", window=20, levels=0.01, variant=variant
+        )
+        rates.append(hit_counts(rows)[0] / len(rows))
+    assert_allclose(rates, [0.020, 0.0105], atol=0.002)
+
+
+def test_realized_garch_on_shanghai(real_data):
+    history = Inputs(public_series(real_data, "shanghai_bars")).realized
+    block = one_window({name: history.columns[name] for name in ("return", "rv", "rs", "rk")})
+    fits = realized_garch.fit_block(block, "normal", "rv")
+    names = ["alpha1", "alpha2", "omega1", "omega2", "omega3"]
+    assert_allclose(
+        [fits[name][0] for name in names], [0.545, 0.457, 0.936, -0.102, 0.080], atol=0.02
+    )
+    errors = realized_garch_errors(block, fits)
+    assert all(0.005 < errors[name] < 0.1 for name in names)
+    assert realized_moments.fit_block(block, realized=True)["delta2"][0] == pytest.approx(
+        0.47, abs=0.02
+    )
+
+
+def test_the_parametric_sum_is_wider_than_the_daily_model(real_data):
+    inputs = Inputs(public_series(real_data, "dax_bars"))
+    span = Span(1456, pd.Timestamp("2017-01-01"))
+    daily, summed = (
+        fit_in_sample(inputs, MODELS[name], span, 0).predictive
+        for name in ("nig-dcs", "nig-dcs-30min")
+    )
+    assert np.mean(summed.law.zeta / daily.law.zeta) == pytest.approx(1.6, abs=0.15)
+
+
+@pytest.mark.parametrize("model", CASES)
+def test_rolling_fits_reach_the_best_of_twenty_random_starts(real_data, model):
+    gaps = shortfalls(real_data, model, windows=10)
+    assert np.mean(gaps < 0.5) >= CASES[model].target

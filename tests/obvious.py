@@ -1,0 +1,179 @@
+"""Each likelihood the slow, obvious way, in the papers' own parameters, and a simulator for each.
+
+Nothing here shares code with the package: the densities are SciPy's.
+"""
+
+import numpy as np
+from scipy import integrate, special, stats
+
+
+def nig(zeta, rho):
+    alpha, delta = np.sqrt(zeta) / (1 - rho**2), np.sqrt(zeta * (1 - rho**2))
+    return stats.norminvgauss(alpha * delta, rho * alpha * delta, -rho * np.sqrt(zeta), delta)
+
+
+class SkewT:
+    """Fernandez and Steel's law, standardised by numerical integration."""
+
+    def __init__(self, nu, xi):
+        self.t, self.xi = stats.t(nu), xi
+        self.mean, square = (
+            integrate.quad(lambda x, k=k: x**k * self.raw(x), -np.inf, np.inf)[0] for k in (1, 2)
+        )
+        self.sd = np.sqrt(square - self.mean**2)
+
+    def raw(self, x):
+        return 2 / (self.xi + 1 / self.xi) * self.t.pdf(x * self.xi ** -np.sign(x))
+
+    def pdf(self, z):
+        return self.sd * self.raw(self.mean + self.sd * z)
+
+    def rvs(self, size, random_state):
+        right = random_state.random(size) < self.xi**2 / (1 + self.xi**2)
+        x = np.abs(self.t.rvs(size, random_state)) * np.where(right, self.xi, -1 / self.xi)
+        return (x - self.mean) / self.sd
+
+
+def innovation(law, p):
+    if law == "t":
+        return stats.t(p["nu"], scale=np.sqrt(1 - 2 / p["nu"]))
+    if law == "ged":
+        return stats.gennorm(p["nu"], scale=1 / stats.gennorm(p["nu"]).std())
+    if law == "sstd":
+        return SkewT(p["nu"], p["xi"])
+    return nig(p["zeta"], p["rho"]) if law == "nig" else stats.norm()
+
+
+def garch(r, p, law, rv=None):
+    """The log-likelihood and the next variance. With `rv`, the HEAVY model."""
+    error = r - p["mu"]
+    h = [np.mean(error**2)]
+    if rv is None:
+        h[0] = p["omega"] + (p["alpha"] + p["beta"]) * h[0]
+    for shock in error**2 if rv is None else rv:
+        h.append(p["omega"] + p["alpha"] * shock + p["beta"] * h[-1])
+    sd = np.sqrt(h[:-1])
+    return np.log(innovation(law, p).pdf(error / sd) / sd).sum(), h[-1]
+
+
+def simulate_garch(days, p, law, rng):
+    h, r = p["omega"] / max(1 - p["alpha"] - p["beta"], 0.01), []
+    for z in innovation(law, p).rvs(size=days, random_state=rng):
+        r.append(p["mu"] + np.sqrt(h) * z)
+        h = p["omega"] + p["alpha"] * h * z**2 + p["beta"] * h
+    return np.array(r)
+
+
+def gram_charlier(z, s, k):
+    psi = 1 + s / 6 * (z**3 - 3 * z) + (k - 3) / 24 * (z**4 - 6 * z**2 + 3)
+    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) * psi**2 / (1 + s**2 / 6 + (k - 3) ** 2 / 24)
+
+
+def regression(y, *x):
+    """The Gaussian log-likelihood at the least-squares coefficients, on the days with a y."""
+    known = ~np.isnan(y)
+    design = np.column_stack([np.ones(len(y)), *x])[known]
+    errors = y[known] - design @ np.linalg.lstsq(design, y[known])[0]
+    return stats.norm.logpdf(errors, scale=np.sqrt(np.mean(errors**2))).sum()
+
+
+def realized_garch(data, p, law):
+    """The joint log-likelihood. `law` may also be `sk` or `rsrk`. A missing RV takes its mean."""
+    r, log_x = data["return"], np.log(data["rv"])
+    log_h, z = [np.log(np.mean((r - p["mu"]) ** 2))], []
+    for t in range(len(r)):
+        z.append((r[t] - p["mu"]) / np.exp(log_h[t] / 2))
+        mean = (
+            p["omega0"]
+            + p["omega1"] * log_h[t]
+            + p["omega2"] * z[t]
+            + p["omega3"] * (z[t] ** 2 - 1)
+        )
+        x = mean if np.isnan(log_x[t]) else log_x[t]
+        log_h.append(p["alpha0"] + p["alpha1"] * log_h[t] + p["alpha2"] * x)
+    z, log_h = np.array(z), np.array(log_h[:-1])
+    total = regression(log_x, log_h, z, z**2 - 1) - log_h.sum() / 2
+    if law not in ("sk", "rsrk"):
+        return total + np.log(innovation(law, p).pdf(z)).sum()
+
+    if law == "sk":
+        s_news, k_news = p["delta2"] * z, p["theta2"] * (np.abs(z) - np.sqrt(2 / np.pi))
+    else:
+        rs, log_rk = data["rs"], np.log(data["rk"])
+        s_news, k_news = p["beta2"] * (rs - rs.mean()), p["gamma2"] * (log_rk - log_rk.mean())
+    s, log_k = [p["mean_s"]], [p["mean_log_k"]]
+    for t in range(len(r) - 1):
+        s.append(p["mean_s"] * (1 - p["beta1"]) + p["beta1"] * s[t] + s_news[t])
+        log_k.append(p["mean_log_k"] * (1 - p["gamma1"]) + p["gamma1"] * log_k[t] + k_news[t])
+    total += np.log(gram_charlier(z, np.array(s), np.exp(log_k))).sum()
+    return (
+        total if law == "sk" else total + regression(rs, s, z) + regression(log_rk, log_k, abs(z))
+    )
+
+
+def simulate_realized_garch(days, p, law, rng):
+    grid = np.linspace(-8, 8, 1601)
+    moving = law in ("sk", "rsrk")
+    shocks = rng.random(days) if moving else innovation(law, p).rvs(size=days, random_state=rng)
+    log_h, ds, dk, rows = 0.0, 0.0, 0.0, []
+    for z in shocks:
+        if moving:
+            cdf = gram_charlier(grid, p["mean_s"] + ds, np.exp(p["mean_log_k"] + dk)).cumsum()
+            z = np.interp(z, cdf / cdf[-1], grid + 0.005)
+        log_x = (
+            p["omega1"] * log_h + p["omega2"] * z + p["omega3"] * (z**2 - 1) + rng.normal(0, 0.4)
+        )
+        news = abs(z) - np.sqrt(2 / np.pi)
+        rs, log_rk = 0.5 * ds + 0.5 * z + rng.normal(0, 0.8), dk + 0.1 * news + rng.normal(0, 0.3)
+        rows.append([p["mu"] + np.exp(log_h / 2) * z, np.exp(log_x), rs, 5 * np.exp(log_rk)])
+        log_h = p["alpha1"] * log_h + p["alpha2"] * log_x
+        if moving:
+            ds = p["beta1"] * ds + (p["delta2"] * z if law == "sk" else p["beta2"] * rs)
+            dk = p["gamma1"] * dk + (p["theta2"] * news if law == "sk" else p["gamma2"] * log_rk)
+    return dict(zip(["return", "rv", "rs", "rk"], np.transpose(rows), strict=True))
+
+
+def nig_log_density(y, mu, lam, v, eta):
+    """Song and Li (2021), eq. 4."""
+    delta = np.exp(lam)
+    alpha = np.exp(v) / delta
+    beta, distance = alpha * np.tanh(eta), np.hypot(delta, y - mu)
+    exponent = delta * np.sqrt(alpha**2 - beta**2) + beta * (y - mu)
+    return np.log(alpha * delta * special.k1(alpha * distance) / (np.pi * distance)) + exponent
+
+
+def nig_scores(y, state):
+    """By numerical differentiation; that of mu is times delta squared."""
+    steps = 1e-5 * np.eye(4)
+    above, below = (nig_log_density(y, *(state + sign * steps).T) for sign in (1, -1))
+    return (above - below) / 2e-5 * [np.exp(2 * state[1]), 1, 1, 1]
+
+
+def nig_draw(rng, mu, lam, v, eta):
+    w = rng.wald(np.cosh(eta) / np.exp(v), 1)
+    return mu + np.exp(lam) * (np.exp(v) * np.tanh(eta) * w + np.sqrt(w) * rng.standard_normal())
+
+
+def nig_dcs(y, mean, b, c, season=None, rng=None):
+    """The log-likelihood and the next state. With `rng`, `y` is overwritten by draws."""
+    state, total = np.array(mean), 0.0
+    for t in range(len(y)):
+        if rng:
+            y[t] = nig_draw(rng, *state)
+        score = np.zeros(4) if np.isnan(y[t]) else nig_scores(y[t], state)
+        total += np.nan_to_num(nig_log_density(y[t], *state))
+        state = mean * (1 - b) + b * state + c * score
+        state[1] += 0 if season is None else season[t + 1]
+    return total, state
+
+
+def nig_slot(y, log_alpha, eta, mean, b, c, rng=None):
+    """Likewise for one slot, whose states are mu and v."""
+    state, total = np.array(mean), 0.0
+    for t in range(len(y)):
+        full = np.array([state[0], state[1] - log_alpha[t], state[1], eta[t]])
+        if rng:
+            y[t] = nig_draw(rng, *full)
+        total += nig_log_density(y[t], *full)
+        state = mean * (1 - b) + b * state + c * nig_scores(y[t], full)[[0, 2]]
+    return total, state
