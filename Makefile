@@ -1,5 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
+BENCH ?= speed
 BIN := .venv/bin
 READY := .venv/.ready
 
@@ -23,7 +24,7 @@ test-cluster: $(READY)
 	tests/cluster/with_slurm.sh $(BIN)/pytest tests/cluster/on_slurm.py
 
 bench: $(READY)
-	$(BIN)/python tests/benchmarks/speed.py
+	PYTHONPATH=tests OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/benchmarks/$(BENCH).py $(ARGS)
 
 $(READY): pyproject.toml envs/requirements.txt envs/requirements-dev.txt
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tailcast needs Python 3.11 or later: make PYTHON=python3.11")'

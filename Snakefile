@@ -1,4 +1,4 @@
-"""tailcast: five Value-at-Risk papers and a league of their models, from prices to one report."""
+# tailcast: five Value-at-Risk papers and a league of their models, from prices to one report.
 
 from pathlib import Path
 
@@ -34,7 +34,7 @@ localrules:
 rule all:
     default_target: True
     input:
-        f"{OUT}/report.html",
+        OUT / "report.html",
 
 
 for study in STUDIES:
@@ -42,9 +42,9 @@ for study in STUDIES:
     rule:
         name:
             study
-        localrule: True
         input:
             study_results(study),
+        localrule: True
 
 
 onstart:

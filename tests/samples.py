@@ -1,5 +1,7 @@
 """Small inputs that several test files share."""
 
+import os
+import sys
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -39,6 +41,14 @@ def closes(returns):
     prices = 100 * np.exp(np.append(0, np.cumsum(returns)))
     days = pd.bdate_range("2010-01-04", periods=len(prices), name="date")
     return tailcast.load(pd.DataFrame({"close": prices}, days))
+
+
+def data_folder():
+    """For benchmarks. Tests use the fixture `real_data`, which skips."""
+    folder = Path(os.environ.get("TAILCAST_DATA", ROOT / "results/public/raw"))
+    if not folder.is_dir():
+        sys.exit("Needs the public data: run the workflow on it once, or set TAILCAST_DATA.")
+    return folder.resolve()
 
 
 @cache

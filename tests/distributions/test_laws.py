@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -33,8 +35,7 @@ def one_day(law, **fields):
 def integral(function, low, high):
     edges = [low, *(x for x in (-30, -3, -1, 0, 1, 3, 30) if low < x < high), high]
     return sum(
-        integrate.quad(function, a, b, epsabs=1e-13, epsrel=1e-11)[0]
-        for a, b in zip(edges, edges[1:])
+        integrate.quad(function, a, b, epsabs=1e-13, epsrel=1e-11)[0] for a, b in pairwise(edges)
     )
 
 
@@ -150,7 +151,7 @@ def sample_laws():
     yield one_day(NormalMixture, weights=[0.9, 0.1], means=[0.1, -1.0], sds=[1.0, 2.5])
 
 
-@pytest.mark.parametrize("law", sample_laws(), ids=lambda law: type(law).__name__)
+@pytest.mark.parametrize("law", list(sample_laws()), ids=lambda law: type(law).__name__)
 @pytest.mark.parametrize("level", [0.025, 0.2])
 def test_a_tail_mean_is_the_mean_of_the_quantiles_below(law, level):
     u = (np.arange(20_000) + 0.5) / 20_000

@@ -91,16 +91,16 @@ def test_the_benchmarks_of_lau(real_data):
         )
 
     assert hit_counts(forecasts("t-garch", "raw-t")) == [7, 4, 2]
-    assert_allclose(hit_counts(forecasts(["t-garch", "t-fhs"])), [18, 7, 2, 16, 5, 2], atol=1)
+    assert hit_counts(forecasts(["t-garch", "t-fhs"])) == [18, 7, 2, 16, 5, 2]
     averages = forecasts("t-fhs").groupby("level", sort=False)["var"].mean()
-    assert_allclose(averages, [0.0376, 0.0451, 0.0911], rtol=0.01)
+    assert_allclose(averages, [0.0376, 0.0451, 0.0911], atol=5e-5)
 
 
 def test_smoothed_moments_leave_out_the_night(real_data):
     market, rates = public_series(real_data, "dax_bars"), []
     for variant in ("default", "open-to-close"):
         rows = tailcast.forecast(
-            market, "rm-ewma-nig-fixed", window=20, levels=0.01, variant=variant
+            market, "rm-ewma-nig-fixed", window=250, levels=0.01, variant=variant
         )
         rates.append(hit_counts(rows)[0] / len(rows))
     assert_allclose(rates, [0.020, 0.0105], atol=0.002)

@@ -1,4 +1,4 @@
-"""The plan of the run, and the helpers that the rules share."""
+# The plan of the run, and the helpers that the rules share.
 
 import re
 import sys
@@ -29,10 +29,10 @@ PLAN = checked(make_plan, config, HOME)
 TARGETS = [name for name in sys.argv if name in STUDIES]
 checked(PLAN.check_files, TARGETS or PLAN.studies)
 
-OUT = PLAN.folder
-SERIES = OUT + "/series/{series}"
-SAMPLE = OUT + "/{study}/steps/{series}"
-LOGS = OUT + "/logs"
+OUT = Path(PLAN.folder)
+SERIES = OUT / "series/{series}"
+SAMPLE = OUT / "{study}/steps/{series}"
+LOGS = OUT / "logs"
 SPAN = ("window", "model_windows", "start", "end")
 
 
@@ -58,19 +58,19 @@ def settings(*keys):
 
 def if_set(key, path):
     """An input that only the studies with this setting have."""
-    return lambda wildcards: path.format(**wildcards) if settings(key)(wildcards)[key] else []
+    return lambda wildcards: str(path).format(**wildcards) if settings(key)(wildcards)[key] else []
 
 
 def study_steps(wildcards, study=None):
     """What the earlier rules made of each of a study's series."""
     study = study or wildcards.study
-    paths = {"market": SERIES + "/market.parquet", "notes": SAMPLE + "/notes.json"}
+    paths = {"market": SERIES / "market.parquet", "notes": SAMPLE / "notes.json"}
     for name in ("forecasts", "backtests", "mcs", "pairs", "diagnostics"):
-        paths[name] = f"{SAMPLE}/{name}.parquet"
+        paths[name] = SAMPLE / f"{name}.parquet"
     if study == "league":
         del paths["diagnostics"]
     return {
-        name: [path.format(study=study, series=series) for series in PLAN.samples[study]]
+        name: [str(path).format(study=study, series=series) for series in PLAN.samples[study]]
         for name, path in paths.items()
     }
 
@@ -81,7 +81,7 @@ def published(wildcards):
 
 def estimates(wildcards):
     return expand(
-        SAMPLE + "/estimates/{family}.{part}.parquet",
+        SAMPLE / "estimates/{family}.{part}.parquet",
         family=PLAN.families(wildcards.study),
         part=range(PLAN.config["parts"]),
         study=wildcards.study,
@@ -97,7 +97,7 @@ def estimate_settings(wildcards):
 
 def oracle(wildcards):
     simulated = wildcards.study == "league" and PLAN.series[wildcards.series].simulate
-    return f"{OUT}/raw/simulated_truth.parquet" if simulated else []
+    return OUT / "raw/simulated_truth.parquet" if simulated else []
 
 
 def own_var(wildcards):
@@ -112,11 +112,11 @@ def study_settings(wildcards, study=None):
 def study_results(study):
     names = ["forecasts.csv", "backtests.csv", "mcs.csv", "tables", "figures"]
     names += ["next_day.csv"] * (study == "league")
-    return [f"{OUT}/{study}/{name}" for name in names]
+    return [OUT / study / name for name in names]
 
 
 def start_run():
-    checked(jobs.claim, Path(OUT))
+    checked(jobs.claim, OUT)
 
 
 def print_results():
@@ -124,5 +124,5 @@ def print_results():
 
 
 def print_failures():
-    for cause in jobs.failures(Path(LOGS), STARTED):
+    for cause in jobs.failures(LOGS, STARTED):
         print(f"\ntailcast: {cause}", file=sys.stderr)

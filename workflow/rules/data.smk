@@ -1,12 +1,12 @@
-"""From files to a market: daily returns, intraday slots and realized measures."""
+# From files to a market: daily returns, intraday slots and realized measures.
 
 
 rule fetch:
     """Download a pinned file, or copy it from TAILCAST_DATA, and verify its checksum."""
     output:
-        OUT + "/raw/{file}",
+        OUT / "raw/{file}",
     log:
-        LOGS + "/fetch/{file}.log",
+        LOGS / "fetch/{file}.log",
     conda:
         ENVIRONMENT
     params:
@@ -18,10 +18,10 @@ rule fetch:
 rule simulate:
     """Simulate minute bars, and keep the true law of each day's return."""
     output:
-        bars=OUT + "/raw/simulated_bars.parquet",
-        truth=OUT + "/raw/simulated_truth.parquet",
+        bars=OUT / "raw/simulated_bars.parquet",
+        truth=OUT / "raw/simulated_truth.parquet",
     log:
-        LOGS + "/simulate.log",
+        LOGS / "simulate.log",
     conda:
         ENVIRONMENT
     params:
@@ -36,10 +36,10 @@ rule ingest:
     input:
         files=lambda wildcards: PLAN.series[wildcards.series].paths,
     output:
-        prices=SERIES + "/prices.parquet",
-        checksums=SERIES + "/checksums.json",
+        prices=SERIES / "prices.parquet",
+        checksums=SERIES / "checksums.json",
     log:
-        LOGS + "/series/{series}/ingest.log",
+        LOGS / "series/{series}/ingest.log",
     conda:
         ENVIRONMENT
     params:
@@ -52,11 +52,11 @@ rule ingest:
 rule sample_returns:
     """Sample intraday returns on a regular grid."""
     input:
-        prices=SERIES + "/prices.parquet",
+        prices=SERIES / "prices.parquet",
     output:
-        SERIES + "/sampled.parquet",
+        SERIES / "sampled.parquet",
     log:
-        LOGS + "/series/{series}/sample_returns.log",
+        LOGS / "series/{series}/sample_returns.log",
     conda:
         ENVIRONMENT
     params:
@@ -69,11 +69,11 @@ rule sample_returns:
 rule realized_measures:
     """Realized variance, range, bipower variation, quarticity, skewness and kurtosis."""
     input:
-        sampled=SERIES + "/sampled.parquet",
+        sampled=SERIES / "sampled.parquet",
     output:
-        SERIES + "/market.parquet",
+        SERIES / "market.parquet",
     log:
-        LOGS + "/series/{series}/realized_measures.log",
+        LOGS / "series/{series}/realized_measures.log",
     conda:
         ENVIRONMENT
     params:

@@ -1,14 +1,14 @@
-"""Judge the forecasts, and look into the fits."""
+# Judge the forecasts, and look into the fits.
 
 
 rule backtest:
     """Coverage, independence, duration and shortfall tests."""
     input:
-        forecasts=SAMPLE + "/forecasts.parquet",
+        forecasts=SAMPLE / "forecasts.parquet",
     output:
-        SAMPLE + "/backtests.parquet",
+        SAMPLE / "backtests.parquet",
     log:
-        LOGS + "/{study}/{series}/backtest.log",
+        LOGS / "{study}/{series}/backtest.log",
     conda:
         ENVIRONMENT
     params:
@@ -21,12 +21,12 @@ rule backtest:
 rule model_confidence_set:
     """Rank the models by quantile loss, and compare them in pairs."""
     input:
-        forecasts=SAMPLE + "/forecasts.parquet",
+        forecasts=SAMPLE / "forecasts.parquet",
     output:
-        mcs=SAMPLE + "/mcs.parquet",
-        pairs=SAMPLE + "/pairs.parquet",
+        mcs=SAMPLE / "mcs.parquet",
+        pairs=SAMPLE / "pairs.parquet",
     log:
-        LOGS + "/{study}/{series}/model_confidence_set.log",
+        LOGS / "{study}/{series}/model_confidence_set.log",
     conda:
         ENVIRONMENT
     params:
@@ -39,14 +39,14 @@ rule model_confidence_set:
 rule diagnostics:
     """A paper's descriptive statistics, full-sample fits and residual tests."""
     input:
-        market=SERIES + "/market.parquet",
-        calendar=if_set("calendar", SAMPLE + "/calendar.parquet"),
-        season=if_set("season", SAMPLE + "/season.parquet"),
+        market=SERIES / "market.parquet",
+        calendar=if_set("calendar", SAMPLE / "calendar.parquet"),
+        season=if_set("season", SAMPLE / "season.parquet"),
         estimates=estimates,
     output:
-        SAMPLE + "/diagnostics.parquet",
+        SAMPLE / "diagnostics.parquet",
     log:
-        LOGS + "/{study}/{series}/diagnostics.log",
+        LOGS / "{study}/{series}/diagnostics.log",
     conda:
         ENVIRONMENT
     params:

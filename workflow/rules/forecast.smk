@@ -1,14 +1,14 @@
-"""From a market to VaR. Levels enter in the last rule, so a new level refits nothing."""
+# From a market to VaR. Levels enter in the last rule, so a new level refits nothing.
 
 
 rule clean_calendar:
     """Estimate the vacation and weekend effects on the first window."""
     input:
-        market=SERIES + "/market.parquet",
+        market=SERIES / "market.parquet",
     output:
-        SAMPLE + "/calendar.parquet",
+        SAMPLE / "calendar.parquet",
     log:
-        LOGS + "/{study}/{series}/clean_calendar.log",
+        LOGS / "{study}/{series}/clean_calendar.log",
     conda:
         ENVIRONMENT
     params:
@@ -21,12 +21,12 @@ rule clean_calendar:
 rule decompose_season:
     """Estimate the yearly cycle on the first window, with or without the night."""
     input:
-        market=SERIES + "/market.parquet",
-        calendar=if_set("calendar", SAMPLE + "/calendar.parquet"),
+        market=SERIES / "market.parquet",
+        calendar=if_set("calendar", SAMPLE / "calendar.parquet"),
     output:
-        SAMPLE + "/season.parquet",
+        SAMPLE / "season.parquet",
     log:
-        LOGS + "/{study}/{series}/decompose_season.log",
+        LOGS / "{study}/{series}/decompose_season.log",
     conda:
         ENVIRONMENT
     params:
@@ -39,16 +39,16 @@ rule decompose_season:
 rule estimate:
     """Refit a family of models every day, and keep each day's predictive distribution."""
     input:
-        market=SERIES + "/market.parquet",
-        calendar=if_set("calendar", SAMPLE + "/calendar.parquet"),
-        season=if_set("season", SAMPLE + "/season.parquet"),
+        market=SERIES / "market.parquet",
+        calendar=if_set("calendar", SAMPLE / "calendar.parquet"),
+        season=if_set("season", SAMPLE / "season.parquet"),
     output:
-        SAMPLE + "/estimates/{family}.{part}.parquet",
+        SAMPLE / "estimates/{family}.{part}.parquet",
     log:
-        LOGS + "/{study}/{series}/estimate.{family}.{part}.log",
+        LOGS / "{study}/{series}/estimate.{family}.{part}.log",
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     params:
         settings=estimate_settings,
         code=code("estimate", "models.{family}"),
@@ -59,15 +59,15 @@ rule estimate:
 rule value_at_risk:
     """VaR and expected shortfall at every level."""
     input:
-        market=SERIES + "/market.parquet",
+        market=SERIES / "market.parquet",
         estimates=estimates,
         oracle=oracle,
         own_var=own_var,
     output:
-        forecasts=SAMPLE + "/forecasts.parquet",
-        notes=SAMPLE + "/notes.json",
+        forecasts=SAMPLE / "forecasts.parquet",
+        notes=SAMPLE / "notes.json",
     log:
-        LOGS + "/{study}/{series}/value_at_risk.log",
+        LOGS / "{study}/{series}/value_at_risk.log",
     conda:
         ENVIRONMENT
     params:

@@ -1,4 +1,4 @@
-"""What people read: CSV files, tables, figures and the report."""
+# What people read: CSV files, tables, figures and the report.
 
 
 rule collect:
@@ -6,12 +6,12 @@ rule collect:
     input:
         unpack(study_steps),
     output:
-        forecasts=OUT + "/{study}/forecasts.csv",
-        backtests=OUT + "/{study}/backtests.csv",
-        mcs=OUT + "/{study}/mcs.csv",
-        pairs=OUT + "/{study}/diebold_mariano.csv",
+        forecasts=OUT / "{study}/forecasts.csv",
+        backtests=OUT / "{study}/backtests.csv",
+        mcs=OUT / "{study}/mcs.csv",
+        pairs=OUT / "{study}/diebold_mariano.csv",
     log:
-        LOGS + "/{study}/collect.log",
+        LOGS / "{study}/collect.log",
     conda:
         ENVIRONMENT
     params:
@@ -26,9 +26,9 @@ rule next_day:
     input:
         unpack(partial(study_steps, study="league")),
     output:
-        report(OUT + "/league/next_day.csv", category="league"),
+        report(OUT / "league/next_day.csv", category="league"),
     log:
-        LOGS + "/league/next_day.log",
+        LOGS / "league/next_day.log",
     conda:
         ENVIRONMENT
     params:
@@ -44,10 +44,12 @@ rule tables:
         unpack(study_steps),
         published=published,
     output:
-        folder=report(directory(OUT + "/{study}/tables"), patterns=["{name}.csv"], category="{study}"),
-        page=OUT + "/{study}/steps/tables.json",
+        folder=report(
+            directory(OUT / "{study}/tables"), patterns=["{name}.csv"], category="{study}"
+        ),
+        page=OUT / "{study}/steps/tables.json",
     log:
-        LOGS + "/{study}/tables.log",
+        LOGS / "{study}/tables.log",
     conda:
         ENVIRONMENT
     params:
@@ -62,10 +64,12 @@ rule figures:
     input:
         unpack(study_steps),
     output:
-        folder=report(directory(OUT + "/{study}/figures"), patterns=["{name}.png"], category="{study}"),
-        page=OUT + "/{study}/steps/figures.json",
+        folder=report(
+            directory(OUT / "{study}/figures"), patterns=["{name}.png"], category="{study}"
+        ),
+        page=OUT / "{study}/steps/figures.json",
     log:
-        LOGS + "/{study}/figures.log",
+        LOGS / "{study}/figures.log",
     conda:
         ENVIRONMENT
     params:
@@ -79,16 +83,16 @@ rule render_report:
     """One self-contained HTML file."""
     input:
         results=[path for study in PLAN.studies for path in study_results(study)],
-        tables=expand(OUT + "/{study}/steps/tables.json", study=PLAN.studies),
-        figures=expand(OUT + "/{study}/steps/figures.json", study=PLAN.studies),
-        markets=expand(SERIES + "/market.parquet", series=PLAN.series_of(PLAN.studies)),
-        checksums=expand(SERIES + "/checksums.json", series=PLAN.series_of(PLAN.studies)),
+        tables=expand(OUT / "{study}/steps/tables.json", study=PLAN.studies),
+        figures=expand(OUT / "{study}/steps/figures.json", study=PLAN.studies),
+        markets=expand(SERIES / "market.parquet", series=PLAN.series_of(PLAN.studies)),
+        checksums=expand(SERIES / "checksums.json", series=PLAN.series_of(PLAN.studies)),
         template=HOME / "report/report.html.j2",
         style=HOME / "report/style.css",
     output:
-        report(OUT + "/report.html", category="report"),
+        report(OUT / "report.html", category="report"),
     log:
-        LOGS + "/render_report.log",
+        LOGS / "render_report.log",
     conda:
         ENVIRONMENT
     params:

@@ -50,7 +50,7 @@ class Span:
         return range(first, stop + (next_day and stop == len(dates)))
 
     def first_window(self, market: Market) -> pd.DatetimeIndex:
-        """The days before the first forecast, on which calendar effects and season are estimated."""
+        """The days before the first forecast, which fix the calendar effects and the season."""
         history = Inputs(market).daily
         first = self.days(history, "the series").start
         return history.dates[first - self.window : first]

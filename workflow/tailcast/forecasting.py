@@ -119,7 +119,7 @@ def roll(
     models: Sequence[Model],
     span: Span,
     seed: int,
-    part: Part = Part(),  # noqa: B008 (frozen)
+    part: Part = Part(),
     next_day: bool = False,
 ) -> Iterator[Forecasts]:
     """Out-of-sample forecasts, block by block, so that models can share a block's fits."""

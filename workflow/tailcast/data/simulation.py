@@ -57,7 +57,8 @@ def simulate(days: int, seed: int) -> Simulation:
     jump_odds /= jump_odds.sum()
     jump_days = np.arange(days).repeat(rng.choice(len(jump_odds), days, p=jump_odds))
     jump_minutes = rng.integers(len(MINUTES), size=len(jump_days))
-    np.add.at(ticks, (jump_days, jump_minutes, 0), rng.normal(_JUMP_MEAN, _JUMP_SD, len(jump_days)))
+    for day, minute in zip(jump_days, jump_minutes, strict=True):
+        ticks[day, minute, 0] += rng.normal(_JUMP_MEAN, _JUMP_SD)
     news = np.where(rng.random(days) < _NEWS_CHANCE, _NEWS_FACTOR, 1)
     night = rng.standard_normal(days) * np.sqrt(night_share * news)
 

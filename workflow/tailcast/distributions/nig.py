@@ -1,6 +1,6 @@
 """The normal inverse Gaussian (NIG) law: density, scores and quantiles.
 
-NIG(mu, delta, alpha, beta) has shape zeta = delta sqrt(alpha^2 - beta^2) and skew rho = beta / alpha.
+The shape is zeta = delta sqrt(alpha^2 - beta^2), and the skew is rho = beta / alpha.
 """
 
 import math
@@ -22,7 +22,7 @@ _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, len(_NODES) - 1))
 
 
 class Scores(NamedTuple):
-    """The log density, and its derivatives by mu, lambda = ln delta, v = ln(alpha delta) and eta."""
+    """ln f, and its derivatives by mu, lambda = ln delta, v = ln(alpha delta) and eta."""
 
     log_density: Symbol
     mu: Symbol
@@ -35,10 +35,10 @@ def scores(error: Symbol, lam: Symbol, v: Symbol, t: Symbol, c: Symbol) -> Score
     """Song and Li (2021), eqs. 9-15, for error = y - mu, t = tanh eta and c = sech eta."""
     z, a = error * exp(-lam), exp(v)
     q = sqrt(1 + z * z)
-    log_k1, r = bessel_terms(a * q)
+    log_k1_over_aq, r = bessel_terms(a * q)
     g = (2 / q + a * r) / q
     return Scores(
-        log_density=v - lam - math.log(math.pi) + a * (c + t * z) + log_k1 - log(q),
+        log_density=2 * v - lam - math.log(math.pi) + a * (c + t * z) + log_k1_over_aq,
         mu=exp(-lam) * (z * g - a * t),
         lam=z * (z * g - a * t) - 1,
         v=a * (c + t * z) - a * q * r,  # eq. 14 prints the skew term with the wrong sign

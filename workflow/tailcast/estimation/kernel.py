@@ -6,6 +6,7 @@ The vectors are explicit, so nothing depends on an auto-vectoriser; LLVM splits 
 registers the processor has. Lanes never mix, so a window's result does not depend on its company.
 """
 
+import os
 from collections.abc import Callable, Iterable
 from hashlib import sha256
 from types import FunctionType
@@ -20,9 +21,10 @@ from numba.extending import intrinsic
 from tailcast.estimation.adjoint import Assignments, Program
 from tailcast.estimation.symbols import Symbol, ancestry
 
-LANES = 16
+LANES = 8  # one AVX-512 register. More lanes spill the registers and run no faster.
 
 _REAL = ir.VectorType(ir.DoubleType(), LANES)
+_SINGLE = ir.VectorType(ir.FloatType(), LANES)
 _BITS = ir.VectorType(ir.IntType(64), LANES)
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _ROOT_HALF = int(np.float64(0.5**0.5).view(np.int64))
@@ -40,11 +42,13 @@ def _sweep(
 ) -> None:
     """Run each group of LANES windows. The lane is the last axis of all but `table`."""
     for group in range(len(inputs)):
-        for t in range(days.shape[0]):
-            for column in range(days.shape[1]):
-                for lane in range(LANES):
-                    days[t, column, lane] = table[rows[group, lane], column, t]
-        _run_group(len(days), inputs[group], days, tape, outputs[group])
+        for lane in range(LANES):
+            if group == 0 or rows[group, lane] != rows[group - 1, lane]:
+                window = table[rows[group, lane]]
+                for column in range(days.shape[0]):
+                    for t in range(days.shape[1]):
+                        days[column, t, lane] = window[column, t]
+        _run_group(days.shape[1], inputs[group], days, tape, outputs[group])
         for t in range(paths.shape[1]):
             for state in range(paths.shape[2]):
                 for lane in range(LANES):
@@ -65,11 +69,14 @@ def compile_program(program: Program) -> Callable[..., None]:
                 context.make_array(kind)(context, builder, value).data
                 for kind, value in zip(signature.args[1:], values[1:], strict=True)
             ]
+            # Otherwise every vector that spills from the registers straddles two cache lines.
+            builder.function.attributes.alignstack = 64
+            builder.function.attributes.add("noinline")
             _Writer(builder, program).write(values[0], *arrays)
 
         return types.void(length, inputs, days, tape, outputs), generate
 
-    processor = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
     digest = sha256(f"{program.digest()} {processor} {LANES}".encode()).hexdigest()
     function = FunctionType(_sweep.__code__, {**globals(), "_run_group": run_group})
     function.__qualname__ = f"sweep_{digest[:16]}"
@@ -89,11 +96,18 @@ class _Writer:
     def write(self, length: Any, inputs: Any, days: Any, tape: Any, outputs: Any) -> None:
         builder, program = self.builder, self.program
         columns, taped = list(program.columns.values()), program.taped
+
+        def day(t: Any) -> dict[Symbol, Any]:
+            single = builder.bitcast(days, _SINGLE.as_pointer())
+            places = (builder.add(builder.mul(length, t.type(i)), t) for i in range(len(columns)))
+            cells = (builder.load(builder.gep(single, [place]), align=4) for place in places)
+            return {x: builder.fpext(cell, _REAL) for x, cell in zip(columns, cells, strict=True)}
+
         given = self.load(inputs, length.type(0), list(program.inputs.values()))
         self.assign(program.start, given)
 
         with cgutils.for_range(builder, length) as loop:
-            values = given | self.load(days, loop.index, columns)
+            values = given | day(loop.index)
             self.store(tape, loop.index, self.compute(taped, values), len(taped))
             self.assign(program.forward, values)
 
@@ -104,7 +118,7 @@ class _Writer:
 
         with cgutils.for_range(builder, length) as loop:
             t = builder.sub(builder.sub(length, length.type(1)), loop.index)
-            values = given | self.load(days, t, columns) | self.load(tape, t, taped)
+            values = given | day(t) | self.load(tape, t, taped)
             self.assign(program.backward, values)
 
         self.store(outputs, length.type(0), results + self.compute(program.gradient, given), 0)

@@ -31,7 +31,7 @@ class Likelihood:
         self.constants = np.empty((self.count, len(self.constant_names)), np.float32)
         for i, name in enumerate(self.constant_names):
             self.constants[:, i] = windows.constants[name]
-        self._days = _aligned(self.length, len(columns))
+        self._days = np.empty((len(columns), self.length, LANES), np.float32)
         self._tape = _aligned(self.length + 1, len(self.program.taped))
 
     def incomplete(self) -> np.ndarray:

@@ -43,7 +43,7 @@ class Measurement:
 
     def add(self, state: Names, present: Symbol, y: Symbol, *x: Symbol) -> Formulas:
         """The sums after one more day."""
-        row = [where(present, value, 0) for value in (1.0, *x, y)]
+        row = [where(present, 1, 0), *(where(present, value, 0) for value in (*x, y))]
         return {
             name: state[name] + (row[i] * row[j] if i else row[j])
             for (i, j), name in self._sums().items()

@@ -14,7 +14,6 @@ from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.optimiser import TOLERANCE, Climb, maximise
 from tailcast.estimation.recursion import ALIGNMENT, Recursion, Windows
 
-
 _REDRAWN = 0.5  # the share of its parameters that a later generation redraws
 _FIRST_CURVATURE = 30  # guess at the fall in log-likelihood across a starting range
 _COLD_ROUNDS = 200
@@ -79,8 +78,7 @@ def fit(
 def _best(climbs: list[Climb], windows: int, keep: int) -> Climb:
     """Each window's `keep` highest distinct maxima, best first, from climbs in window order."""
     pool = Climb(*map(np.concatenate, zip(*(vars(c).values() for c in climbs), strict=True)))
-    tasks = np.arange(len(pool.loglik)).reshape(len(climbs), windows, -1)
-    tasks = tasks.transpose(1, 0, 2).reshape(windows, -1)
+    tasks = np.hstack(list(np.arange(len(pool.loglik)).reshape(len(climbs), windows, -1)))
     heights = np.maximum(pool.loglik[tasks], -1e300)
     order = np.argsort(-heights, axis=1, kind="stable")
     falls = -np.diff(np.take_along_axis(heights, order, axis=1), axis=1, prepend=np.inf)
@@ -126,7 +124,9 @@ class _Climber:
                 best = _best(found, len(rows), 1)
                 theta = np.where(chance < _REDRAWN, theta, best.theta[:, None, :])
             tasks = len(rows) * search.starts
-            curvature = np.broadcast_to(np.diag(_FIRST_CURVATURE / self.reach**2), (tasks, size, size))
+            curvature = np.broadcast_to(
+                np.diag(_FIRST_CURVATURE / self.reach**2), (tasks, size, size)
+            )
             cold = Climb(theta.reshape(tasks, size), np.empty(tasks), curvature, np.empty(tasks))
             found.append(self.resume(cold, rows.repeat(search.starts), _ROUGH, _COLD_ROUNDS))
         return _best(found, len(rows), keep)

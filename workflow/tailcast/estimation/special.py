@@ -5,7 +5,7 @@ function runs on every lane of a vector register at once.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -63,26 +63,25 @@ def log_gamma(x: Symbol) -> Symbol:
 
 
 def bessel_terms(x: Symbol) -> tuple[Symbol, Symbol]:
-    """ln K1(x) and K0(x) / K1(x), to 1e-9 from SMALLEST_BESSEL_ARGUMENT up."""
+    """ln(K1(x) / x) and K0(x) / K1(x), to 1e-9 from SMALLEST_BESSEL_ARGUMENT up."""
     w = _BEND / (_BEND + sqrt(x))
     t = w * (2 / _W_MAX) - 1
     for_log, for_ratio = _bessel_coefficients()
     ratio = with_derivative(_polynomial(t, for_ratio), x, lambda r: r * r + r / x - 1)
-    log_k1 = _polynomial(t, for_log) - x - log(x * w)
-    return with_derivative(log_k1, x, lambda _: -ratio - 1 / x), ratio
+    log_k1 = _polynomial(t, for_log) - x - log(x * x * w)
+    return with_derivative(log_k1, x, lambda _: -ratio - 2 / x), ratio
 
 
 @cache
 def _bessel_coefficients() -> tuple[list[float], list[float]]:
     """Chebyshev interpolants of SciPy's functions in w, with both asymptotes divided out."""
-
-    def interpolate(function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[float]:
-        def on_unit_interval(t: np.ndarray) -> np.ndarray:
-            w = (t + 1) * _W_MAX / 2
-            return function((_BEND / w - _BEND) ** 2, w)
-
-        return chebyshev.cheb2poly(chebyshev.chebinterpolate(on_unit_interval, 23)).tolist()
-
-    return interpolate(lambda x, w: np.log(k1e(x) * x * w)), interpolate(
-        lambda x, _: k0e(x) / k1e(x)
+    t = chebyshev.chebpts1(24)
+    w = (t + 1) * _W_MAX / 2
+    x = (_BEND / w - _BEND) ** 2
+    # At these nodes the polynomials are orthogonal, so interpolation is a sum and needs no solver.
+    basis = chebyshev.chebvander(t, len(t) - 1)
+    for_log, for_ratio = (
+        chebyshev.cheb2poly((basis * y[:, None]).sum(axis=0) / (basis**2).sum(axis=0)).tolist()
+        for y in (np.log(k1e(x) * x * w), k0e(x) / k1e(x))
     )
+    return for_log, for_ratio

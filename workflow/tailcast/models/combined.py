@@ -68,7 +68,9 @@ def smoothed(signals: dict[str, np.ndarray], weights: dict[str, dict[float, floa
     """Weighted exponential averages of signals, before each day of a window and after the last."""
     parts = [(name, *pair) for name, pairs in weights.items() for pair in pairs.items()]
     names, decays, shares = zip(*parts, strict=True)
-    x = np.stack([signals[name] / (signals[name].mean(axis=1)[:, None] + 1e-300) for name in names]).T
+    x = np.stack(
+        [signals[name] / (signals[name].mean(axis=1)[:, None] + 1e-300) for name in names]
+    ).T
     decay = np.array(decays)
     averages = np.empty((len(x) + 1, *x.shape[1:]))
     averages[0] = np.cumsum(x[:_WARM_UP], axis=0)[-1] / _WARM_UP

@@ -17,7 +17,7 @@ from tailcast.models.predictive import worst
 
 @dataclass(frozen=True)
 class Pareto(Recursion):
-    """Excesses are relative to their mean. Below -1 the likelihood is unbounded; from 1 the mean."""
+    """Excesses relative to their mean. Beyond shapes of -1 and 1 there is no maximum, or no ES."""
 
     search = Search(starts=1, keep=1, spacing=1)  # a neighbour's fit may not cover a new excess
     parameters = (

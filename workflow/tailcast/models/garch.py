@@ -95,7 +95,7 @@ class Heavy(Recursion):
         }
 
     def finish(self, p: Names, state: Names) -> Formulas:
-        estimates = {"mu": 0.0, "omega": p.omega, "alpha": p.alpha, "beta": p.beta}
+        estimates: Formulas = {"mu": 0.0, "omega": p.omega, "alpha": p.alpha, "beta": p.beta}
         return {"loglik": state.loglik, "h": state.h, **estimates, **StudentT.estimates(p)}
 
 

@@ -54,7 +54,7 @@ def realized_garch_errors(block: Block, fits: Fits) -> dict[str, float]:
         paths = fits.likelihood.paths(theta[:, : len(own)], np.zeros(len(theta), int))
         state = {name: path[:, :-1] for name, path in paths.items()}
         z = (data["r"] - p["mu"]) * np.exp(-state["log_h"] / 2)
-        regressors = [(state["log_h"], z, z**2 - 1)]
+        regressors: list[tuple[np.ndarray, ...]] = [(state["log_h"], z, z**2 - 1)]
         if realized:
             regressors += [(state["ds"], z), (state["dk"], abs(z))]
         terms = (

@@ -101,7 +101,7 @@ class Daily(_ScoreDriven):
 
 @dataclass(frozen=True)
 class Slot(_ScoreDriven):
-    """Eq. 16: one slot across days. alpha and beta come from the daily fit, so delta = e^v / alpha."""
+    """Eq. 16: one slot across days, with the daily fit's alpha and beta: delta = e^v / alpha."""
 
     states = ("mu", "v")
     recorded = (*states, "s_mu", "s_v")
@@ -195,7 +195,8 @@ def parametric_sum(block: Block, minutes: int) -> Predictive:
     """NIG(sum mu, sum delta, alpha, beta): the NIG is closed under sums at equal alpha and beta."""
     day, unit = fit_daily(block), block.unit()
     _, _, alpha, beta = _nig_parameters(_states(block, day), unit)
-    mu, delta, statuses, parameters = 0 * alpha, 0 * alpha, [day.status], {}
+    mu, delta, statuses = np.zeros_like(alpha), np.zeros_like(alpha), [day.status]
+    parameters: dict[str, np.ndarray] = {}
     for i, fits in enumerate(fit_slots(block, minutes), 1):
         states = _states(block, fits)
         mu += states["mu"] * unit

@@ -26,7 +26,7 @@ def _logit(decay: float) -> float:
 
 @dataclass(frozen=True)
 class Smoother(Recursion):
-    """Least squares, as the likelihood of normal errors. The average starts at the window's mean."""
+    """Least squares, as a normal likelihood. The average starts at the window's mean."""
 
     decays: tuple[float, float]
 

@@ -2,7 +2,9 @@
 
 import fcntl
 import logging
+import resource
 import sys
+import time
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -21,6 +23,7 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
     logging.captureWarnings(True)
     logger = logging.getLogger("tailcast")
     logger.setLevel(logging.INFO)
+    start_up = time.process_time()
     try:
         main(job)
     except Exception as error:
@@ -29,6 +32,13 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
         message = f"{job.rule}{f' ({where})' if where else ''}: {cause}"
         logger.error("%s%s", FAILURE, message)
         sys.exit(f"tailcast: {message}")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+    seconds = time.process_time() - start_up
+    logger.info(
+        "%s done: start-up %.2f s, work %.2f s, memory %d MB", job.rule, start_up, seconds, peak
+    )
 
 
 def failures(logs: Path, since: float) -> list[str]:

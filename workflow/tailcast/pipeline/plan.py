@@ -182,7 +182,7 @@ def _samples(study: str, config: Config, dataset: Config) -> dict[str, Config]:
 
     samples = {}
     for name in names:
-        listed = {"start": None, "end": None, **dataset["studies"][study].get(name, {})}
+        listed: Config = {"start": None, "end": None, **dataset["studies"][study].get(name, {})}
         paper, window = listed.pop("paper", (None, None))
         sample = _STUDY_DEFAULTS | given | listed | dates | overrides.get(name, {})
         same = sample["window"] == window and all(sample[k] == listed[k] for k in ("start", "end"))

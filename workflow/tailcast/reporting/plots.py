@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -21,7 +22,7 @@ GREY, INK = "#a0a6ad", "#1f2933"
 WIDTH = 8.5
 _STYLE: Any = {
     "font.size": 8.5, "text.color": INK, "text.parse_math": False, "lines.linewidth": 0.9,
-    "axes.prop_cycle": mpl.cycler(color=COLOURS), "axes.spines.top": False,
+    "axes.prop_cycle": cycler(color=COLOURS), "axes.spines.top": False,
     "axes.spines.right": False, "axes.edgecolor": "#52606d", "axes.titlesize": 9,
     "axes.titlelocation": "left", "axes.titleweight": "bold", "axes.grid": True,
     "axes.axisbelow": True, "axes.xmargin": 0.01, "grid.color": "#e8ebee", "legend.frameon": False,

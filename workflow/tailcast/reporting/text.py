@@ -10,13 +10,8 @@ _LATEX = {
     "–": "--", "−": "$-$", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$", "²": "$^2$",
     "³": "$^3$", "⁴": "$^4$", "⁺": "$^+$", "⁻": "$^-$", "·": r"$\cdot$",
     **{digit: f"$_{i}$" for i, digit in enumerate("₀₁₂₃")},
-    **{
-        letter: f"$\\{name}$"
-        for letter, name in zip(
-            "αβγδηθλμω", ["alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "omega"],
-            strict=True,
-        )
-    },
+    "α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$", "δ": r"$\delta$", "η": r"$\eta$",
+    "θ": r"$\theta$", "λ": r"$\lambda$", "μ": r"$\mu$", "ω": r"$\omega$",
 }  # fmt: skip
 
 

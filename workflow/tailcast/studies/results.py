@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -126,7 +126,9 @@ class Sample:
         axis = "x" if rows["x"].notna().any() else "date"
         return {str(k): g.set_index(axis)["value"] for k, g in rows.groupby("item", sort=False)}
 
-    def by_model(self, models: list[str], level: float, **wanted: Any) -> dict[str, pd.DataFrame]:
+    def by_model(
+        self, models: Sequence[str], level: float, **wanted: Any
+    ) -> dict[str, pd.DataFrame]:
         """Each model's forecasts by date, from its shortest window, with the `loss` in its tail."""
         stored = pd.read_parquet(self._files["forecasts"], filters=[("level", "==", level)])
         rows = self.rows(stored, **wanted).dropna(subset="return")

@@ -26,42 +26,54 @@ def tables(results: Results) -> Iterator[Table]:
     levels = results.levels
     for sample in results:
         yield sample.table(
-            "table1", "Table 1. Hit counts that Kupiec's test accepts", ("Confidence",),
-            _accepted(sample, levels), "At the 5% significance level; the limits are excluded.",
-        )  # fmt: skip
-        moments = sample.found("describe")
+            "table1",
+            "Table 1. Hit counts that Kupiec's test accepts",
+            ("Confidence",),
+            _accepted(sample, levels),
+            "At the 5% significance level; the limits are excluded.",
+        )
         yield sample.table(
-            "table2", "Table 2. Descriptive statistics of the first window", ("",),
-            ((("Log return",), (heading,), number(moments[item], ".3f").beside(sample.published("2", item)))
-             for item, heading in _MOMENTS.items()),
-        )  # fmt: skip
+            "table2", "Table 2. Descriptive statistics of the first window", ("",), _moments(sample)
+        )
         yield sample.table(
-            "table3", "Table 3. Augmented Dickey-Fuller tests", ("Lags",),
+            "table3",
+            "Table 3. Augmented Dickey-Fuller tests",
+            ("Lags",),
             _tests(sample, "3", "adf", {f"adf{lags}": str(lags) for lags in range(4)}),
             "With no constant.",
-        )  # fmt: skip
+        )
         yield sample.table(
-            "table4", "Table 4. Tests for ARCH effects", ("Test",),
+            "table4",
+            "Table 4. Tests for ARCH effects",
+            ("Test",),
             _tests(sample, "4", "arch", {"q": "Q", "lm": "LM"}),
             "With 20 lags, on the residuals of an AR(2) with no constant. Its least-squares "
             "coefficients are {c1:.3f} and {c2:.3f}.".format(**sample.found("ar")),
-        )  # fmt: skip
+        )
         yield sample.table(
-            "table5", "Table 5. GARCH(1,1) on the first window", ("",), _fits(sample),
+            "table5",
+            "Table 5. GARCH(1,1) on the first window",
+            ("",),
+            _fits(sample),
             "P-values in brackets, from sandwich errors; an estimate on a bound has none. ***: "
             "significant at 1%. The paper labels the mean α₀, and its 0.094 stands for 0.94.",
-        )  # fmt: skip
+        )
         yield sample.table(
-            "table6", "Table 6. Quantiles that multiply the volatility", ("Confidence", "Source"),
+            "table6",
+            "Table 6. Quantiles that multiply the volatility",
+            ("Confidence", "Source"),
             _multipliers(sample, levels),
             "Unit-variance quantiles at the shapes of Table 5, and the constants that the "
             "variant `printed` takes from the paper, which for t and GED are not such quantiles.",
-        )  # fmt: skip
+        )
         yield sample.table(
-            "table7", "Table 7. Backtests", ("Quantiles", "Model"), _backtests(sample, levels),
+            "table7",
+            "Table 7. Backtests",
+            ("Quantiles", "Model"),
+            _backtests(sample, levels),
             "Relative VaR is measured from the mean return, absolute VaR from zero. Bold: "
             "Kupiec's test rejects at 5%.",
-        )  # fmt: skip
+        )
         yield sample.table(
             "points", "Average absolute VaR in index points", ("Model",), _points(sample, levels)
         )
@@ -77,6 +89,16 @@ def _accepted(sample: Sample, levels: list[float]) -> Iterator[Entry]:
             low, high = (sample.published("1", end, level=level) for end in ("low", "high"))
             printed = f"{low} < N < {high}" if low and days == 1000 else None
             yield (percent(1 - level),), (f"T = {days}",), cell.beside(printed)
+
+
+def _moments(sample: Sample) -> Iterator[Entry]:
+    found = sample.found("describe")
+    for item, heading in _MOMENTS.items():
+        yield (
+            ("Log return",),
+            (heading,),
+            number(found[item], ".3f").beside(sample.published("2", item)),
+        )
 
 
 def _tests(sample: Sample, table: str, group: str, rows: dict[str, str]) -> Iterator[Entry]:

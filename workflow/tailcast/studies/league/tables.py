@@ -29,29 +29,40 @@ def tables(results: Results) -> Iterator[Table]:
     )
     if several:
         yield results.table(
-            "next_day", f"Tomorrow's {percent(min(results.levels))} VaR (%)", ("Model",),
-            _next_day(results), "For the day after each series ends, where the run reaches it.",
-        )  # fmt: skip
+            "next_day",
+            f"Tomorrow's {percent(min(results.levels))} VaR (%)",
+            ("Model",),
+            _next_day(results),
+            "For the day after each series ends, where the run reaches it.",
+        )
         yield results.table(
-            "by_series", "Loss by series", ("Model",), _by_series(results),
+            "by_series",
+            "Loss by series",
+            ("Model",),
+            _by_series(results),
             f"As a ratio to {base}, averaged over levels. Bold: the lowest. Green: inside the "
             f"{confidence} model confidence set at every level.",
-        )  # fmt: skip
+        )
     for sample in samples:
         yield sample.table(
-            "levels", "Hits and ranks by level", ("Model",), _by_level(results, sample),
+            "levels",
+            "Hits and ranks by level",
+            ("Model",),
+            _by_level(results, sample),
             "Shading of the hit rate: the Basel traffic light, where it is yellow or red. CC: "
             "Monte Carlo p-value of conditional coverage, bold if rejected at 5%. Green ranks are "
             f"inside the {confidence} model confidence set.",
-        )  # fmt: skip
+        )
         (level,) = results.nearest_levels(0.025)
         yield sample.table(
-            "tests", f"Further tests and expected shortfall at {percent(level)}", ("Model",),
+            "tests",
+            f"Further tests and expected shortfall at {percent(level)}",
+            ("Model",),
             _tests(results, sample, level),
             "P-values, by Monte Carlo for the first five; bold is rejected at 5%. FZ0 is the joint "
             f"loss of VaR and ES. DM is the Diebold-Mariano statistic against {base}; negative "
             "favours the model. backtests.csv has every test at every level.",
-        )  # fmt: skip
+        )
 
 
 def _share(count: float, total: int) -> Cell:

@@ -1,4 +1,4 @@
-"""Tables 1-6 and A1-A8. Where the paper has one table for each index, we have one for each series."""
+"""Tables 1-6 and A1-A8. The paper's table for each index becomes one for each series."""
 
 import re
 from collections.abc import Iterator
@@ -30,14 +30,18 @@ def tables(results: Results) -> Iterator[Table]:
         "Table 1. Descriptive statistics",
         ("Series", "Statistic"),
         (entry for sample in results for entry in _descriptive(sample)),
-        f"The paper calls its prices closes, but its numbers are those of the daily highs. {cleaned}"
-        "ADF has a constant and a trend; its p-value is in brackets. The models use closes.",
+        "The paper calls its prices closes, but its numbers are those of the daily highs. "
+        f"The models use closes. {cleaned}ADF has a constant and a trend; its p-value is in "
+        "brackets.",
     )
     for sample in results:
         yield sample.table(
-            "table2", "Table 2. Pearson tests between adjacent slots", ("Pair",), _pearson(sample),
+            "table2",
+            "Table 2. Pearson tests between adjacent slots",
+            ("Pair",),
+            _pearson(sample),
             f"P-values of no correlation. {_STARS}",
-        )  # fmt: skip
+        )
     excerpt = results.nearest_levels(0.07, 0.05, 0.03, 0.01)
     for prefix, levels, numbers in (
         ("table", excerpt, ("3-4", "5-6")),
@@ -60,9 +64,11 @@ def tables(results: Results) -> Iterator[Table]:
                     "Shenzhen; ours use the whole window." * (kind == "in" and bool(sample.paper)),
                 )
     for name, kind, model in (
-        ("A5", "in", "nig-dcs"), ("A6", "in", "nig-dcs-30min"),
-        ("A7", "out", "nig-dcs"), ("A8", "out", "nig-dcs-30min"),
-    ):  # fmt: skip
+        ("A5", "in", "nig-dcs"),
+        ("A6", "in", "nig-dcs-30min"),
+        ("A7", "out", "nig-dcs"),
+        ("A8", "out", "nig-dcs-30min"),
+    ):
         daily = model == "nig-dcs"
         yield results.table(
             f"table{name}",

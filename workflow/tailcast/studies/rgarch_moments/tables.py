@@ -1,6 +1,7 @@
 """Tables 1-8."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -28,58 +29,60 @@ Halves = dict[tuple[str, str, float, str], Any]  # by half, model, level and tes
 def tables(results: Results) -> Iterator[Table]:
     levels = sorted(results.levels)
     yield results.table(
-        "table1", "Table 1. Summary statistics", ("Series", "Of"),
+        "table1",
+        "Table 1. Summary statistics",
+        ("Series", "Of"),
         (entry for sample in results for entry in _descriptive(sample)),
         "Returns in percent, and RV times 10⁴.",
-    )  # fmt: skip
+    )
     for sample in results:
         yield sample.table(
-            "table2-3", "Tables 2-3. Estimates on the whole sample", ("Equation", ""),
+            "table2-3",
+            "Tables 2-3. Estimates on the whole sample",
+            ("Equation", ""),
             _estimates(sample),
-            "Sandwich errors in brackets; an estimate on a bound has none. Intercepts are not shown.",
-        )  # fmt: skip
+            "Sandwich errors in brackets; an estimate on a bound has none. No intercept is shown.",
+        )
     yield results.table(
-        "table4", "Table 4. Out-of-sample VaR, shortest window", ("Series", "q (%)"),
+        "table4",
+        "Table 4. Out-of-sample VaR, shortest window",
+        ("Series", "q (%)"),
         (entry for sample in results for entry in _main(sample, levels)),
         f"EFR is the hit rate. {_STARS} The p-values are those of conditional coverage.",
-    )  # fmt: skip
+    )
     yield results.table(
-        "table5", "Table 5. Hit rates (%) with the naive moments", ("Series", "Model"),
-        (
-            ((s.label, label(m)), ("q (%)", _q(x)), _rate(test).beside(s.published("5", "rate", m, x)))
-            for s in results for m in s.models for x in levels
-            if (test := s.test("uc", m, x, variant="naive"))
-        ),
+        "table5",
+        "Table 5. Hit rates (%) with the naive moments",
+        ("Series", "Model"),
+        (entry for sample in results for entry in _naive(sample, levels)),
         f"The density's parameters s and k are taken for its skewness and kurtosis. {_STARS}",
-    )  # fmt: skip
+    )
     yield results.table(
-        "table6", "Table 6. Hit rates (%) with longer windows", ("Series", "q (%)"),
-        (
-            ((s.label, _q(x)), (f"{w} days", label(m)),
-             _rate(test).beside(s.published("6", f"rate{w}", m, x)))
-            for s in results for w in s.windows[1:] for m in s.models for x in levels
-            if (test := s.test("uc", m, x, window=w))
-        ),
+        "table6",
+        "Table 6. Hit rates (%) with longer windows",
+        ("Series", "q (%)"),
+        (entry for sample in results for entry in _longer_windows(sample, levels)),
         _STARS,
-    )  # fmt: skip
+    )
     halves = {sample.key: _halves(sample) for sample in results}
+    middles = "; ".join(f"{halves[sample.key][1]} ({sample.label})" for sample in results)
     yield results.table(
-        "table7", "Table 7. Hit rates (%) in each half of the sample", ("Series", "q (%)"),
-        (
-            ((s.label, _q(x)), (f"{half.capitalize()} half", label(m)),
-             _rate(test).beside(s.published("7", f"rate_{half}", m, x)))
-            for s in results for (half, m, x, name), test in halves[s.key][0].items()
-            if name == "uc"
-        ),
-        f"The second half begins on {'; '.join(f'{halves[s.key][1]} ({s.label})' for s in results)}. {_STARS}",
-    )  # fmt: skip
+        "table7",
+        "Table 7. Hit rates (%) in each half of the sample",
+        ("Series", "q (%)"),
+        (entry for sample in results for entry in _split(sample, halves[sample.key][0])),
+        f"The second half begins on {middles}. {_STARS}",
+    )
     # The paper repeats its tests on another market. Here that is the S&P 500 ETF where the data
     # set has it, and otherwise the first series.
     for sample in [s for s in results if s.paper == "spy"] or list(results)[:1]:
         yield sample.table(
-            "table8", "Table 8. Both tests on the whole sample and its halves", ("Sample", "q (%)"),
-            _other_market(sample, levels, halves[sample.key][0]), _STARS,
-        )  # fmt: skip
+            "table8",
+            "Table 8. Both tests on the whole sample and its halves",
+            ("Sample", "q (%)"),
+            _other_market(sample, levels, halves[sample.key][0]),
+            _STARS,
+        )
 
 
 def _q(level: float) -> str:
@@ -132,6 +135,27 @@ def _main(sample: Sample, levels: list[float], table: str = "4", name: str = "")
             uc, cc = (sample.test(test, model, level) for test in ("uc", "cc"))
             printed = [sample.published(table, item, model, level) for item in ("rate", "cc_p")]
             yield from _both((name or sample.label, _q(level)), model, uc, cc, printed)
+
+
+def _naive(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    for model, level in product(sample.models, levels):
+        if test := sample.test("uc", model, level, variant="naive"):
+            cell = _rate(test).beside(sample.published("5", "rate", model, level))
+            yield (sample.label, label(model)), ("q (%)", _q(level)), cell
+
+
+def _longer_windows(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    for window, model, level in product(sample.windows[1:], sample.models, levels):
+        if test := sample.test("uc", model, level, window=window):
+            cell = _rate(test).beside(sample.published("6", f"rate{window}", model, level))
+            yield (sample.label, _q(level)), (f"{window} days", label(model)), cell
+
+
+def _split(sample: Sample, halves: Halves) -> Iterator[Entry]:
+    for (half, model, level, name), test in halves.items():
+        if name == "uc":
+            cell = _rate(test).beside(sample.published("7", f"rate_{half}", model, level))
+            yield (sample.label, _q(level)), (f"{half.capitalize()} half", label(model)), cell
 
 
 def _halves(sample: Sample) -> tuple[Halves, str]:

@@ -1,0 +1,60 @@
+import math
+from types import SimpleNamespace
+
+import pytest
+
+from tailcast.reporting.table import Cell, Table, number, starred
+from tailcast.reporting.table_files import as_latex, as_rows
+from tailcast.reporting.text import latex, spreadsheet_safe
+from tailcast.studies.verdicts import ALL, MOST, NEARLY_ALL, judge
+
+TABLE = Table.of(
+    "t", "A title", ("Level", "Model"),
+    [
+        (("1%", "a"), ("UC", "p"), starred(0.004, 0.004, ".3f").beside("0.01")),
+        (("5%", "a"), ("DQ", "p"), number(math.nan)),
+        (("1%", "b"), ("UC", "hits"), Cell("-7", style="bold")),
+    ],
+    simulated=False,
+)  # fmt: skip
+
+
+def test_rows_and_columns_gather_under_their_outer_keys():
+    assert as_rows(TABLE) == [
+        ["Level", "Model", "UC, p", "UC, p (paper)", "UC, hits", "DQ, p"],
+        ["1%", "a", "0.004***", "0.01", "", ""],
+        ["1%", "b", "", "", "-7", ""],
+        ["5%", "a", "", "", "", "–"],
+    ]
+
+
+def test_latex_has_spans_stars_and_the_printed_number():
+    source = as_latex(TABLE)
+    assert r"\multicolumn{2}{c}{UC}" in source and r"\cmidrule(lr){3-4}" in source
+    assert r"1\% & a & 0.004$^{***}$ {\scriptsize {[}0.01{]}}" in source
+    assert r" & b &  & \textbf{$-$7}" in source
+
+
+def test_a_rounded_zero_has_no_sign():
+    assert [number(x).text for x in (-0.001, -0.01)] == ["0.00", "-0.01"]
+
+
+def test_names_stay_text():
+    assert latex(r"\def{a}_é 沪") == r"\textbackslash{}def\{a\}\_é (U+6CAA)"
+    names = ["=A1", "@x", "-x", "-1.5 (0.2)**", "har-j"]
+    assert list(map(spreadsheet_safe, names)) == ["'=A1", "'@x", "'-x", *names[3:]]
+
+
+@pytest.mark.parametrize(
+    ("days", "cases", "needs", "verdict"),
+    [
+        (200, [True, True, False, None], MOST, "holds"),
+        (200, [True, False], MOST, "does not hold"),
+        (200, [True] * 9 + [False], NEARLY_ALL, "holds"),
+        (200, [True] * 9 + [False], ALL, "does not hold"),
+        (200, [None], MOST, "not testable on this data"),
+        (199, [True], MOST, "not testable on this data"),
+    ],
+)
+def test_verdicts(days, cases, needs, verdict):
+    assert judge([SimpleNamespace(days=days)], "", lambda _: cases, "", needs).verdict == verdict

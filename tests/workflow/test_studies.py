@@ -1,0 +1,127 @@
+"""All six studies end to end on short samples, and the papers' own samples on real data."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from running import read, snakemake, write_config
+from samples import ROOT
+from tailcast.studies import STUDIES
+from typeset import assert_compiles
+
+SHORT = {"start": "2016-08-15", "window": 250}
+PAPERS = {  # the numbers of their tables and figures
+    "nig_dcs": ([*"123456", *(f"A{i}" for i in range(1, 9))], 5),
+    "harq_evt": ("12345", 3),
+    "garch_var": ("1234567", 9),
+    "rgarch_moments": ("12345678", 2),
+    "moments_nig": ("12", 2),
+}
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("embedded")
+    studies = {name: dict(SHORT) for name in STUDIES} | {
+        "nig_dcs": {"start": "2017-06-01", "window": 520},
+        "rgarch_moments": SHORT | {"window": [250, 500]},
+    }
+    studies["league"]["models"] = ["garch-t", "harq", "rg", "combined"]
+    write_config(folder, studies=studies, simulations=199, resamples=200)
+    snakemake(folder)
+    return folder / "results/embedded"
+
+
+@pytest.mark.parametrize("study", PAPERS)
+def test_every_table_and_figure_of_a_paper_is_mapped_and_made(results, study):
+    section = (
+        (ROOT / "docs/outputs.md").read_text().partition(f"### `{study}`")[2].partition("###")[0]
+    )
+    rows = re.findall(r"^\| (Table|Figure)s? ([\w, ]+) \|.*`(.+)` \|$", section, re.MULTILINE)
+    mapped = {(kind, number) for kind, numbers, _ in rows for number in numbers.split(", ")}
+    tables, figures = PAPERS[study]
+    assert mapped == {("Table", n) for n in tables} | {
+        ("Figure", str(n + 1)) for n in range(figures)
+    }
+    for _, _, file in rows:
+        assert list((results / study).glob(file.replace("<series>", "*"))), file
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_tables_compile(results, study):
+    assert_compiles(results / study / "tables")
+
+
+@pytest.mark.parametrize("study", PAPERS)
+def test_every_model_forecasts_and_is_tested(results, study):
+    forecasts = read(results / study / "forecasts.csv")
+    assert forecasts["status"].eq("failed").mean() < 0.01
+    for name in ("forecasts", "backtests", "mcs"):
+        assert set(pd.read_csv(results / study / f"{name}.csv")["model"]) == set(
+            STUDIES[study].models
+        )
+
+
+def test_simulated_results_say_so_and_have_no_printed_number(results):
+    for study in STUDIES:
+        for table in (results / study / "tables").glob("*.csv"):
+            text = table.read_text()
+            assert "(paper)" not in text
+            assert ("simulated" in text) == (study != "garch_var")
+            assert ("Simulated data" in table.with_suffix(".tex").read_text()) == (
+                study != "garch_var"
+            )
+
+
+def test_the_report_is_self_contained_and_records_the_run(results):
+    page = (results / "report.html").read_text()
+    targets = set(re.findall(r'id="([^"]+)"', page))
+    assert set(re.findall(r'href="#?([^"]+)"', page)) <= targets
+    assert all(source.startswith("data:image/png") for source in re.findall(r'src="([^"]+)"', page))
+    assert len(re.findall(r"<code>[0-9a-f]{64}</code>", page)) == 2
+    assert "simulations: 199" in page and "numba&nbsp;" in page
+
+
+def test_a_short_sample_gets_no_verdict_and_a_long_one_does(results):
+    scorecard = (results / "report.html").read_text().partition('class="scorecard"')[2]
+    by_paper = dict(
+        re.findall(r'href="#(\w+)"(.*?)</tbody>', scorecard.partition("</table>")[0], re.DOTALL)
+    )
+    assert set(re.findall(r'verdict \w+">([^<]+)', by_paper["nig_dcs"])) == {
+        "not testable on this data"
+    }
+    assert "not testable" not in by_paper["harq_evt"]
+
+
+def test_the_oracle_joins_the_league_of_the_simulated_market(results):
+    days = read(results / "league/forecasts.csv").groupby("model").size()
+    assert days["oracle"] == days["garch-t"]
+
+
+def test_on_the_papers_own_samples_printed_numbers_stand_beside_ours(real_data, tmp_path):
+    nig_dcs = {"series": ["shanghai_rv", "shenzhen"], "models": ["nig-dcs"]}
+    write_config(
+        tmp_path, data="public", run=["nig_dcs", "garch_var"], studies={"nig_dcs": nig_dcs}
+    )
+    snakemake(tmp_path, environment={"TAILCAST_DATA": str(real_data)})
+
+    def table(name, stubs):
+        return pd.read_csv(
+            tmp_path / "results/public" / name, dtype=str, index_col=list(range(stubs))
+        )
+
+    prices = table("nig_dcs/tables/table1.csv", 2).query(
+        "Statistic in ['Minimum', 'Maximum', 'Average', 'Standard deviation']"
+    )
+    ours, printed = prices["Daily highs, Price"], prices["Daily highs, Price (paper)"]
+    assert len(prices) == 8
+    for value, text in zip(ours, printed, strict=True):
+        assert f"{float(value):.{len(text.partition('.')[2])}f}" == text
+    aic = table("garch_var/tables/table5_shanghai.csv", 1).loc["AIC"]
+    assert aic.tolist() == ["-5.819", "-5.819", "-5.881", "-5.881", "-5.891", "-5.891"]
+    adf = table("garch_var/tables/table3_shanghai.csv", 1)["Statistic"]
+    assert adf.tolist() == ["-35.358", "-27.761", "-21.989", "-17.826"]
+    assert float(
+        table("garch_var/tables/table4_shanghai.csv", 1)["Statistic"]["Q"]
+    ) == pytest.approx(854, abs=2)
