@@ -150,7 +150,7 @@ def test_harq_forecasts_the_same_with_rq_centred():
         ({"levels": [0.99]}, "For 99% confidence, give 0.01"),
         ({"levels": []}, "empty"),
         ({"model": "garch_t"}, "Did you mean 'garch-t'"),
-        ({"model": "harq"}, "harq needs the realized measure rv, rq"),
+        ({"model": "harq"}, "harq needs realized measures.* rv, rq"),
         ({"model": "nig-dcs-30min"}, "30-minute slots"),
         ({"start": "2010-06-01"}, "fewer than the window of 1,000. Start on 2013-11-05"),
         ({"start": "2030-01-01"}, "no day to forecast"),

@@ -39,7 +39,7 @@ def test_every_model_that_closes_can_feed_runs_on_the_same_days(results):
 def test_the_page_states_the_window_and_what_was_left_out(results):
     page = (results / "report.html").read_text()
     assert "studies={league: {window: 250}}" in page
-    assert "needs the realized measure rv" in page
+    assert "needs realized measures" in page
     assert "502 rows of desk.csv lie outside" in page
 
 
@@ -82,7 +82,7 @@ def test_a_model_asked_for_by_name_must_be_fed(tmp_path):
         "studies={league: {models: [simple, harq]}}",
         succeeds=False,
     )
-    assert "on a, harq needs the realized measure rv, rq" in printed
+    assert "on a, harq needs realized measures" in printed
 
 
 def test_a_failed_job_shows_its_cause_on_the_console(tmp_path):

@@ -72,10 +72,13 @@ def estimate_season(inputs: "Inputs", span: Span) -> pd.DataFrame:
 def shortfall(model: Model, market: Market) -> str | None:
     """Why the market cannot feed the model, if it cannot."""
     if model.slot_minutes and not market.has_slots(model.slot_minutes):
-        has = f"{market.minutes}-minute returns" if market.intraday is not None else "no bars"
-        return f"needs {model.inputs}, and the series has {has}"
-    daily = market.daily
-    if lacking := [name for name in model.needs if name not in daily or daily[name].isna().all()]:
+        if market.intraday is None:
+            return "needs intraday bars, which the series lacks"
+        return f"needs {model.inputs}, and the series has {market.minutes}-minute returns"
+    present = market.daily.filter(MEASURES).dropna(axis=1, how="all").columns
+    if lacking := [name for name in model.needs if name not in present]:
+        if present.empty:
+            return "needs realized measures, which the series lacks"
         return f"needs the realized measure {', '.join(lacking)}, which the series lacks"
     return None
 

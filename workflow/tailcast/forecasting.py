@@ -77,7 +77,7 @@ def forecast(
     for each in models:
         check_variant(each, variant, wanted)
         if reason := shortfall(each, market):
-            raise InputError(f"model: {each.name} {reason}. Load bars or realized measures.")
+            raise InputError(f"model: {each.name} {reason}. Load a file with {each.inputs}.")
 
     span = Span(_whole(window, "window"), _day(start, "start"), _day(end, "end"))
     inputs = Inputs(market, estimate_calendar(market, span) if calendar else None, None, overnight)

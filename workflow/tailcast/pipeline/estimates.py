@@ -25,9 +25,17 @@ _SCHEMA = pa.schema(
     ]
 )  # fmt: skip
 
+# Sorted residuals share their leading bytes, and those in single precision their trailing zeros.
+_COMPACT = {
+    "compression": "zstd",
+    "use_dictionary": False,
+    "write_statistics": False,
+    "column_encoding": {"vectors.key_value.value.list.element": "BYTE_STREAM_SPLIT"},
+}
+
 
 def write_estimates(blocks: Iterable[Forecasts], path: str | Path) -> None:
-    with pq.ParquetWriter(path, _SCHEMA, use_dictionary=False, write_statistics=False) as writer:
+    with pq.ParquetWriter(path, _SCHEMA, **_COMPACT) as writer:
         for block in blocks:
             days, predictive, law = len(block.dates), block.predictive, block.predictive.law
             kind = f"{type(law).__module__.rpartition('.')[2]}.{type(law).__name__}"

@@ -76,7 +76,9 @@ def panels(
 def legend(figure: Figure, axes: Axes) -> None:
     """One legend under all the panels, clear of the data."""
     handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 6))
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=len(labels) if len(labels) < 6 else 3
+    )
 
 
 def var_panels(

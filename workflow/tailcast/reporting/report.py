@@ -3,6 +3,7 @@
 import base64
 import json
 import platform
+import re
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 
 import jinja2
 import yaml
+from markupsafe import Markup, escape
 
 from tailcast.data.market import Market
 from tailcast.reporting.table import shown_keys
@@ -36,7 +38,11 @@ def render(record: Mapping[str, Any], files: Mapping[str, Any]) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"embedded": _embedded, "shown_keys": shown_keys}
+    environment.filters |= {
+        "embedded": _embedded,
+        "shown_keys": shown_keys,
+        "with_code": _with_code,
+    }
     return environment.from_string(Path(files["template"]).read_text(encoding="utf-8")).render(
         name=record["name"],
         pages=pages,
@@ -52,6 +58,11 @@ def render(record: Mapping[str, Any], files: Mapping[str, Any]) -> str:
 
 def _read(path: str) -> Any:
     return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def _with_code(text: str) -> Markup:
+    """Escape the text, and set what stands between backticks as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _embedded(path: str) -> str:

@@ -22,6 +22,7 @@ class Cell:
         return replace(self, published=published)
 
 
+Row = tuple[Key, list[Cell]]
 Entry = tuple[Key, Key, Cell]  # row, column, content
 
 
@@ -33,7 +34,7 @@ class Table:
     stubs: Key  # the headings of the columns that name a row
     columns: list[Key]
     headings: list[list[tuple[str, int]]]  # by line: text, and the number of columns under it
-    rows: list[tuple[Key, list[Cell]]]
+    rows: list[Row]
     simulated: bool
     lead: bool = False  # shown at the top of its page
 

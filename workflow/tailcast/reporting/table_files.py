@@ -2,15 +2,18 @@
 
 import csv
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 
-from tailcast.reporting.table import SIMULATED, Cell, Table, shown_keys
+from tailcast.reporting.table import SIMULATED, Cell, Row, Table, shown_keys
 from tailcast.reporting.text import latex, spreadsheet_safe
 
+ROWS_A_PAGE = 52
 _STYLES = {"bold": "textbf", "italic": "textit", "underline": "underline"}
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[a3paper,margin=15mm]{geometry}
 \usepackage{booktabs}
+\makeatletter\def\fnum@table#1{}\makeatother % the titles carry the papers' numbers
 \begin{document}
 """
 
@@ -40,6 +43,17 @@ def as_rows(table: Table) -> list[list[str]]:
 
 
 def as_latex(table: Table) -> str:
+    """A `table` environment, or several where the rows would not fit on one page."""
+    pages: list[list[Row]] = [[]]
+    for _, run in groupby(table.rows, lambda row: row[0][0]):
+        rows = list(run)
+        if pages[-1] and len(pages[-1]) + len(rows) > ROWS_A_PAGE:
+            pages.append([])
+        pages[-1] += rows
+    return "".join(_float(table, rows, continued=i > 0) for i, rows in enumerate(pages))
+
+
+def _float(table: Table, rows: list[Row], continued: bool) -> str:
     stubs = len(table.stubs)
     lines = [r"\toprule"]
     for depth, heading in enumerate(table.headings, 1):
@@ -51,16 +65,17 @@ def as_latex(table: Table) -> str:
         lines.append(_line([*(latex(stub) * last for stub in table.stubs), *spans]))
         if not last:
             lines.append(_rules(heading, stubs))
-    keys = shown_keys([row for row, _ in table.rows])
-    for i, (key, (_, cells)) in enumerate(zip(keys, table.rows, strict=True)):
-        if i == 0 or (stubs > 1 and key[0]):
+    keys = shown_keys([row for row, _ in rows])
+    for i, (key, (_, cells)) in enumerate(zip(keys, rows, strict=True)):
+        if i == 0 or (stubs > 1 and key[0] and not table.lead):
             lines.append(r"\midrule")
         lines.append(_line([*map(latex, key), *map(_cell, cells)]))
+    title = table.title + " (continued)" * continued + f". {SIMULATED}" * table.simulated
     note = table.note + " In square brackets: the paper's number." * table.has_published
     return "\n".join(
         [
             r"\begin{table}[htbp]\centering\footnotesize",
-            rf"\caption{{{latex(table.title + f'. {SIMULATED}' * table.simulated)}}}",
+            rf"\caption{{{latex(title)}}}",
             rf"\begin{{tabular}}{{{'l' * stubs}{'r' * len(table.columns)}}}",
             *lines,
             r"\bottomrule",
@@ -85,6 +100,8 @@ def _rules(heading: list[tuple[str, int]], before: int) -> str:
 
 def _cell(cell: Cell) -> str:
     content = latex(cell.text)
+    if "words" in cell.style:
+        content = rf"\parbox[t]{{8cm}}{{\raggedright {content}}}"
     for style in cell.style.split():
         if style in _STYLES:
             content = rf"\{_STYLES[style]}{{{content}}}"

@@ -16,14 +16,10 @@ def notes(results: Results) -> list[str]:
     ran = list(results)
     for sample in results.samples:
         sentences = [*_about(sample, results)] if sample in ran else []
-        reasons: dict[str, list[str]] = {}
-        for model, reason in sample.left_out.items():
-            reasons.setdefault(reason, []).append(label(model))
-        if len(reasons) > 2:
-            lacking = f"{len(sample.left_out)} models need measures or bars that it lacks"
-            sentences.append(f"{lacking}; the table of models left out names them.")
-        else:
-            sentences += [f"Left out: {listing(names)} ({why})." for why, names in reasons.items()]
+        if count := len(sample.left_out):
+            sentences.append(
+                f"It cannot feed {count} of the models; the table “Models left out” says why."
+            )
         lines.append(" ".join([f"{sample.label}:", *sentences, *sample.notes]))
     return lines
 
@@ -38,7 +34,7 @@ def _about(sample: Sample, results: Results) -> Iterator[str]:
     if sample.automatic_window:
         yield (
             "The window was chosen to fit the data; to fix it, add "
-            f'--config "studies={{{results.key}: {{window: {sample.windows[0]}}}}}".'
+            f'`--config "studies={{{results.key}: {{window: {sample.windows[0]}}}}}"`.'
         )
     if sample.paper:
         yield "This is the paper's own sample, so its printed numbers stand beside ours."
@@ -75,14 +71,25 @@ def tables(results: Results) -> Iterator[Table]:
     yield results.table(
         "left_out",
         "Models left out",
-        ("Series", "Models"),
+        ("Series", "Reason"),
         (
-            ((sample.label, listing(label(m) for m in names)), ("Each",), Cell(why, style="words"))
+            (
+                (sample.label, why.removesuffix(", which the series lacks").capitalize()),
+                ("Models",),
+                Cell(names, style="words"),
+            )
             for sample in results.samples
-            for why in dict.fromkeys(sample.left_out.values())
-            for names in [[m for m, reason in sample.left_out.items() if reason == why]]
+            for why, names in _left_out(sample).items()
         ),
     )
+
+
+def _left_out(sample: Sample) -> dict[str, str]:
+    """For each reason, the models that it keeps out."""
+    reasons: dict[str, list[str]] = {}
+    for model, reason in sample.left_out.items():
+        reasons.setdefault(reason, []).append(label(model))
+    return {reason: listing(names, limit=len(MODELS)) for reason, names in reasons.items()}
 
 
 def _ranks(sample: Sample, results: Results) -> Iterator[Entry]:

@@ -30,6 +30,7 @@ def judge(
     cases: Callable[[Sample], Iterable[bool | None]],
     what: str,
     needs: str = MOST,
+    figures: Callable[[Sample], Iterable[str]] = lambda _: (),
 ) -> Claim:
     """Count the cases that bear a claim out. None is a case that this run cannot decide."""
     samples = [sample for sample in results if sample.days >= FEWEST_DAYS]
@@ -40,7 +41,13 @@ def judge(
             statement, reason if samples else f"under {FEWEST_DAYS} days are forecast"
         )
     holds = _RULES[needs](sum(outcomes) / len(outcomes))
-    evidence = f"{sum(outcomes)} of {len(outcomes)} {what}; needs {needs}."
+    evidence = (
+        f"{sum(outcomes)} of {len(outcomes)} {what}"
+        + f"; needs {needs}" * (len(outcomes) > 1)
+        + "."
+    )
+    if shown := "; ".join(figure for sample in samples for figure in figures(sample)):
+        evidence += f" {shown}."
     return Claim(statement, "holds" if holds else "does not hold", evidence)
 
 

@@ -1,7 +1,8 @@
 """The paper's main claims, each with the rule that decides it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from tailcast.models.registry import label
 from tailcast.studies.results import Results, Sample
 from tailcast.studies.verdicts import (
     ALL,
@@ -9,6 +10,7 @@ from tailcast.studies.verdicts import (
     Claim,
     compare,
     coverage_error,
+    hit_rate,
     judge,
     lowest_loss,
     passes,
@@ -23,6 +25,7 @@ def claims(results: Results) -> Iterator[Claim]:
         "GED innovations fit best, then t, then normal.",
         _aic_order,
         "series order the AIC so",
+        figures=lambda s: (f"{label(m)} {f['aic']:.3f}" for m in GARCH if (f := s.found("fit", m))),
     )
     yield judge(
         results,
@@ -38,12 +41,14 @@ def claims(results: Results) -> Iterator[Claim]:
         "With the paper's multipliers, only GARCH-GED is hit on under 1% of days at 99%.",
         _only_ged_is_under,
         "series show this",
+        figures=lambda s: _hits(s, GARCH, "printed"),
     )
     yield judge(
         results,
         "GARCH-GED, with its own quantiles, passes the backtest at 99%.",
         lambda s: [passes(s.test("uc", "garch-ged", 0.01))],
         "coverage tests are passed",
+        figures=lambda s: _hits(s, ["garch-ged"], "default"),
     )
     yield judge(
         results,
@@ -64,6 +69,12 @@ def claims(results: Results) -> Iterator[Claim]:
         ),
         "GARCH hit rates are nearer their level",
     )
+
+
+def _hits(sample: Sample, models: Sequence[str], variant: str) -> Iterator[str]:
+    for model in models:
+        if test := sample.test("uc", model, 0.01, variant=variant):
+            yield f"{label(model)} is hit on {hit_rate(test):.2%} of days"
 
 
 def _aic_order(sample: Sample) -> Iterator[bool]:

@@ -74,6 +74,7 @@ def _descriptive(sample: Sample) -> Iterator[Entry]:
 
 def _estimates(sample: Sample) -> Iterator[Entry]:
     fits = {model: found for model in sample.models if (found := sample.found("regression", model))}
+    yield from ((("β₁",), (label(model),), Cell()) for model in fits)  # fixes the column order
     for item, row in _COEFFICIENTS.items():
         for model, found in fits.items():
             if item in found:

@@ -20,8 +20,12 @@ def claims(results: Results) -> Iterator[Claim]:
     )
     for statement, model, variant in (
         ("RM-EWMA-NIG passes every backtest.", "rm-ewma-nig", "default"),
-        ("So does its version with the decay fixed at 0.94.", "rm-ewma-nig-fixed", "default"),
-        ("That version passes on open-to-close returns.", "rm-ewma-nig-fixed", "open-to-close"),
+        ("With the decay fixed at 0.94, it passes every backtest.", "rm-ewma-nig-fixed", "default"),
+        (
+            "At 0.94, it passes on open-to-close returns (our variant).",
+            "rm-ewma-nig-fixed",
+            "open-to-close",
+        ),
         ("T-FHS passes every backtest.", "t-fhs", "default"),
     ):
         yield _passes_all(results, statement, model, variant)

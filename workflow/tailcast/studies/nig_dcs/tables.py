@@ -61,7 +61,9 @@ def tables(results: Results) -> Iterator[Table]:
                     f"loss, and a model is in the MCS if its p-value is at least "
                     f"{results.settings['mcs_size']:g}."
                     + " The paper's in-sample statistics fit only 300 days of Shanghai and 100 of "
-                    "Shenzhen; ours use the whole window." * (kind == "in" and bool(sample.paper)),
+                    "Shenzhen; ours use the whole window."
+                    * (kind == "in" and bool(sample.paper))
+                    + " The paper ranks its own five or seven models." * bool(sample.paper),
                 )
     for name, kind, model in (
         ("A5", "in", "nig-dcs"),

@@ -33,7 +33,7 @@ def claims(results: Results) -> Iterator[Claim]:
     )
     yield judge(
         results,
-        "That also holds with longer windows.",
+        "RG-RSRK has the right coverage with longer windows too.",
         lambda s: (
             passes(s.test("uc", "rg-rsrk", x, window=w))
             for w in s.windows[1:]
