@@ -29,7 +29,7 @@ def main(job: Any) -> None:
     if job.input.oracle:
         truth = risk_table(read_estimates([job.input.oracle]), market, *wanted, ["default"])
         table = join_oracle(table, truth)
-    if job.input.own_var and len(table):
+    if settings["own_var"] and len(table):
         table, more = join_own_var(table, settings["own_var"])
         notes += more
     if STUDIES[job.wildcards.study].in_points:

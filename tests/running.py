@@ -48,4 +48,4 @@ def write_prices(path, days=420):
 
 
 def read(path):
-    return pd.read_csv(path, float_precision="round_trip", parse_dates=["date"])
+    return pd.read_csv(path, parse_dates=["date"])

@@ -31,6 +31,12 @@ def first(arrays):
     return {name: values[0] for name, values in arrays.items()}
 
 
+def dcs_estimates(fits):
+    """Rows of means, B and C, with a column for each state."""
+    states = fits.likelihood.recursion.states
+    return np.array([[fits[f"{x}_{f}"][0] for f in states] for x in ("mean", "b", "c")])
+
+
 @cache
 def simulated_bars(days, seed=3):
     return simulate(days, seed).bars

@@ -133,11 +133,17 @@ def test_cornish_fisher_is_repaired_only_where_it_must_be(kind):
         np.geomspace(0.001, 0.1, 60),
     )
     law, repaired = raw.repaired(levels)
-    before, (after, means) = raw.tail(levels)[0], law.tail(levels)
+    repaired = repaired[:, 0]
+    before, after = raw.tail(levels)[0], law.tail(levels)[0]
     broken = (np.diff(before) <= 0).any(axis=1) | (before >= 0).any(axis=1)
-    assert (np.diff(after) > 0).all() and (after < 0).all() and (means <= after).all()
+    assert (np.diff(after) > 0).all() and (after < 0).all()
     assert repaired[broken].all() and 0 < broken.sum() <= repaired.sum() < 1.1 * broken.sum()
     assert_allclose(after[~repaired], before[~repaired])
+
+    wide = np.array([1e-5, 1e-4, 0.001, 0.1, 0.25, 0.5])
+    further = raw.repaired(wide)[0].tail(wide)[0]
+    assert (np.diff(further) > 0).all()
+    assert_allclose(further[:, 2:4], after[:, [0, -1]])
 
 
 def sample_laws():
@@ -147,6 +153,7 @@ def sample_laws():
     yield ParetoTails(ordered, np.array([[0.2, 0.0]]), np.array([[0.7, 0.6]]))
     yield ParetoTails(ordered, np.array([[0.2, 0.0]]), np.array([[0.7, 0.6]])).mirrored()
     yield one_day(FullCornishFisher, s=-0.4, k=4.0)
+    yield one_day(CornishFisher, s=0.0, k=13.0)
     yield one_day(GramCharlier, s=-0.2, k=3.5)
     yield one_day(NormalMixture, weights=[0.9, 0.1], means=[0.1, -1.0], sds=[1.0, 2.5])
 
@@ -180,5 +187,7 @@ def test_a_sum_of_nig_draws_is_nig():
     law = SimulatedNigSum(
         np.arange(days), np.ones(days), delta, 0 * delta + alpha, 0 * delta + beta
     )
-    expected = stats.norminvgauss.ppf(LEVELS[1:3], alpha, beta)
+    expected = stats.norminvgauss.ppf(LEVELS[1:3], alpha, beta) - stats.norminvgauss.mean(
+        alpha, beta
+    )
     assert_allclose(law.tail(LEVELS[1:3])[0].mean(axis=0), expected, rtol=0.015)

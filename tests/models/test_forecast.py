@@ -12,6 +12,7 @@ from scipy import stats
 import obvious
 import tailcast
 from samples import closes, one_window, simulated_bars
+from tailcast.design import Inputs
 from tailcast.estimation.rolling import fit
 from tailcast.models import garch, har
 from tailcast.models.inference import garch_errors
@@ -111,6 +112,7 @@ def test_wild_and_flat_stretches_give_finite_forecasts(model, days):
     rows = tailcast.forecast(closes(r), model, window=240, levels=0.01)
     assert len(rows) == 60
     assert np.isfinite(rows[["var", "es"]]).all(axis=None)
+    assert days.stop == 251 or rows["es"].max() < 1
 
 
 @pytest.mark.parametrize(
@@ -168,3 +170,47 @@ def test_refusals_give_the_remedy(options, message):
 def test_a_window_of_constant_prices_is_refused_with_its_dates():
     with pytest.raises(tailcast.InputError, match="before 2010-05-25 has no price changes"):
         tailcast.forecast(closes(np.append(np.zeros(110), RETURNS[:50])), "garch-t", window=100)
+
+
+def test_a_slot_that_stops_trading_leaves_the_sums():
+    bars = simulated_bars(341)
+    late = (bars["datetime"].dt.strftime("%H:%M") > "14:30") & (bars.index >= 240 * 100)
+    sums = ["nig-dcs-30min", "nig-dcs-30min-bootstrap"]
+    shortened = tailcast.load(bars[~late])
+    never = tailcast.load(bars[bars["datetime"].dt.strftime("%H:%M") <= "14:30"])
+    start = shortened.daily.index[-3]
+    ours, expected = (
+        tailcast.forecast(m, sums, window=150, start=start) for m in (shortened, never)
+    )
+    assert_allclose(ours["var"], expected["var"], rtol=0.1)
+
+
+def test_har_with_a_measure_that_starts_late():
+    market = tailcast.load(simulated_bars(241))
+    daily = market.daily.copy()
+    daily.loc[daily.index[:30], ["bpv", "rq"]] = np.nan
+    rows = tailcast.forecast(replace(market, daily=daily), ["char", "harqf"], window=200)
+    assert np.isfinite(rows["var"]).all()
+
+
+def test_combined_does_not_look_ahead_to_measures_that_begin_later():
+    market = closes(RETURNS[:400])
+    daily = market.daily.assign(
+        rv=np.where(np.arange(401) > 250, 1e-4 + market.daily["return"] ** 2, np.nan)
+    )
+    plain, measured = (
+        tailcast.forecast(m, "combined", window=200, levels=0.01)["var"]
+        for m in (market, replace(market, daily=daily))
+    )
+    assert_array_equal(measured[:150], plain[:150])
+    assert not np.allclose(measured[150:], plain[150:])
+
+
+@pytest.mark.parametrize(
+    ("weekdays", "expected"),
+    [("Mon Tue Wed Thu Fri", "Monday"), ("Sun Mon Tue Wed Thu", "Sunday"), ("1111111", "Saturday")],
+)
+def test_the_next_day_follows_the_trading_week(weekdays, expected):
+    days = pd.bdate_range("2020-01-01", "2020-03-06", freq="C", weekmask=weekdays, name="date")
+    market = tailcast.load(pd.Series(100 + np.arange(len(days)) % 3, days, name="close"))
+    assert Inputs(market).next_day.day_name() == expected

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import obvious
-from samples import first, one_window
+from samples import dcs_estimates, first, one_window
 from tailcast.estimation.recursion import Windows
 from tailcast.estimation.rolling import fit
 from tailcast.models import garch, nig_dcs, realized_garch, realized_moments, smoothed_moments
@@ -132,7 +132,7 @@ def test_nig_dcs_with_a_season_and_empty_days():
         {"return": y, "slot": np.where(rng.random(600) < 0.02, np.nan, y)}, {"slot": season}
     )
     fits = fit(nig_dcs.Daily(), nig_dcs.daily_windows(block, "slot", np.ones(1)))
-    loglik, state = obvious.nig_dcs(block["slot"][0], *fits.theta[0].reshape(4, 3).T, season)
+    loglik, state = obvious.nig_dcs(block["slot"][0], *dcs_estimates(fits), season)
     assert_allclose(
         [fits[name][0] for name in ("loglik", *nig_dcs.STATES)], [loglik, *state], atol=1e-4
     )
@@ -148,7 +148,7 @@ def test_a_slot():
         nig_dcs.Slot(),
         Windows({"r": y[None], "log_alpha": log_alpha[None], "rho": np.tanh(eta)[None]}),
     )
-    estimates = np.array([[fits[f"{x}_{f}"][0] for f in ("mu", "v")] for x in ("mean", "b", "c")])
+    estimates = dcs_estimates(fits)
     assert (np.abs(estimates - truth) < [[0.04], [0.08], [0.08]]).all()
     assert fits["loglik"][0] == pytest.approx(
         obvious.nig_slot(y, log_alpha, eta, *estimates)[0], abs=1e-2

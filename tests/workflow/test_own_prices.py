@@ -1,5 +1,7 @@
 """The league on a user's file, with their own VaR beside the models."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,7 +27,7 @@ def results(tmp_path_factory):
     pd.DataFrame(rows).to_csv(folder / "desk.csv", index=False)
     write_config(folder, prices=f"{NAME}.csv", own_var="desk.csv")
     snakemake(folder)
-    return folder / "results" / NAME.replace("{", "_").replace("}", "_")
+    return folder / "results" / re.sub("[{}<>]", "_", NAME)
 
 
 def test_every_model_that_closes_can_feed_runs_on_the_same_days(results):
@@ -39,7 +41,7 @@ def test_every_model_that_closes_can_feed_runs_on_the_same_days(results):
 def test_the_page_states_the_window_and_what_was_left_out(results):
     page = (results / "report.html").read_text()
     assert "studies={league: {window: 250}}" in page
-    assert "needs realized measures" in page
+    assert "Needs realized measures" in page
     assert "502 rows of desk.csv lie outside" in page
 
 

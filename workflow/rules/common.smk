@@ -33,7 +33,7 @@ OUT = Path(PLAN.folder)
 SERIES = OUT / "series/{series}"
 SAMPLE = OUT / "{study}/steps/{series}"
 LOGS = OUT / "logs"
-SPAN = ("window", "model_windows", "start", "end")
+SPAN = ("window", "model_windows", "start", "end", "uses_measures")
 
 
 wildcard_constraints:
@@ -100,9 +100,27 @@ def oracle(wildcards):
     return OUT / "raw/simulated_truth.parquet" if simulated else []
 
 
+def price_files(wildcards):
+    return PLAN.series[wildcards.series].paths
+
+
 def own_var(wildcards):
     file = settings("own_var")(wildcards)["own_var"]
-    return file["path"] if file else []
+    return [file["path"]] if file else []
+
+
+def as_inputs(files):
+    """Snakemake would take brackets in a file's name for placeholders; `stamps` watches those."""
+    return lambda wildcards: [path for path in files(wildcards) if not re.search("[<>{}]", path)]
+
+
+def stamps(files):
+    """Size and time of the user's files. Snakemake alone would miss a swap for an older file."""
+    return lambda wildcards: [
+        f"{path.stat().st_size} {path.stat().st_mtime:.0f}"
+        for path in map(Path, files(wildcards))
+        if not path.is_relative_to(OUT / "raw") and path.exists()
+    ]
 
 
 def study_settings(wildcards, study=None):

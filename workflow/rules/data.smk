@@ -34,7 +34,7 @@ rule simulate:
 rule ingest:
     """Read a series' files and place each bar in its trading day."""
     input:
-        files=lambda wildcards: PLAN.series[wildcards.series].paths,
+        files=as_inputs(price_files),
     output:
         prices=SERIES / "prices.parquet",
         checksums=SERIES / "checksums.json",
@@ -44,6 +44,7 @@ rule ingest:
         ENVIRONMENT
     params:
         settings=lambda wildcards: PLAN.series[wildcards.series].settings,
+        stamps=stamps(price_files),
         code=code("ingest"),
     script:
         "../../scripts/ingest.py"

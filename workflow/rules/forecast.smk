@@ -62,7 +62,7 @@ rule value_at_risk:
         market=SERIES / "market.parquet",
         estimates=estimates,
         oracle=oracle,
-        own_var=own_var,
+        own_var=as_inputs(own_var),
     output:
         forecasts=SAMPLE / "forecasts.parquet",
         notes=SAMPLE / "notes.json",
@@ -72,6 +72,7 @@ rule value_at_risk:
         ENVIRONMENT
     params:
         settings=settings("models", "levels", "tails", "variants", "own_var"),
+        stamps=stamps(own_var),
         code=code("value_at_risk"),
     script:
         "../../scripts/value_at_risk.py"

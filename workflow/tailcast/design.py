@@ -80,6 +80,11 @@ def shortfall(model: Model, market: Market) -> str | None:
         if present.empty:
             return "needs realized measures, which the series lacks"
         return f"needs the realized measure {', '.join(lacking)}, which the series lacks"
+    if (
+        model.needs
+        and (days := market.daily[list(model.needs)].count().min()) <= model.smallest_window
+    ):
+        return f"needs realized measures on more than {model.smallest_window} days, and has {days}"
     return None
 
 
@@ -94,10 +99,11 @@ class Inputs:
 
     @cached_property
     def next_day(self) -> pd.Timestamp:
-        """The next weekday, or the next day of a series that trades at weekends."""
+        """The next date on a weekday that the series has been trading on."""
         days = self.market.daily.index
-        step = pd.offsets.Day() if (days[-21:].day_of_week > 4).sum() > 3 else pd.offsets.BDay()
-        return days[-1] + step
+        traded = set(days[-21:].day_of_week)
+        following = pd.date_range(days[-1], periods=8)[1:].as_unit(days.unit)
+        return next(day for day in following if day.day_of_week in traded)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -118,7 +124,7 @@ class Inputs:
 
     @cached_property
     def daily(self) -> History:
-        return self._history(self.table.filter(["return", "open_to_close", "range"]))
+        return self._history(self.table)
 
     @cached_property
     def realized(self) -> History:
@@ -126,8 +132,7 @@ class Inputs:
         return self._history(self.table.loc[self.table.filter(MEASURES).first_valid_index() :])
 
     def history(self, model: Model) -> History:
-        preferred = any(name in self.table for name in model.prefers)
-        return self.realized if model.needs or preferred else self.daily
+        return self.realized if model.needs else self.daily
 
     def factors(self, dates: pd.DatetimeIndex) -> tuple[np.ndarray, np.ndarray]:
         """The shift and stretch that take cleaned returns on `dates` back to observed ones."""

@@ -62,7 +62,12 @@ def _by_group(
                 np.array(mine), tail
             )
             for i, level in enumerate(mine):
-                columns = {"return": returns, "var": var[:, i], "es": es[:, i], "status": status}
+                columns = {
+                    "return": returns,
+                    "var": var[:, i],
+                    "es": es[:, i],
+                    "status": status[:, i],
+                }
                 key = (block.window, block.sample, model.name, variant, tail, level)
                 yield key, pd.DataFrame({"date": block.dates, **columns})[kept]
 

@@ -71,7 +71,7 @@ class SimulatedNormal(Simulated):
 
 @dataclass(frozen=True)
 class SimulatedNigSum(Simulated):
-    """The sum of independent NIG(0, delta, alpha, beta) variables; the fields are day by term."""
+    """The sum of independent NIG variables, less its mean. The fields are day by term."""
 
     delta: np.ndarray
     alpha: np.ndarray
@@ -80,5 +80,8 @@ class SimulatedNigSum(Simulated):
     def draw(self, day: int, generator: np.random.Generator) -> np.ndarray:
         """Each term is beta W + sqrt(W) Z with W inverse Gaussian; given the Ws, one Z serves."""
         delta, alpha, beta = (x[day][:, None] for x in (self.delta, self.alpha, self.beta))
-        w = generator.wald(delta / np.sqrt(alpha**2 - beta**2), delta**2, (len(delta), DRAWS))
-        return (beta * w).sum(axis=0) + np.sqrt(w.sum(axis=0)) * generator.standard_normal(DRAWS)
+        mean = delta / np.sqrt(alpha**2 - beta**2)
+        w = generator.wald(mean, delta**2, (len(delta), DRAWS))
+        return (beta * (w - mean)).sum(axis=0) + np.sqrt(w.sum(axis=0)) * generator.standard_normal(
+            DRAWS
+        )

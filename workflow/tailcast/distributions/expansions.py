@@ -12,7 +12,7 @@ from tailcast.estimation.recursion import Names
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import Symbol
 
-TAIL_LEVELS = (0.001, 0.1)  # an expansion must be valid on this range, whatever levels are asked
+TAIL_LEVELS = (0.001, 0.1)  # the papers' range. Repairs look at it, not at the levels asked for
 
 
 @dataclass(frozen=True)
@@ -24,33 +24,55 @@ class CornishFisher(Law):
 
     squared_skew: ClassVar[float] = 0.0
 
-    def tail(self, levels: np.ndarray) -> Tail:
+    def _polynomial(self, levels: np.ndarray) -> Tail:
         z, s, e = ndtri(levels), self.s[:, None], self.k[:, None] - 3
         s2 = self.squared_skew * s * s
         quantile = z + (z**2 - 1) * s / 6 + (z**3 - 3 * z) * e / 24 - (2 * z**3 - 5 * z) * s2 / 36
         bracket = 1 + z * s / 6 + (z**2 - 1) * e / 24 - (2 * z**2 - 1) * s2 / 36
-        # Beyond the checked range the polynomial may bend back; a tail mean must not.
-        return quantile, np.minimum(-normal_density(z) / levels * bracket, quantile)
+        return quantile, -normal_density(z) / levels * bracket
+
+    def _bends(self, low: float, high: float) -> np.ndarray:
+        """The days on which the polynomial stops rising somewhere between two levels."""
+        z, s, e = np.linspace(ndtri(low), ndtri(high), 25), self.s[:, None], self.k[:, None] - 3
+        slope = 1 + z * s / 3 + (z**2 - 1) * e / 8 - self.squared_skew * (6 * z**2 - 5) * s * s / 36
+        return (slope <= 0.01).any(axis=1)
+
+    def _straightened(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By day and level: beyond TAIL_LEVELS, outwards or inwards, on a side that bends."""
+        low, high = TAIL_LEVELS
+        outer, inner = self._bends(1e-6, low)[:, None], self._bends(high, 0.5)[:, None]
+        return outer & (levels < low), inner & (levels > high)
+
+    def tail(self, levels: np.ndarray) -> Tail:
+        """Where it is straightened, the quantile goes on in proportion to the normal one."""
+        quantile, mean = self._polynomial(levels)
+        edges = np.clip(levels, *TAIL_LEVELS)
+        edge, edge_mean = self._polynomial(edges)
+        z, slope = ndtri(levels), edge / ndtri(edges)
+        outer, inner = self._straightened(levels)
+        outer_mean = -slope * normal_density(z) / levels
+        inner_mean = (
+            outer_mean + (edges * edge_mean + slope * normal_density(ndtri(edges))) / levels
+        )
+        return np.where(outer | inner, slope * z, quantile), np.select(
+            [outer, inner], [outer_mean, inner_mean], mean
+        )
 
     def mirrored(self) -> Self:
         return replace(self, s=-self.s)
 
     def repaired(self, levels: np.ndarray) -> tuple[Law, np.ndarray]:
-        """Shrink s and k - 3 together until the tail's quantiles are negative and rising."""
-        low, high = min(*levels, TAIL_LEVELS[0]), max(*levels, TAIL_LEVELS[1])
-        z = np.linspace(ndtri(low), ndtri(high), 25)
+        """Shrink s and k - 3 together until the quantiles in TAIL_LEVELS are negative and rise."""
         factor = np.ones(len(self.s))
         for _ in range(400):
             law = replace(self, s=self.s * factor, k=3 + (self.k - 3) * factor)
-            s, e = law.s[:, None], law.k[:, None] - 3
-            slope = 1 + z * s / 3 + (z**2 - 1) * e / 8
-            slope -= self.squared_skew * (6 * z**2 - 5) * s * s / 36
-            innermost, _ = law.tail(np.array([TAIL_LEVELS[1]]))
-            invalid = (slope <= 0.01).any(axis=1) | (innermost[:, 0] >= 0)
+            invalid = law._bends(*TAIL_LEVELS) | (
+                law._polynomial(np.array(TAIL_LEVELS))[0][:, 1] >= 0
+            )
             if not invalid.any():
                 break
             factor[invalid] *= 0.95
-        return law, factor < 1
+        return law, (factor < 1)[:, None] | np.logical_or(*law._straightened(levels))
 
 
 @dataclass(frozen=True)

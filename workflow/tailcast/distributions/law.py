@@ -25,7 +25,7 @@ class Law(ABC):
         return self
 
     def repaired(self, levels: np.ndarray) -> tuple["Law", np.ndarray]:
-        """A law that is valid at `levels`, and the days on which it differs from this one."""
+        """A law that is valid at `levels`, and by day and level, where it differs from this one."""
         return self, np.array(False)
 
 

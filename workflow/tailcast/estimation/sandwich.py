@@ -1,6 +1,6 @@
 """Robust standard errors for quasi-maximum likelihood (White, 1982)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -12,17 +12,21 @@ def sandwich_errors(
     theta: np.ndarray,
     bounds: np.ndarray,
     reported: Callable[[np.ndarray], np.ndarray] = lambda theta: theta,
+    widths: Mapping[int, float] | None = None,
 ) -> np.ndarray:
     """The standard errors of `reported(theta)`, by central differences and the delta method.
 
     Both functions take rows of parameters; `daily` gives each day's log-likelihood. The usual
     theory fails on a bound, so whatever depends on a parameter that lies on one has no error.
+    `widths` sets wider steps for parameters in which the likelihood has kinks.
     """
     free = np.minimum(theta - bounds[:, 0], bounds[:, 1] - theta) > 1e-8
-    steps = _STEP * np.eye(len(theta))
+    steps = np.diag([(widths or {}).get(i, _STEP) for i in range(len(theta))])
 
     def derivative(function: Callable, at: np.ndarray, along: np.ndarray) -> np.ndarray:
-        return (function(at + along) - function(at - along)) / (2 * _STEP)
+        return (function(at + along) - function(at - along)) / (
+            2 * along.sum(axis=1, keepdims=True)
+        )
 
     def gradient(points: np.ndarray) -> np.ndarray:
         return np.array([derivative(daily, point, steps[free]).sum(axis=1) for point in points])

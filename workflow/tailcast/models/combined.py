@@ -2,7 +2,8 @@
 
 1. The day's measure x is its realized variance, or else its high-low range, plus the squared
    overnight return. The night counts for at most as much as the day, because a large gap is
-   usually one piece of news. With closes alone, x is the squared return.
+   usually one piece of news. With closes alone, or a measure on under half of the window's
+   days, x is the squared return.
 2. One forecast has no estimated parameters: fixed exponential averages of sqrt(x) and of the
    day's loss. The other is refitted daily: Realized GARCH on x or, with closes alone, GARCH-t.
 3. Returns divided by the averaged volatility get a skewed t law. A window holds few extreme days,
@@ -53,15 +54,15 @@ class ShrunkSkewT(Recursion):
         return {"loglik": state.loglik, "mu": p.mu, "sd": exp(p.log_sd), **SkewT.estimates(p)}
 
 
-def daily_measure(block: Block) -> np.ndarray | None:
-    """x on every day of the history, NaN where it is zero; None with closes alone."""
+def daily_measure(block: Block) -> tuple[np.ndarray, np.ndarray]:
+    """x on every day of the history, NaN where it is zero, and whether it is more than r^2."""
     columns = block.history.columns
-    if (day := columns.get("rv", columns.get("range"))) is None:
-        return None
     r = columns["return"]
+    rv, log_range = (columns.get(name, np.full(len(r), np.nan)) for name in ("rv", "range"))
+    day = np.where(rv > 0, rv, log_range)
     night = np.nan_to_num(r - columns.get("open_to_close", r)) ** 2
     x = np.where(day > 0, day + np.minimum(night, day), r**2)
-    return np.where(x > 0, x, np.nan)
+    return np.where(x > 0, x, np.nan), day > 0
 
 
 def smoothed(signals: dict[str, np.ndarray], weights: dict[str, dict[float, float]]) -> np.ndarray:
@@ -79,24 +80,43 @@ def smoothed(signals: dict[str, np.ndarray], weights: dict[str, dict[float, floa
     return np.ascontiguousarray(((averages * shares).sum(axis=2) + 1 - sum(shares)).T)
 
 
+def _average(r: np.ndarray, fixed: np.ndarray, fitted: np.ndarray) -> np.ndarray:
+    """Each forecast is first scaled so that the mean absolute standardised return is 1."""
+    fixed, fitted = (sd * np.abs(r / sd[:, :-1]).mean(axis=1)[:, None] for sd in (fixed, fitted))
+    return FITTED_WEIGHT * fitted + (1 - FITTED_WEIGHT) * fixed
+
+
+def volatility(block: Block, r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Before each day of each window and after its last, and the status of the fit in it."""
+    x, measured = daily_measure(block)
+    with_measure = block.windows(measured).mean(axis=1) >= 0.5
+    loss = np.maximum(-r, 0)
+    sd, status = np.empty((len(block), block.length + 1)), np.empty(len(block), object)
+    if (rows := ~with_measure).any():
+        fits = fit(garch.Garch(StudentT, with_mean=False), garch.windows(block))
+        fixed = smoothed({"size": np.abs(r), "loss": loss}, CLOSES_ALONE)
+        sd[rows], status[rows] = (
+            _average(r, fixed, np.sqrt(fits.paths()["h"]))[rows],
+            fits.status[rows],
+        )
+    if (rows := with_measure).any():
+        history = replace(block.history, columns={**block.history.columns, "x": x})
+        fits = realized_garch.fit_block(replace(block, history=history), "sstd", "x")
+        fixed = smoothed(
+            {"size": block.windows(np.sqrt(np.nan_to_num(x))), "loss": loss}, WITH_MEASURE
+        )
+        sd[rows], status[rows] = (
+            _average(r, fixed, np.exp(fits.paths()["log_h"] / 2))[rows],
+            fits.status[rows],
+        )
+    return sd, status
+
+
 def combined(block: Block) -> Predictive:
     unit = block.unit()
     r = block["return"] / unit[:, None]
-    loss = np.maximum(-r, 0)
-    if (x := daily_measure(block)) is None:
-        fixed = smoothed({"size": np.abs(r), "loss": loss}, CLOSES_ALONE)
-        fits = fit(garch.Garch(StudentT, with_mean=False), garch.windows(block))
-        fitted = np.sqrt(fits.paths()["h"])
-    else:
-        size = block.windows(np.sqrt(np.nan_to_num(x)))
-        fixed = smoothed({"size": size, "loss": loss}, WITH_MEASURE)
-        history = replace(block.history, columns={**block.history.columns, "x": x})
-        fits = realized_garch.fit_block(replace(block, history=history), "sstd", "x")
-        fitted = np.exp(fits.paths()["log_h"] / 2)
-
-    fixed, fitted = (sd * np.abs(r / sd[:, :-1]).mean(axis=1)[:, None] for sd in (fixed, fitted))
-    sd = FITTED_WEIGHT * fitted + (1 - FITTED_WEIGHT) * fixed
+    sd, status = volatility(block, r)
     tail = fit(ShrunkSkewT(), Windows({"z": r / sd[:, :-1]}))
     scale = unit * sd[:, -1] * tail["sd"]
     law = SkewT(tail["nu"], tail["xi"])
-    return Predictive(scale * tail["mu"], scale, law, worst([fits.status, tail.status]))
+    return Predictive(scale * tail["mu"], scale, law, worst([status, tail.status]))

@@ -61,7 +61,7 @@ class Garch(Recursion):
         alpha, beta = self.coefficients(p)
         error = day.r - p.mu
         return {
-            "h": p.omega + alpha * error**2 + beta * state.h,
+            "h": _floored(p.omega + alpha * error**2 + beta * state.h),
             "loglik": state.loglik + _log_density(self.law, error, state.h, p),
         }
 
@@ -90,13 +90,18 @@ class Heavy(Recursion):
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
         rv = where(known(day.rv), day.rv, state.h)  # both have a mean near 1
         return {
-            "h": p.omega + p.alpha * rv + p.beta * state.h,
+            "h": _floored(p.omega + p.alpha * rv + p.beta * state.h),
             "loglik": state.loglik + _log_density(StudentT, day.r, state.h, p),
         }
 
     def finish(self, p: Names, state: Names) -> Formulas:
         estimates: Formulas = {"mu": 0.0, "omega": p.omega, "alpha": p.alpha, "beta": p.beta}
         return {"loglik": state.loglik, "h": state.h, **estimates, **StudentT.estimates(p)}
+
+
+def _floored(h: Symbol) -> Symbol:
+    """In a trading halt the likelihood gains without limit as h falls to zero."""
+    return where(h < 1e-3, 1e-3, h)
 
 
 def _log_density(law: type[Innovation], error: Symbol, h: Symbol, p: Names) -> Symbol:

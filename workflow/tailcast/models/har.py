@@ -20,11 +20,11 @@ WEEK, MONTH = 5, 22
 def horizons(measure: np.ndarray) -> tuple[np.ndarray, ...]:
     """The measure's mean over the day, the week and the month that end on each day.
 
-    A missing day stands at the mean of the last five days that are known.
+    A missing day stands at the mean of the last five days that are known, or else at the first.
     """
     series = pd.Series(measure)
     stand_in = pd.Series(_trailing_mean(series.dropna().to_numpy(), WEEK), series.dropna().index)
-    daily = series.fillna(stand_in.reindex(series.index).ffill()).to_numpy()
+    daily = series.fillna(stand_in.reindex(series.index).ffill()).bfill().to_numpy()
     return daily, _trailing_mean(daily, WEEK), _trailing_mean(daily, MONTH)
 
 

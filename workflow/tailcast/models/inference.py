@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from tailcast.distributions.symmetric import GeneralisedError
 from tailcast.estimation.regression import Measurement
 from tailcast.estimation.rolling import Fits
 from tailcast.estimation.sandwich import sandwich_errors
 from tailcast.models import realized_moments
+from tailcast.models.garch import Garch
 from tailcast.models.history import Block
 from tailcast.models.realized_garch import VARIANCE
 
@@ -26,7 +28,9 @@ def garch_errors(block: Block, fits: Fits) -> dict[str, float]:
         results = likelihood.results(theta, np.zeros(len(theta), int))
         return np.column_stack([results[name] * size for name, size in units.items()])
 
-    errors = sandwich_errors(daily, fits.theta[0], np.array(_bounds(fits)), reported)
+    # A GED density near the Laplace has a kink wherever mu equals a return: step over them.
+    widths = {0: 0.05} if likelihood.recursion == Garch(GeneralisedError) else None
+    errors = sandwich_errors(daily, fits.theta[0], np.array(_bounds(fits)), reported, widths)
     return dict(zip(units, errors, strict=True))
 
 

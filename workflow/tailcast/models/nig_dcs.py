@@ -73,7 +73,7 @@ class _ScoreDriven(Recursion):
 class Daily(_ScoreDriven):
     states = STATES
     recorded = (*states, "s_mu", "s_lam", "s_v", "s_eta")
-    search = Search(starts=10, keep=3, spacing=16, generations=3)
+    search = Search(starts=12, keep=3, spacing=16, generations=3)
     # B and C stay at or above 0. Below, the filter stops forgetting its start, and the likelihood
     # breaks up into needles that do not survive moving the window by one day.
     parameters = (
@@ -150,15 +150,16 @@ def slot_windows(block: Block, minutes: int) -> Iterator[Windows]:
         yield Windows({"r": block[slot] / unit, **shared})
 
 
-def fit_slots(block: Block, minutes: int) -> Iterator[Fits]:
-    return (fit(Slot(), windows) for windows in slot_windows(block, minutes))
-
-
 def bootstrap_windows(block: Block, minutes: int) -> Iterator[tuple[np.ndarray, Windows]]:
     """Each slot's unit, and its returns in that unit, for a four-state model of its own."""
     for slot in block.history.slots(minutes):
-        unit = np.sqrt(np.nanmean(block[slot] ** 2, axis=1)) + 1e-3 * block.unit()
+        unit = np.sqrt(np.mean(np.nan_to_num(block[slot]) ** 2, axis=1)) + 1e-3 * block.unit()
         yield unit, daily_windows(block, slot, unit)
+
+
+def _traded(windows: Windows) -> np.ndarray:
+    """A slot that is empty on three days in four is no part of the trading day."""
+    return np.isnan(windows.columns["r"]).mean(axis=1) < 0.75
 
 
 def _states(block: Block, fits: Fits) -> Mapping[str, np.ndarray]:
@@ -176,7 +177,7 @@ def _nig_parameters(states: Mapping[str, np.ndarray], unit: np.ndarray) -> tuple
 def _reported(block: Block, fits: Fits) -> dict[str, np.ndarray]:
     """The twelve estimates in the units of the data, and the log-likelihood."""
     unit = block.unit()
-    return fits.by_name() | {
+    return {f"{x}_{f}": fits[f"{x}_{f}"] for f in STATES for x in ("mean", "b", "c")} | {
         "mean_mu": fits["mean_mu"] * unit,
         "mean_lam": fits["mean_lam"] + np.log(unit),
         "loglik": fits["loglik"] - block.length * np.log(unit),
@@ -197,10 +198,11 @@ def parametric_sum(block: Block, minutes: int) -> Predictive:
     _, _, alpha, beta = _nig_parameters(_states(block, day), unit)
     mu, delta, statuses = np.zeros_like(alpha), np.zeros_like(alpha), [day.status]
     parameters: dict[str, np.ndarray] = {}
-    for i, fits in enumerate(fit_slots(block, minutes), 1):
+    for i, windows in enumerate(slot_windows(block, minutes), 1):
+        fits, traded = fit(Slot(), windows), _traded(windows)
         states = _states(block, fits)
-        mu += states["mu"] * unit
-        delta += np.exp(states["v"]) / alpha
+        mu += traded * states["mu"] * unit
+        delta += traded * np.exp(states["v"]) / alpha
         statuses.append(fits.status)
         parameters |= {f"{x}_{f}{i}": fits[f"{x}_{f}"] for f in Slot.states for x in ("b", "c")}
         parameters |= {f"score_{f}{i}": _score(block, fits, f) for f in Slot.states}
@@ -212,13 +214,16 @@ def bootstrap(block: Block, minutes: int) -> Predictive:
     slots, statuses = [], []
     for unit, windows in bootstrap_windows(block, minutes):
         fits = fit(Daily(), windows)
-        slots.append(_nig_parameters(_states(block, fits), unit))
+        slots.append(
+            _nig_parameters(_states(block, fits), unit * np.where(_traded(windows), 1, 1e-9))
+        )
         statuses.append(fits.status)
     mu, delta, alpha, beta = np.transpose(slots, (1, 2, 0))
     scale = np.broadcast_to(block.unit(), len(mu))
     unit = scale[:, None]
     law = SimulatedNigSum(block.seeds(), np.ones(len(mu)), delta / unit, alpha * unit, beta * unit)
-    return Predictive(mu.sum(axis=1), scale, law, worst(statuses))
+    mean = nig.standardise(mu, delta, alpha, beta)[0].sum(axis=1)
+    return Predictive(mean, scale, law, worst(statuses))
 
 
 def _score(block: Block, fits: Fits, state: str) -> np.ndarray:

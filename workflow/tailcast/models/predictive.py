@@ -32,12 +32,15 @@ class Predictive:
         )
 
     def risk(self, levels: np.ndarray, tail: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """VaR and ES as positive losses, day by level, and each day's status."""
+        """VaR and ES as positive losses, and their status, each by day and level."""
         lower = tail == "lower"
         law, repaired = (self.law if lower else self.law.mirrored()).repaired(levels)
         location = (self.location if lower else -self.location)[:, None]
         var, es = (-(location + self.scale[:, None] * x) for x in law.tail(levels))
-        return var, es, worst([self.status, flag(repaired, "repaired")])
+        status = worst(
+            [self.status[:, None], flag(repaired, "repaired"), flag(~np.isfinite(var), "failed")]
+        )
+        return var, np.maximum(es, var), status
 
 
 @dataclass(frozen=True)

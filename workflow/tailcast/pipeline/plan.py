@@ -143,7 +143,7 @@ def _own_data(config: Config) -> tuple[str, Config] | None:
         first = Path(SeriesSettings.parse(settings, "read").paths[0])
         stem = Path(first.stem).stem if re.search(r"\.(csv|tsv|txt)$", first.stem) else first.stem
         series = {stem: settings}
-        name = re.sub(r"[{}\\\x00-\x1f]", "_", stem).strip(". ") or name
+        name = re.sub(r"[{}<>\\\x00-\x1f]", "_", stem).strip(". ") or name
         name += "-prices" * (name in DATA_SETS)
     if not series:
         return None
@@ -186,7 +186,14 @@ def _samples(study: str, config: Config, dataset: Config) -> dict[str, Config]:
         paper, window = listed.pop("paper", (None, None))
         sample = _STUDY_DEFAULTS | given | listed | dates | overrides.get(name, {})
         same = sample["window"] == window and all(sample[k] == listed[k] for k in ("start", "end"))
+        same &= sample["tails"][0] == "lower"
+        same &= sample["model_windows"] == STUDIES[study].model_windows
+        own_windows = {m: w for m, w in sample["model_windows"].items() if m in sample["models"]}
+        if own_windows and isinstance(sample["window"], list) and len(sample["window"]) > 1:
+            raise InputError(f"studies.{study}: give several windows or model_windows, not both.")
         samples[name] = sample | {
+            "model_windows": own_windows,
+            "uses_measures": any(MODELS[model].needs for model in sample["models"]),
             "variants": list(dict.fromkeys(["default", *sample["variants"]])),
             "paper": paper if same else None,
             "own_var": own_var.get(name),

@@ -23,7 +23,8 @@ def read_inputs(files: Mapping[str, Any], overnight: bool = True) -> Inputs:
 
 def spans(inputs: Inputs, settings: Settings) -> list[Span]:
     """A span for each of the study's windows. With no `start`, the first that suits all models."""
-    shortest = inputs.realized
+    enough = inputs.market.daily.filter(["rv"]).count().sum() > MODELS["rg"].smallest_window
+    shortest = inputs.realized if settings["uses_measures"] and enough else inputs.daily
     given = automatic_window(len(shortest)) if settings["window"] == "auto" else settings["window"]
     start, end = (pd.Timestamp(settings[k]) if settings[k] else None for k in ("start", "end"))
     own_windows = [
@@ -36,20 +37,19 @@ def spans(inputs: Inputs, settings: Settings) -> list[Span]:
         limits = [(shortest, window), *own_windows]
         return max(h.dates[Span(length).days(h, "the series").start] for h, length in limits)
 
-    windows = given if isinstance(given, list) else [given]
+    windows = sorted(given) if isinstance(given, list) else [given]
     return [Span(window, start or earliest(window), end) for window in windows]
 
 
 def earliest_span(inputs: Inputs, settings: Settings) -> Span:
     """The span whose first window lies before every forecast of the study."""
-    return min(spans(inputs, settings), key=lambda span: span.window)
+    return spans(inputs, settings)[0]
 
 
 def runs(inputs: Inputs, settings: Settings) -> Iterator[tuple[Sequence[Model], Span]]:
     """The models that the series can feed, in groups that share a span."""
     models = [MODELS[n] for n in settings["models"] if not shortfall(MODELS[n], inputs.market)]
     own = settings["model_windows"]
-    for i, span in enumerate(spans(inputs, settings) if models else []):
+    for span in spans(inputs, settings) if models else []:
         for window, group in groupby(models, lambda model: own.get(model.name)):
-            if window is None or i == 0:
-                yield list(group), Span(window or span.window, span.start, span.end)
+            yield list(group), Span(window or span.window, span.start, span.end)

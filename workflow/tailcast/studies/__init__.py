@@ -4,7 +4,7 @@
 `claims.claims(results)`. The facts below are all that the workflow itself needs to know.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tailcast.models.registry import MODELS
 
@@ -16,6 +16,7 @@ class Study:
     summary: str
     sample: str  # the paper's own
     models: tuple[str, ...]  # the paper's; one that a series cannot feed is left out, not an error
+    model_windows: dict[str, int] = field(default_factory=dict)  # the paper's
     in_sample: tuple[str, ...] = ()  # models that are also backtested on their first window
     dq_squared_return: bool = False
     in_points: bool = False  # also give VaR in the price's own units
@@ -35,7 +36,9 @@ STUDIES = {
         "Score-driven NIG",
         "Song and Li (2021)",
         "All four parameters of a normal inverse Gaussian law follow their scores, and intraday "
-        "slots are summed to a daily forecast. The rivals are six Realized GARCH models.",
+        "slots are summed to a daily forecast. The rivals are six Realized GARCH models. "
+        "The daily model's coefficients B and C are kept at or above 0, which the paper does not "
+        "say of its own: below, the filter can become unstable.",
         "Shanghai and Shenzhen minute bars, 2009 to 2015: a window of 1,456 days and 244 forecasts",
         tuple(name for name in MODELS if name.startswith(("nig-dcs", "rgarch-"))),
         in_sample=_NIG_DCS,
@@ -77,5 +80,6 @@ STUDIES = {
         "Cornish-Fisher, HEAVY, GARCH-t and filtered historical simulation.",
         "DAX 5-minute prices, 2006 to 2011: windows of 250 and 1,000 days and 1,277 forecasts",
         (*(name for name in MODELS if name.startswith("rm-ewma")), "heavy", "t-garch", "t-fhs"),
+        model_windows={"t-garch": 1000, "t-fhs": 1000},
     ),
 }  # fmt: skip

@@ -13,6 +13,8 @@ from tailcast.studies.verdicts import FEWEST_DAYS
 def notes(results: Results) -> list[str]:
     """How each sample relates to the paper's, and whatever was left out of it."""
     lines = [f"The paper's sample: {results.study.sample}."] if results.study.sample else []
+    if results.tails[0] == "upper":
+        lines.append("Tables and figures that name no tail show the upper one.")
     ran = list(results)
     for sample in results.samples:
         sentences = [*_about(sample, results)] if sample in ran else []
@@ -103,7 +105,13 @@ def _ranks(sample: Sample, results: Results) -> Iterator[Entry]:
 def _statuses(results: Results) -> Iterator[Entry]:
     counts: dict[str, dict[str, int]] = {}
     for sample in results:
-        rows = sample.rows(sample.forecasts, level=results.levels[0])
+        rows = select(
+            sample.forecasts,
+            sample="out",
+            variant="default",
+            tail=results.tails[0],
+            level=results.levels[0],
+        )
         for (model, status), days in rows.value_counts(["model", "status"]).items():
             counts.setdefault(model, dict.fromkeys(STATUSES, 0))[status] += days
     for model in (name for name in results.models if name in counts and name in MODELS):

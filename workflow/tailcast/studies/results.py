@@ -93,7 +93,9 @@ class Sample:
         return frame.assign(series=self.name)[["series", *frame.columns]]
 
     def rows(self, frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
-        return select(frame, **self._defaults | wanted)
+        """Of each model's shortest window."""
+        rows = select(frame, **self._defaults | wanted)
+        return rows[rows["window"] == rows.groupby("model")["window"].transform("min")]
 
     def test(self, test: str, model: str, level: float, **wanted: Any) -> Any:
         """A row of the backtests, or None."""
@@ -134,8 +136,7 @@ class Sample:
         rows = self.rows(stored, **wanted).dropna(subset="return")
         paths = {}
         for model in models:
-            own = select(rows, model=model)
-            own = own[own["window"] == own["window"].min()].set_index("date")
+            own = select(rows, model=model).set_index("date")
             if len(own):
                 paths[label(model)] = own.assign(
                     loss=own["return"].where(own["tail"] == "upper", -own["return"])

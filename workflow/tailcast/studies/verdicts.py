@@ -67,8 +67,10 @@ def best_p_value(test: Any) -> float:
 
 
 def compare(first: Any, second: Any, measure: Callable[[Any], float]) -> bool | None:
-    """Whether `measure` is lower for the first of two rows, if both exist."""
-    return None if first is None or second is None else measure(first) < measure(second)
+    """Whether `measure` is lower for the first of two rows, if both exist and they differ."""
+    if first is None or second is None or math.isclose(measure(first), measure(second)):
+        return None
+    return measure(first) < measure(second)
 
 
 def lowest_loss(

@@ -85,7 +85,7 @@ def _accepted(sample: Sample, levels: list[float]) -> Iterator[Entry]:
             hits = np.arange(days + 1)
             ratio = 2 * (rel_entr(hits, days * level) + rel_entr(days - hits, days * (1 - level)))
             accepted = hits[ratio < chdtri(1, SIGNIFICANCE)]
-            cell = Cell(f"{accepted[0] - 1} < N < {accepted[-1] + 1}")
+            cell = Cell(f"{accepted[0] - 1} < " * int(accepted[0] > 0) + f"N < {accepted[-1] + 1}")
             low, high = (sample.published("1", end, level=level) for end in ("low", "high"))
             printed = f"{low} < N < {high}" if low and days == 1000 else None
             yield (percent(1 - level),), (f"T = {days}",), cell.beside(printed)

@@ -19,14 +19,14 @@ def claims(results: Results) -> Iterator[Claim]:
         NEARLY_ALL,
     )
     for statement, model, variant in (
-        ("RM-EWMA-NIG passes every backtest.", "rm-ewma-nig", "default"),
-        ("With the decay fixed at 0.94, it passes every backtest.", "rm-ewma-nig-fixed", "default"),
+        ("RM-EWMA-NIG passes the backtests.", "rm-ewma-nig", "default"),
+        ("With the decay fixed at 0.94, it passes the backtests.", "rm-ewma-nig-fixed", "default"),
         (
             "At 0.94, it passes on open-to-close returns (our variant).",
             "rm-ewma-nig-fixed",
             "open-to-close",
         ),
-        ("T-FHS passes every backtest.", "t-fhs", "default"),
+        ("T-FHS passes the backtests.", "t-fhs", "default"),
     ):
         yield _passes_all(results, statement, model, variant)
     yield judge(

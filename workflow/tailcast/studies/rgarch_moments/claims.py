@@ -26,7 +26,7 @@ def claims(results: Results) -> Iterator[Claim]:
     )
     yield judge(
         results,
-        "RG-RSRK has the right coverage at every level.",
+        "RG-RSRK has the right coverage from 0.5% to 5%.",
         lambda s: (passes(s.test("uc", "rg-rsrk", x)) for x in results.levels),
         "coverage tests with the shortest window are passed",
         NEARLY_ALL,

@@ -160,7 +160,7 @@ def _split(sample: Sample, halves: Halves) -> Iterator[Entry]:
 
 def _halves(sample: Sample) -> tuple[Halves, str]:
     """The tests of the shortest window on each half of its days, and where the second begins."""
-    rows = sample.rows(sample.forecasts, window=sample.windows[0]).drop(columns="es")
+    rows = sample.rows(sample.forecasts).drop(columns="es")
     dates = rows["date"].drop_duplicates().sort_values()
     middle = dates.iloc[len(dates) // 2]
     rows["sample"] = pd.Series("first", rows.index).where(rows["date"] < middle, "second")
