@@ -3,6 +3,7 @@
 Each pair runs in turn three times, and each side's best time counts.
 """
 
+import logging
 import tempfile
 import time
 from pathlib import Path
@@ -17,6 +18,8 @@ from scipy import integrate, stats
 import obvious
 import tailcast
 from samples import data_folder, public_series
+from tailcast.data.ingest import ingest
+from tailcast.data.settings import SeriesSettings
 from tailcast.design import Inputs
 from tailcast.distributions.nig import NormalInverseGaussian
 from tailcast.models import garch, har, nig_dcs, realized_garch, realized_moments
@@ -53,7 +56,9 @@ def rolling_garch():
         estimates = [None]
         for r in 100 * days["return"]:
             model = arch_model(r, dist="t")
-            options = {"starting_values": estimates[-1], "backcast": r.var(), "show_warning": False}
+            # arch ignores a start that lies a hair beyond alpha + beta = 1.
+            start = None if estimates[-1] is None else estimates[-1] * [1, 1, 1, 0.9999, 1]
+            options = {"starting_values": start, "backcast": r.var(), "show_warning": False}
             estimates.append(model.fit(disp="off", **options).params.to_numpy())
         return np.array(estimates[1:]) / [100, 1e4, 1, 1, 1]
 
@@ -172,16 +177,16 @@ def reading_bars():
             "file_timezone": "America/New_York",
             "session": "09:00-17:30",
         }
-        race(
-            f"Reading {len(bars):,} bars",
-            lambda: tailcast.load(path, **session),
-            lambda: pd.read_csv(path, parse_dates=[0]),
-            (1, 1),
-            lambda ours, _: f"ours also makes {ours.daily['rv'].count():,} days of measures",
-        )
+        settings = SeriesSettings.parse({"files": path, **session})
+        for work, ours in {
+            f"Reading {len(bars):,} bars": lambda: ingest(settings),
+            "The same, on to daily measures": lambda: tailcast.load(path, **session),
+        }.items():
+            race(work, ours, lambda: pd.read_csv(path, parse_dates=[0]), (1, 1), lambda *_: "")
 
 
 if __name__ == "__main__":
+    logging.disable()
     print("| Work | tailcast | Rival | Times faster | Quality |\n|---|---|---|---|---|")
     for each in (
         rolling_garch,

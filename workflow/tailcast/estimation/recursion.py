@@ -33,7 +33,6 @@ class Search:
     starts: int = 4  # cold starts at each anchor window
     keep: int = 1  # an anchor's best distinct maxima, from which the windows after it start
     spacing: int = 32  # days between anchors; must divide ALIGNMENT
-    generations: int = 1  # rounds of starts; later ones redraw part of the best maximum so far
 
 
 class Names:

@@ -14,7 +14,6 @@ from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.optimiser import TOLERANCE, Climb, maximise
 from tailcast.estimation.recursion import ALIGNMENT, Recursion, Windows
 
-_REDRAWN = 0.5  # the share of its parameters that a later generation redraws
 _FIRST_CURVATURE = 30  # guess at the fall in log-likelihood across a starting range
 _COLD_ROUNDS = 200
 _ROUGH = 1e-3  # tolerance that is enough to tell maxima apart
@@ -58,7 +57,7 @@ def fit(
     maxima = climber.from_cold(rows[:: search.spacing], search.keep)
     tasks = (anchor[:, None] * search.keep + np.arange(search.keep)).ravel()
     rivals = climber.resume(maxima[tasks], rows.repeat(search.keep), _ROUGH)
-    best = climber.resume(_best([rivals], len(rows), 1), rows)
+    best = climber.resume(_best(rivals, len(rows), 1), rows)
 
     if len(lost := rows[~best.converged]):
         best[lost] = climber.resume(climber.from_cold(lost, 1), lost)
@@ -75,15 +74,14 @@ def fit(
     )
 
 
-def _best(climbs: list[Climb], windows: int, keep: int) -> Climb:
-    """Each window's `keep` highest distinct maxima, best first, from climbs in window order."""
-    pool = Climb(*map(np.concatenate, zip(*(vars(c).values() for c in climbs), strict=True)))
-    tasks = np.hstack(list(np.arange(len(pool.loglik)).reshape(len(climbs), windows, -1)))
-    heights = np.maximum(pool.loglik[tasks], -1e300)
+def _best(climb: Climb, windows: int, keep: int) -> Climb:
+    """Each window's `keep` highest distinct maxima, best first, from tasks in window order."""
+    heights = np.maximum(climb.loglik, -1e300).reshape(windows, -1)
     order = np.argsort(-heights, axis=1, kind="stable")
     falls = -np.diff(np.take_along_axis(heights, order, axis=1), axis=1, prepend=np.inf)
     distinct = np.argsort(falls < _DISTINCT, axis=1, kind="stable")[:, :keep]
-    return pool[np.take_along_axis(tasks, np.take_along_axis(order, distinct, 1), 1).ravel()]
+    first_task = heights.shape[1] * np.arange(windows)[:, None]
+    return climb[(first_task + np.take_along_axis(order, distinct, axis=1)).ravel()]
 
 
 class _Climber:
@@ -104,32 +102,17 @@ class _Climber:
         )  # fmt: skip
 
     def from_cold(self, rows: np.ndarray, keep: int) -> Climb:
-        """The `keep` best maxima of each window.
-
-        The first starts are the ranges' centre and random points. A model's equations have their
-        local maxima nearly independently of each other, so later generations keep the best point
-        found and redraw only some of its parameters.
-        """
-        search, size = self.likelihood.recursion.search, len(self.reach)
-        random = np.random.default_rng(0)
-        found: list[Climb] = []
-        for generation in range(search.generations):
-            draws, chance = random.random((2, ALIGNMENT, search.starts, size))[:, rows % ALIGNMENT]
-            if generation == 0:
-                draws[:, 0] = 0.5
-            theta = self.low + draws * (self.high - self.low)
-            for i, estimates in self.nested.items():
-                theta[:, :, i] = estimates[rows, None]
-            if found:
-                best = _best(found, len(rows), 1)
-                theta = np.where(chance < _REDRAWN, theta, best.theta[:, None, :])
-            tasks = len(rows) * search.starts
-            curvature = np.broadcast_to(
-                np.diag(_FIRST_CURVATURE / self.reach**2), (tasks, size, size)
-            )
-            cold = Climb(theta.reshape(tasks, size), np.empty(tasks), curvature, np.empty(tasks))
-            found.append(self.resume(cold, rows.repeat(search.starts), _ROUGH, _COLD_ROUNDS))
-        return _best(found, len(rows), keep)
+        """The `keep` best maxima of each window, from the ranges' centre and random points."""
+        starts, size = self.likelihood.recursion.search.starts, len(self.reach)
+        draws = np.random.default_rng(0).random((ALIGNMENT, starts, size))[rows % ALIGNMENT]
+        draws[:, 0] = 0.5
+        theta = self.low + draws * (self.high - self.low)
+        for i, estimates in self.nested.items():
+            theta[:, :, i] = estimates[rows, None]
+        tasks = len(rows) * starts
+        curvature = np.broadcast_to(np.diag(_FIRST_CURVATURE / self.reach**2), (tasks, size, size))
+        cold = Climb(theta.reshape(tasks, size), np.empty(tasks), curvature, np.empty(tasks))
+        return _best(self.resume(cold, rows.repeat(starts), _ROUGH, _COLD_ROUNDS), len(rows), keep)
 
     def refill(self, best: Climb) -> None:
         """Climb again where missing data stood in at values that the fit has now improved on."""

@@ -73,7 +73,7 @@ class _ScoreDriven(Recursion):
 class Daily(_ScoreDriven):
     states = STATES
     recorded = (*states, "s_mu", "s_lam", "s_v", "s_eta")
-    search = Search(starts=12, keep=3, spacing=16, generations=3)
+    search = Search(starts=32, keep=3, spacing=16)
     # B and C stay at or above 0. Below, the filter stops forgetting its start, and the likelihood
     # breaks up into needles that do not survive moving the window by one day.
     parameters = (
@@ -105,7 +105,7 @@ class Slot(_ScoreDriven):
 
     states = ("mu", "v")
     recorded = (*states, "s_mu", "s_v")
-    search = Search(starts=8, keep=2, spacing=32, generations=2)
+    search = Search(starts=16, keep=2, spacing=32)
     parameters = (
         Parameter("mean_mu", (-1, 1), (-0.03, 0.05)),
         Parameter("b_mu", _B, (0, 0.999)),
