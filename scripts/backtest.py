@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 import pandas as pd
 
 from tailcast.evaluation.backtests import backtest
-from tailcast.pipeline.jobs import run
 from tailcast.studies import STUDIES
 
 

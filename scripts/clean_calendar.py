@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 from tailcast.design import estimate_calendar
-from tailcast.pipeline.jobs import run
 from tailcast.pipeline.samples import earliest_span, read_inputs
 
 

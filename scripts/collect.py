@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from tailcast.pipeline.jobs import run
+from tailcast.pipeline.script import run
+
 from tailcast.pipeline.outputs import write_csv
 from tailcast.studies.results import Results
 

@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import Any
 
-from tailcast.pipeline.jobs import run
+from tailcast.pipeline.script import run
+
 from tailcast.pipeline.samples import read_inputs
 from tailcast.studies.evidence import Evidence
 

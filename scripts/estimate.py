@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 from tailcast.design import Inputs
 from tailcast.forecasting import Part, fit_in_sample, roll
 from tailcast.models.predictive import Forecasts
 from tailcast.pipeline.estimates import write_estimates
-from tailcast.pipeline.jobs import run
 from tailcast.pipeline.samples import Settings, read_inputs, runs
 from tailcast.studies import STUDIES
 

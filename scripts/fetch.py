@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 from tailcast.data.download import fetch
-from tailcast.pipeline.jobs import run
 
 
 def main(job: Any) -> None:

@@ -5,7 +5,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from tailcast.pipeline.jobs import run
+from tailcast.pipeline.script import run
+
 from tailcast.reporting.plots import write_figures
 from tailcast.studies.results import Results
 

@@ -5,9 +5,10 @@ from hashlib import file_digest
 from pathlib import Path
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 from tailcast.data.ingest import ingest
 from tailcast.data.settings import SeriesSettings
-from tailcast.pipeline.jobs import run
 
 
 def main(job: Any) -> None:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 import pandas as pd
 
 from tailcast.evaluation.comparison import diebold_mariano, model_confidence_set
-from tailcast.pipeline.jobs import run
 
 
 def main(job: Any) -> None:

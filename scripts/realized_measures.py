@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 from tailcast.data.realized import realized_measures
 from tailcast.data.sampling import Sampled
-from tailcast.pipeline.jobs import run
 
 
 def main(job: Any) -> None:

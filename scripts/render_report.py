@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from tailcast.pipeline.jobs import run
-from tailcast.reporting.report import render
+from tailcast.pipeline.script import run
+
+from tailcast.studies.report import render
 
 
 def main(job: Any) -> None:

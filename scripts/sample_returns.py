@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 from tailcast.data.ingest import Prices
 from tailcast.data.sampling import sample_returns
-from tailcast.pipeline.jobs import run
 
 
 def main(job: Any) -> None:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 import numpy as np
 
 from tailcast.data.simulation import simulate
@@ -9,7 +11,6 @@ from tailcast.distributions.mixture import NormalMixture
 from tailcast.models.predictive import Forecasts, Predictive, all_ok
 from tailcast.models.registry import ORACLE
 from tailcast.pipeline.estimates import write_estimates
-from tailcast.pipeline.jobs import run
 
 
 def main(job: Any) -> None:

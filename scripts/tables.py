@@ -6,7 +6,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from tailcast.pipeline.jobs import run
+from tailcast.pipeline.script import run
+
 from tailcast.reporting.table_files import write_tables
 from tailcast.studies import overview
 from tailcast.studies.results import Results

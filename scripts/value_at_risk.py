@@ -4,11 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
+from tailcast.pipeline.script import run
+
 from tailcast.data.market import Market
 from tailcast.design import shortfall
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.estimates import read_estimates
-from tailcast.pipeline.jobs import run
 from tailcast.pipeline.outsiders import join_oracle, join_own_var
 from tailcast.risk import in_points, risk_table
 from tailcast.studies import STUDIES

@@ -1,6 +1,6 @@
 """tailcast beside the usual tools: one process, one core, after compilation, on real data.
 
-Each pair runs in turn three times, and each side's best time counts.
+Each pair runs in turn three times, or nine if it is quick, and each side's best time counts.
 """
 
 import logging
@@ -29,7 +29,7 @@ from tailcast.models.history import Block
 def race(work, ours, theirs, counts, quality):
     """`counts` is how many fits each side makes; the rival may do a sample of ours."""
     best, results = [np.inf, np.inf], [ours(), None]
-    for _ in range(3):
+    for _ in range(3 if counts[0] > 1 else 9):
         for side, function in enumerate((ours, theirs)):
             began = time.process_time()
             results[side] = function()
@@ -177,10 +177,10 @@ def reading_bars():
             "file_timezone": "America/New_York",
             "session": "09:00-17:30",
         }
-        settings = SeriesSettings.parse({"files": path, **session})
+        settings = SeriesSettings.parse({"files": path})
         for work, ours in {
             f"Reading {len(bars):,} bars": lambda: ingest(settings),
-            "The same, on to daily measures": lambda: tailcast.load(path, **session),
+            "The same, with time zones and measures": lambda: tailcast.load(path, **session),
         }.items():
             race(work, ours, lambda: pd.read_csv(path, parse_dates=[0]), (1, 1), lambda *_: "")
 

@@ -19,7 +19,9 @@ from tailcast.models.registry import MODELS
 
 
 def reference(real_data, name):
-    return pd.read_csv(real_data / "reference" / f"{name}.csv")
+    if not (path := real_data / "reference" / f"{name}.csv").exists():
+        pytest.skip(f"needs reference/{name}.csv in TAILCAST_DATA")
+    return pd.read_csv(path)
 
 
 def test_the_garch_benchmark_of_fiorentini_calzolari_and_panattoni(real_data):

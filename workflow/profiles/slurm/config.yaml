@@ -3,7 +3,7 @@
 #
 # After each rule: its slowest job and largest memory on the public data (docs/performance.md).
 # The requests leave room for slower nodes and longer series. Runtimes are in minutes.
-# Rules that take under a second stay on the submitting machine; the Snakefile lists them.
+# Rules that need little time or memory stay on the submitting machine; the Snakefile lists them.
 executor: slurm
 jobs: 100
 latency-wait: 60
@@ -13,4 +13,15 @@ default-resources:
   runtime: 5
 
 set-resources:
-  simulate: {mem_mb: 1000, runtime: 5}
+  simulate: {mem_mb: 800, runtime: 5} # 1 s, 410 MB on the embedded data
+  ingest: {mem_mb: 2000, runtime: 10} # 1 s, 410 MB for 1.7 million bars
+  sample_returns: {mem_mb: 1500, runtime: 5} # under 1 s, 320 MB
+  realized_measures: {mem_mb: 500, runtime: 5} # under 1 s, 180 MB
+  estimate: {mem_mb: 1000, runtime: 30} # 71 s, 410 MB
+  value_at_risk: {mem_mb: 1000, runtime: 10} # 10 s, 270 MB
+  backtest: {mem_mb: 800, runtime: 5} # 2 s, 270 MB
+  model_confidence_set: {mem_mb: 800, runtime: 5} # 1 s, 270 MB
+  diagnostics: {mem_mb: 1000, runtime: 5} # 4 s, 380 MB
+  collect: {mem_mb: 2000, runtime: 30} # 1 s, 240 MB; these three grow with the number of series
+  tables: {mem_mb: 2000, runtime: 30} # 2 s, 310 MB
+  figures: {mem_mb: 2000, runtime: 30} # 6 s, 270 MB

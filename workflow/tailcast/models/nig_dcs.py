@@ -214,9 +214,8 @@ def bootstrap(block: Block, minutes: int) -> Predictive:
     slots, statuses = [], []
     for unit, windows in bootstrap_windows(block, minutes):
         fits = fit(Daily(), windows)
-        slots.append(
-            _nig_parameters(_states(block, fits), unit * np.where(_traded(windows), 1, 1e-9))
-        )
+        size = unit * np.where(_traded(windows), 1, 1e-9)  # an NIG cannot have a scale of zero
+        slots.append(_nig_parameters(_states(block, fits), size))
         statuses.append(fits.status)
     mu, delta, alpha, beta = np.transpose(slots, (1, 2, 0))
     scale = np.broadcast_to(block.unit(), len(mu))
