@@ -17,7 +17,7 @@ _LATEX = {
 
 def spreadsheet_safe(text: str) -> str:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
-    number = re.fullmatch(r"-[\d.,e+\-*()% ]+", text)
+    number = re.fullmatch(r"-[\d.,eE+\-*()<% ]+", text)
     return f"'{text}" if text[:1] in tuple("=+-@\t\r") and not number else text
 
 
