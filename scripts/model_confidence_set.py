@@ -7,6 +7,7 @@ from tailcast.pipeline.script import run
 import pandas as pd
 
 from tailcast.evaluation.comparison import diebold_mariano, model_confidence_set
+from tailcast.studies import STUDIES
 
 
 def main(job: Any) -> None:
@@ -20,6 +21,11 @@ def main(job: Any) -> None:
         options = {key: settings[key] for key in ("seed", "resamples")}
         mcs = model_confidence_set(past, size=settings["mcs_size"], **options)
         pairs = diebold_mariano(past)
+        finalists = past["model"].isin(STUDIES[job.wildcards.study].finalists)
+        if len(final := past[finalists & (past["sample"] == "out")]):
+            ranks = model_confidence_set(final, **options)
+            ranks = ranks.loc[:, :"model"].join(ranks[["rank", "p_value"]].add_prefix("finalist_"))
+            mcs = mcs.merge(ranks, how="left")
     mcs.to_parquet(job.output.mcs)
     pairs.to_parquet(job.output.pairs)
 

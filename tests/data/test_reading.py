@@ -231,7 +231,7 @@ def test_a_cut_off_last_line_is_not_a_price(days, save):
         (bytes(range(256)), "not a table"),
         (b"PAR1 and no more", "cannot be read as Parquet"),
         (b"PK\x03\x04 and no more", "cut off"),
-        (gzip.compress(b"date,close\n" * 99)[:-9], "cut off"),
+        (gzip.compress(b"date,close\n" * 99, mtime=0)[:-9], "cut off"),
     ],
 )
 def test_what_is_no_table(content, message, save):

@@ -167,6 +167,16 @@ def test_a_tail_mean_is_the_mean_of_the_quantiles_below(law, level):
     assert repaired.tail(np.array([level]))[1] == pytest.approx(expected, rel=2e-4)
 
 
+@pytest.mark.parametrize("level", [0.0005, 0.001, 0.01, 0.3])
+def test_a_straightened_cornish_fisher_tail_counts_in_the_mean(level):
+    rng, at = np.random.default_rng(0), np.array([level])
+    law = FullCornishFisher(rng.normal(0, 1, 60), rng.uniform(2, 12, 60)).repaired(at)[0]
+    assert 5 < law.repaired(np.array([1e-4]))[1].sum() < 55
+    u = (np.arange(5_000) + 0.5) / 5_000
+    expected = np.mean(law.tail(level * u**2)[0] * 2 * u, axis=1)
+    assert_allclose(law.tail(at)[1][:, 0], expected, rtol=2e-4)
+
+
 def test_sample_quantiles_match_numpy():
     x = np.random.default_rng(1).normal(size=(3, 1000))
     assert_allclose(Empirical(np.sort(x)).tail(LEVELS)[0], np.quantile(x, LEVELS, axis=1).T)

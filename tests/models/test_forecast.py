@@ -13,10 +13,13 @@ import obvious
 import tailcast
 from samples import closes, one_window, simulated_bars
 from tailcast.design import Inputs
+from tailcast.distributions.expansions import GramCharlier
 from tailcast.estimation.rolling import fit
 from tailcast.models import garch, har
 from tailcast.models.inference import garch_errors
+from tailcast.models.predictive import Predictive
 from tailcast.models.registry import MODELS
+from tailcast.models.variants import apply_variant
 
 GARCH = {"mu": 3e-4, "omega": 4e-6, "alpha": 0.08, "beta": 0.88, "nu": 6.0}
 RETURNS = obvious.simulate_garch(1200, GARCH, "t", np.random.default_rng(0))
@@ -81,6 +84,29 @@ def test_variants():
     assert var("relative") == pytest.approx(var("default") + mu)
     assert var("printed") == pytest.approx(3.143 * sd - mu, rel=1e-5)
     assert var("raw-t") == pytest.approx(-stats.t.ppf(0.01, nu) * sd - mu, rel=1e-5)
+
+
+def test_relative_var_is_measured_from_the_gram_charlier_mean():
+    law = GramCharlier(np.array([-0.6]), np.array([4.5]))
+    predictive = Predictive(np.array([0.3]), np.array([2.0]), law, np.array(["ok"]))
+    z = np.linspace(-12, 12, 4001)
+    density = stats.norm.pdf(z) * (1 - 0.1 * (z**3 - 3 * z) + (z**4 - 6 * z**2 + 3) / 16) ** 2
+    absolute, relative = (
+        apply_variant(predictive, MODELS["rg-sk"], name).risk(np.array([0.01]), "lower")[0]
+        for name in ("default", "relative")
+    )
+    assert_allclose(relative - absolute, 0.3 + 2 * np.average(z, weights=density))
+
+
+def test_calendar_effects_come_from_the_window_before_the_first_forecast():
+    """Closes that begin long before the realized measures must not move that window."""
+    days = closes(RETURNS).daily[["close"]]
+    noise = np.random.default_rng(0).lognormal(0, 0.3, len(days))
+    days["rv"] = pd.Series(1e-4 * noise, days.index)[900:]
+    market, options = tailcast.load(days), {"window": 250, "calendar": True}
+    unsaid = tailcast.forecast(market, "har", **options)
+    said = tailcast.forecast(market, "har", start=unsaid["date"][0], **options)
+    assert_array_equal(unsaid["var"], said["var"])
 
 
 def test_integrated_garch_is_finite_flagged_and_has_no_invented_errors():

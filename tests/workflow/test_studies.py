@@ -94,6 +94,14 @@ def test_a_short_sample_gets_no_verdict_and_a_long_one_does(results):
     assert "not testable" not in by_paper["harq_evt"]
 
 
+def test_song_and_lis_seven_finalists_are_ranked_among_themselves(results):
+    mcs = pd.read_csv(results / "nig_dcs/mcs.csv").dropna(subset="finalist_rank")
+    assert set(mcs["sample"]) == {"out"}
+    for _, rows in mcs.sort_values("loss").groupby("level"):
+        assert rows["finalist_rank"].tolist() == [1, 2, 3, 4, 5, 6, 7]
+        assert rows["finalist_p_value"].iloc[0] == 1
+
+
 def test_the_oracle_joins_the_league_of_the_simulated_market(results):
     days = read(results / "league/forecasts.csv").groupby("model").size()
     assert days["oracle"] == days["garch-t"]

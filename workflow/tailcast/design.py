@@ -49,6 +49,9 @@ class Span:
             )
         return range(first, stop + (next_day and stop == len(dates)))
 
+    def first_day(self, history: History) -> pd.Timestamp:
+        return history.dates[self.days(history, "the series").start]
+
     def first_window(self, market: Market) -> pd.DatetimeIndex:
         """The days before the first forecast, which fix the calendar effects and the season."""
         history = Inputs(market).daily

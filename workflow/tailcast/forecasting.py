@@ -56,6 +56,7 @@ def forecast(
         window: The number of returns in each fit.
         levels: Tail probabilities, such as 0.01 for the 99% VaR.
         start, end: The first and last day to forecast; by default all that the window allows.
+            With `calendar` or `season`, all models start on the same day.
         tail: `lower`, `upper`, or a list of both.
         variant: `default`, or one of the papers' practices listed by `tailcast models`.
         calendar: Remove weekend and vacation effects before fitting, and restore them after.
@@ -80,6 +81,9 @@ def forecast(
             raise InputError(f"model: {each.name} {reason}. Load a file with {each.inputs}.")
 
     span = Span(_whole(window, "window"), _day(start, "start"), _day(end, "end"))
+    if (calendar or season) and span.start is None:  # one first window, the same for all models
+        histories = map(Inputs(market).history, models)
+        span = replace(span, start=max(map(span.first_day, histories)))
     inputs = Inputs(market, estimate_calendar(market, span) if calendar else None, None, overnight)
     if season:
         inputs = replace(inputs, season=(cycle := estimate_season(inputs, span)))

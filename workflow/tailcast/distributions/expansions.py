@@ -37,26 +37,25 @@ class CornishFisher(Law):
         slope = 1 + z * s / 3 + (z**2 - 1) * e / 8 - self.squared_skew * (6 * z**2 - 5) * s * s / 36
         return (slope <= 0.01).any(axis=1)
 
-    def _straightened(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By day and level: beyond TAIL_LEVELS, outwards or inwards, on a side that bends."""
+    def _sound_levels(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each day's range for the polynomial: on a side where it bends, only to TAIL_LEVELS."""
         low, high = TAIL_LEVELS
-        outer, inner = self._bends(1e-6, low)[:, None], self._bends(high, 0.5)[:, None]
-        return outer & (levels < low), inner & (levels > high)
+        return (
+            np.where(self._bends(1e-6, low), low, 1e-300)[:, None],
+            np.where(self._bends(high, 0.5), high, 0.5)[:, None],
+        )
 
     def tail(self, levels: np.ndarray) -> Tail:
-        """Where it is straightened, the quantile goes on in proportion to the normal one."""
-        quantile, mean = self._polynomial(levels)
-        edges = np.clip(levels, *TAIL_LEVELS)
-        edge, edge_mean = self._polynomial(edges)
-        z, slope = ndtri(levels), edge / ndtri(edges)
-        outer, inner = self._straightened(levels)
-        outer_mean = -slope * normal_density(z) / levels
-        inner_mean = (
-            outer_mean + (edges * edge_mean + slope * normal_density(ndtri(edges))) / levels
-        )
-        return np.where(outer | inner, slope * z, quantile), np.select(
-            [outer, inner], [outer_mean, inner_mean], mean
-        )
+        """Beyond its sound levels, the quantile goes on in proportion to the normal one."""
+        low, high = self._sound_levels()
+        edges = np.clip(levels, low, high)
+        (first, first_mean), (last, last_mean) = self._polynomial(low), self._polynomial(edges)
+        z, inside = ndtri(levels), edges == levels
+        slope = last / np.where(inside, 1, ndtri(edges))
+        below = -first / ndtri(low) * normal_density(ndtri(np.minimum(levels, low)))
+        between = edges * last_mean - low * first_mean
+        above = (levels > high) * slope * (normal_density(ndtri(edges)) - normal_density(z))
+        return np.where(inside, last, slope * z), (below + between + above) / levels
 
     def mirrored(self) -> Self:
         return replace(self, s=-self.s)
@@ -72,7 +71,8 @@ class CornishFisher(Law):
             if not invalid.any():
                 break
             factor[invalid] *= 0.95
-        return law, (factor < 1)[:, None] | np.logical_or(*law._straightened(levels))
+        low, high = law._sound_levels()
+        return law, (factor < 1)[:, None] | (levels < low) | (levels > high)
 
 
 @dataclass(frozen=True)

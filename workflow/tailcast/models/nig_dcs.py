@@ -74,8 +74,8 @@ class Daily(_ScoreDriven):
     states = STATES
     recorded = (*states, "s_mu", "s_lam", "s_v", "s_eta")
     search = Search(starts=32, keep=3, spacing=16)
-    # B and C stay at or above 0. Below, the filter stops forgetting its start, and the likelihood
-    # breaks up into needles that do not survive moving the window by one day.
+    # With C below 0 the filter stops forgetting its start, and the likelihood breaks up into
+    # needles that do not survive moving the window by one day. With B below 0 a state flips daily.
     parameters = (
         Parameter("mean_mu", (-1, 1), (-0.1, 0.3)),
         Parameter("b_mu", _B, (0, 0.999)),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailcast.distributions.expansions import CornishFisher
+from tailcast.distributions.expansions import CornishFisher, GramCharlier
 from tailcast.distributions.law import Law, Tail
 from tailcast.errors import InputError, suggestion
 from tailcast.models.predictive import Predictive
@@ -50,7 +50,8 @@ def defined_levels(model: Model, variant: str, levels: list[float]) -> list[floa
 def apply_variant(predictive: Predictive, model: Model, variant: str) -> Predictive:
     law = vars(predictive.law)
     if variant.endswith("relative"):  # the loss measured from the mean, not from zero
-        predictive = replace(predictive, location=np.zeros_like(predictive.location))
+        mean = predictive.law.moments()[0] if isinstance(predictive.law, GramCharlier) else 0
+        predictive = replace(predictive, location=-mean * predictive.scale)
     if variant.startswith("printed"):
         return replace(predictive, law=_Printed(model.name))
     if variant == "raw-t":  # Lau (2015), eq. 2.21: the t quantile, whose variance is nu / (nu - 2)

@@ -35,7 +35,7 @@ def spans(inputs: Inputs, settings: Settings) -> list[Span]:
 
     def earliest(window: int) -> pd.Timestamp:
         limits = [(shortest, window), *own_windows]
-        return max(h.dates[Span(length).days(h, "the series").start] for h, length in limits)
+        return max(Span(length).first_day(history) for history, length in limits)
 
     windows = sorted(given) if isinstance(given, list) else [given]
     return [Span(window, start or earliest(window), end) for window in windows]

@@ -18,6 +18,7 @@ class Study:
     models: tuple[str, ...]  # the paper's; one that a series cannot feed is left out, not an error
     model_windows: dict[str, int] = field(default_factory=dict)  # the paper's
     in_sample: tuple[str, ...] = ()  # models that are also backtested on their first window
+    finalists: tuple[str, ...] = ()  # those that the paper ranks out of sample, if not all
     dq_squared_return: bool = False
     in_points: bool = False  # also give VaR in the price's own units
 
@@ -42,6 +43,7 @@ STUDIES = {
         "Shanghai and Shenzhen minute bars, 2009 to 2015: a window of 1,456 days and 244 forecasts",
         tuple(name for name in MODELS if name.startswith(("nig-dcs", "rgarch-"))),
         in_sample=_NIG_DCS,
+        finalists=("nig-dcs-30min", *(name for name in MODELS if name.startswith("rgarch-"))),
         dq_squared_return=True,
     ),
     "harq_evt": Study(

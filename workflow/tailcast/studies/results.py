@@ -86,8 +86,8 @@ class Sample:
 
     @cached_property
     def days(self) -> int:
-        """The fewest days forecast by any model."""
-        return int(select(self.mcs, sample="out", variant="default")["days"].min())
+        """The days that all models forecast from the shortest window."""
+        return int(self.rows(self.mcs)["days"].min())
 
     def labelled(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(series=self.name)[["series", *frame.columns]]

@@ -57,9 +57,15 @@ def untestable(statement: str, reason: str) -> Claim:
 
 def passes(test: Any) -> bool | None:
     """By the Monte Carlo p-value where there is one, since the chi-square one is off in size."""
-    if test is None or math.isnan(p_value := best_p_value(test)):
+    if test is None or test.days < FEWEST_DAYS or math.isnan(p_value := best_p_value(test)):
         return None
     return p_value > SIGNIFICANCE
+
+
+def too_often(test: Any) -> bool | None:
+    """Whether a coverage test rejects for too many hits."""
+    passed = passes(test)
+    return None if passed is None else not passed and hit_rate(test) > test.level
 
 
 def best_p_value(test: Any) -> float:

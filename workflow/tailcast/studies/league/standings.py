@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 
 from tailcast.studies.results import Results, select
-from tailcast.studies.verdicts import FEWEST_DAYS, passes
+from tailcast.studies.verdicts import passes
 
 OURS = "combined"
 
@@ -26,8 +26,6 @@ def cells(results: Results) -> pd.DataFrame:
         rows = rows.join(base.rename("base"), on=["tail", "level"])
         verdicts = [
             passes(sample.test("cc", row.model, row.level, tail=row.tail))
-            if row.days >= FEWEST_DAYS
-            else None
             for row in rows.itertuples()
         ]
         frames.append(rows.assign(series=sample.key, passes=pd.Series(verdicts, rows.index, float)))
@@ -37,8 +35,12 @@ def cells(results: Results) -> pd.DataFrame:
 
 @cache
 def pooled(results: Results) -> pd.DataFrame:
+    return pool(cells(results))
+
+
+def pool(table: pd.DataFrame) -> pd.DataFrame:
     """By model, best first. `ours` is the pooled ratio of `combined` on the model's own cells."""
-    table, cell = cells(results), ["series", "tail", "level"]
+    cell = ["series", "tail", "level"]
     ours = select(table, model=OURS).set_index(cell)["ratio"].rename("ours")
     summary = (
         table.join(ours, on=cell)

@@ -3,7 +3,15 @@
 from collections.abc import Iterator
 
 from tailcast.studies.results import Results, Sample
-from tailcast.studies.verdicts import NEARLY_ALL, SIGNIFICANCE, Claim, judge, lowest_loss, passes
+from tailcast.studies.verdicts import (
+    NEARLY_ALL,
+    SIGNIFICANCE,
+    Claim,
+    judge,
+    lowest_loss,
+    passes,
+    too_often,
+)
 
 
 def claims(results: Results) -> Iterator[Claim]:
@@ -37,9 +45,9 @@ def claims(results: Results) -> Iterator[Claim]:
     )
     yield judge(
         results,
-        "RM-EWMA-NIG needs less capital than T-FHS.",
-        _lower_on_average,
-        "pairs of series and level give it the lower average VaR",
+        "RM-EWMA-NIG covers its losses with less capital than T-FHS.",
+        _cheaper_and_enough,
+        "pairs of series and level give it the lower average VaR without too many hits",
     )
 
 
@@ -57,7 +65,9 @@ def _passes_all(results: Results, statement: str, model: str, variant: str) -> C
     )
 
 
-def _lower_on_average(sample: Sample) -> list[bool]:
+def _cheaper_and_enough(sample: Sample) -> Iterator[bool]:
+    """Any VaR can be made lower, so one that Kupiec's test finds too low does not count."""
     averages = sample.rows(sample.forecasts).pivot_table("var", "level", "model")
-    both = {"rm-ewma-nig", "t-fhs"} <= set(averages)
-    return list(averages["rm-ewma-nig"] < averages["t-fhs"]) if both else []
+    if {"rm-ewma-nig", "t-fhs"} <= set(averages):
+        for level, cheaper in (averages["rm-ewma-nig"] < averages["t-fhs"]).items():
+            yield cheaper and not too_often(sample.test("uc", "rm-ewma-nig", level))

@@ -55,7 +55,7 @@ def tables(results: Results) -> Iterator[Table]:
                     prefix + pair,
                     f"Tables {shown}. {words} backtests",
                     ("Alpha", "Model"),
-                    _backtests(sample, kind, levels),
+                    _backtests(results, sample, kind, levels),
                     "Alpha is 1 - level, as in the paper. Chi-square p-values in brackets; bold "
                     f"is rejected. {_STARS} DQ has 7 degrees of freedom. The rank is by quantile "
                     f"loss, and a model is in the MCS if its p-value is at least "
@@ -63,7 +63,9 @@ def tables(results: Results) -> Iterator[Table]:
                     + " The paper's in-sample statistics fit only 300 days of Shanghai and 100 of "
                     "Shenzhen; ours use the whole window."
                     * (kind == "in" and bool(sample.paper))
-                    + " The paper ranks its own five or seven models." * bool(sample.paper),
+                    + " Finalists are the 30-minute model and the six benchmarks, which the paper "
+                    "ranks among themselves; its ranks are shown where all seven ran."
+                    * (kind == "out"),
                 )
     for name, kind, model in (
         ("A5", "in", "nig-dcs"),
@@ -78,7 +80,9 @@ def tables(results: Results) -> Iterator[Table]:
             f"model, {'in' if kind == 'in' else 'out of'} sample",
             ("Series",) if daily else ("Slot",),
             (entry for sample in results for entry in _score_tests(sample, name, kind, model)),
-            "P-values of no autocorrelation: the portmanteau form, with 20 lags.",
+            "P-values of no autocorrelation: the portmanteau form, with 20 lags."
+            + " Each score is that of a window's last day, under that window's fit."
+            * (kind == "out"),
         )
 
 
@@ -118,8 +122,10 @@ def _pearson(sample: Sample) -> Iterator[Entry]:
     yield from ratios
 
 
-def _backtests(sample: Sample, kind: str, levels: list[float]) -> Iterator[Entry]:
+def _backtests(results: Results, sample: Sample, kind: str, levels: list[float]) -> Iterator[Entry]:
     table = _APPENDIX.get((kind, sample.paper or ""), "")
+    rivals = results.study.in_sample if kind == "in" else results.study.finalists
+    comparable = set(rivals) <= set(sample.models)
     for level in sorted(levels, reverse=True):
         for model in sample.models:
             if (rank := sample.rank(model, level, sample=kind)) is None:
@@ -132,12 +138,12 @@ def _backtests(sample: Sample, kind: str, levels: list[float]) -> Iterator[Entry
                 printed = sample.published(table, test, model, level, "_p")
                 text = bracketed(result.statistic, result.p_value).text
                 yield row, (heading,), Cell(text, marks, "bold" * bool(marks), printed)
-            yield (
-                row,
-                ("Rank",),
-                number(rank.rank, ".0f").beside(sample.published(table, "rank", model, level)),
-            )
+            printed = sample.published(table, "rank", model, level) if comparable else None
+            yield row, ("Rank",), number(rank.rank, ".0f").beside(printed if kind == "in" else None)
             yield row, ("MCS p",), number(rank.p_value)
+            if kind == "out" and model in rivals:
+                yield row, ("Finalist rank",), number(rank.finalist_rank, ".0f").beside(printed)
+                yield row, ("Finalist MCS p",), number(rank.finalist_p_value)
 
 
 def _score_tests(sample: Sample, table: str, kind: str, model: str) -> Iterator[Entry]:

@@ -1,7 +1,6 @@
 """The paper's main claims, each with the rule that decides it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from tailcast.studies.results import Results
 from tailcast.studies.verdicts import (
@@ -9,10 +8,10 @@ from tailcast.studies.verdicts import (
     Claim,
     compare,
     coverage_error,
-    hit_rate,
     judge,
     lowest_loss,
     passes,
+    too_often,
 )
 
 
@@ -21,7 +20,7 @@ def claims(results: Results) -> Iterator[Claim]:
     yield judge(
         results,
         "Gaussian Realized GARCH underestimates risk from 0.5% to 2.5%.",
-        lambda s: (_too_often(s.test("uc", "rg", x)) for x in extreme),
+        lambda s: (too_often(s.test("uc", "rg", x)) for x in extreme),
         "coverage tests reject it for too many hits",
     )
     yield judge(
@@ -61,13 +60,9 @@ def claims(results: Results) -> Iterator[Claim]:
         results,
         "The naive moments underestimate risk.",
         lambda s: (
-            _too_often(s.test("uc", m, x, variant="naive"))
+            too_often(s.test("uc", m, x, variant="naive"))
             for m in ("rg-sk", "rg-rsrk")
             for x in extreme
         ),
         "coverage tests up to 2.5% reject them for too many hits",
     )
-
-
-def _too_often(test: Any) -> bool | None:
-    return None if test is None else not passes(test) and hit_rate(test) > test.level
