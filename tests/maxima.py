@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
+from greenlet import getcurrent, greenlet
 from scipy.optimize import minimize
 
 from samples import public_series
@@ -75,19 +76,22 @@ def best_of_random_starts(likelihood, row, rng):
     low, high = np.array([p.starts for p in parameters]).T
     width = high - low  # SciPy climbs in units of the starting ranges
 
-    def objective(u):
-        value, gradient = likelihood(low + width * u[None], np.array([row]))
-        return (
-            (-value[0], -gradient[0] * width)
-            if np.isfinite(gradient.sum() + value)
-            else (1e10, 0 * u)
-        )
-
     bounds = (np.array([p.bounds for p in parameters]) - low[:, None]) / width[:, None]
-    starts = rng.random((20, len(low)))
-    return max(
-        -minimize(objective, u, jac=True, bounds=bounds, method="L-BFGS-B").fun for u in starts
-    )
+    ask, heights = getcurrent().switch, []
+
+    def climb(u):
+        heights.append(-minimize(ask, u, jac=True, bounds=bounds, method="L-BFGS-B").fun)
+
+    # The climbs take turns, so that one kernel call answers all of them.
+    climbs = [greenlet(climb) for _ in range(20)]
+    asked = {each: each.switch(rng.random(len(low))) for each in climbs}
+    while asked := {each: u for each, u in asked.items() if not each.dead}:
+        points = low + width * np.array(list(asked.values()))
+        values, gradients = likelihood(points, np.full(len(asked), row))
+        for each, value, gradient in zip(list(asked), values, gradients, strict=True):
+            finite = np.isfinite(gradient.sum() + value)
+            asked[each] = each.switch((-value, -gradient * width) if finite else (1e10, 0 * low))
+    return max(heights)
 
 
 def shortfalls(folder, model, windows, seed=0):

@@ -21,6 +21,7 @@ from tailcast.data.session import (
 )
 from tailcast.data.settings import SeriesSettings
 from tailcast.data.storage import Stored
+from tailcast.data.zones import from_utc
 from tailcast.errors import InputError
 
 CHANGED_HOURS_SHARE = 0.05
@@ -126,7 +127,7 @@ def _out_of_utc(
         return bars, replace(settings, timezone="UTC")
     text = f"The stamps are in UTC and keep the hours of an exchange in {zone} (see `timezone`)."
     notes.add("assumed", text)
-    local = stamps.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    local = pd.DatetimeIndex(from_utc(stamps.to_numpy(), zone), name=stamps.name)
     return bars.set_axis(local), replace(settings, timezone=zone)
 
 

@@ -14,6 +14,7 @@ from tailcast.data.reading.stamps import Stamps
 from tailcast.data.reading.table import Table, is_text
 from tailcast.data.reading.vocabulary import PRICE_HEADERS, SQUARE_ROOTS, plain
 from tailcast.data.settings import PRICES, RETURNS, VALUES, FileSettings
+from tailcast.data.zones import from_utc, to_utc
 from tailcast.errors import InputError
 
 OHLC = ("open", "high", "low", "close")
@@ -206,11 +207,9 @@ def _exchange_time(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Stamps on the exchange's clock, and in UTC where a zone is known."""
     if stamps.utc is not None:
-        instants = pd.DatetimeIndex(stamps.utc, tz="UTC")
+        utc = stamps.utc
     elif file_timezone:
-        naive = pd.DatetimeIndex(stamps.clock)
-        instants = naive.tz_localize(file_timezone, ambiguous="NaT", nonexistent="NaT")
+        utc = to_utc(stamps.clock, file_timezone)
     else:
         return stamps.clock, stamps.clock
-    clock = instants.tz_convert(timezone).tz_localize(None).to_numpy() if timezone else stamps.clock
-    return clock, instants.tz_convert(None).to_numpy()
+    return from_utc(utc, timezone) if timezone else stamps.clock, utc
