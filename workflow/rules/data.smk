@@ -7,6 +7,7 @@ rule fetch:
         OUT / "raw/{file}",
     log:
         LOGS / "fetch/{file}.log",
+    priority: 2
     conda:
         ENVIRONMENT
     params:
@@ -22,6 +23,7 @@ rule simulate:
         truth=OUT / "raw/simulated_truth.parquet",
     log:
         LOGS / "simulate.log",
+    priority: 2
     conda:
         ENVIRONMENT
     params:
@@ -40,6 +42,7 @@ rule ingest:
         checksums=SERIES / "checksums.json",
     log:
         LOGS / "series/{series}/ingest.log",
+    priority: 2
     conda:
         ENVIRONMENT
     params:
@@ -58,6 +61,7 @@ rule sample_returns:
         SERIES / "sampled.parquet",
     log:
         LOGS / "series/{series}/sample_returns.log",
+    priority: 2
     conda:
         ENVIRONMENT
     params:
@@ -75,6 +79,7 @@ rule realized_measures:
         SERIES / "market.parquet",
     log:
         LOGS / "series/{series}/realized_measures.log",
+    priority: 2
     conda:
         ENVIRONMENT
     params:

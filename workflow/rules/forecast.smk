@@ -1,4 +1,5 @@
 # From a market to VaR. Levels enter in the last rule, so a new level refits nothing.
+# The fits and all that leads to them have priority, so that a run does not end on one long job.
 
 
 rule clean_calendar:
@@ -9,6 +10,7 @@ rule clean_calendar:
         SAMPLE / "calendar.parquet",
     log:
         LOGS / "{study}/{series}/clean_calendar.log",
+    priority: 2
     conda:
         ENVIRONMENT
     params:
@@ -27,6 +29,7 @@ rule decompose_season:
         SAMPLE / "season.parquet",
     log:
         LOGS / "{study}/{series}/decompose_season.log",
+    priority: 2
     conda:
         ENVIRONMENT
     params:
