@@ -56,16 +56,7 @@ def tables(results: Results) -> Iterator[Table]:
                     f"Tables {shown}. {words} backtests",
                     ("Alpha", "Model"),
                     _backtests(results, sample, kind, levels),
-                    "Alpha is 1 - level, as in the paper. Chi-square p-values in brackets; bold "
-                    f"is rejected. {_STARS} DQ has 7 degrees of freedom. The rank is by quantile "
-                    f"loss, and a model is in the MCS if its p-value is at least "
-                    f"{results.settings['mcs_size']:g}."
-                    + " The paper's in-sample statistics fit only 300 days of Shanghai and 100 of "
-                    "Shenzhen; ours use the whole window."
-                    * (kind == "in" and bool(sample.paper))
-                    + " Finalists are the 30-minute model and the six benchmarks, which the paper "
-                    "ranks among themselves; its ranks are shown where all seven ran."
-                    * (kind == "out"),
+                    _backtest_note(results, sample, kind),
                 )
     for name, kind, model in (
         ("A5", "in", "nig-dcs"),
@@ -144,6 +135,27 @@ def _backtests(results: Results, sample: Sample, kind: str, levels: list[float])
             if kind == "out" and model in rivals:
                 yield row, ("Finalist rank",), number(rank.finalist_rank, ".0f").beside(printed)
                 yield row, ("Finalist MCS p",), number(rank.finalist_p_value)
+
+
+def _backtest_note(results: Results, sample: Sample, kind: str) -> str:
+    note = (
+        "Alpha is 1 - level, as in the paper. Chi-square p-values in brackets; bold is rejected. "
+        f"{_STARS} DQ has 7 degrees of freedom. The rank is by quantile loss, and a model is in "
+        f"the MCS if its p-value is at least {results.settings['mcs_size']:g}."
+    )
+    if kind == "out":
+        note += (
+            " Finalists are the 30-minute model and the six benchmarks, which the paper ranks "
+            "among themselves."
+        )
+    elif sample.paper:
+        note += (
+            " The paper's in-sample statistics fit only 300 days of Shanghai and 100 of Shenzhen; "
+            "ours use the whole window."
+        )
+    if sample.paper:
+        note += " Printed ranks are shown only if all of the paper's models ran."
+    return note
 
 
 def _score_tests(sample: Sample, table: str, kind: str, model: str) -> Iterator[Entry]:
