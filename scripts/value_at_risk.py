@@ -31,7 +31,7 @@ def main(job: Any) -> None:
         truth = risk_table(read_estimates([job.input.oracle]), market, *wanted, ["default"])
         table = join_oracle(table, truth)
     if settings["own_var"] and len(table):
-        table, more = join_own_var(table, settings["own_var"])
+        table, more = join_own_var(table, settings["own_var"], market.daily.index)
         notes += more
     if STUDIES[job.wildcards.study].in_points:
         table = table.assign(**in_points(table, market))

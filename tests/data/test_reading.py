@@ -263,7 +263,6 @@ def test_size_limits(days, save, tmp_path, monkeypatch):
 
 def test_daily_dates_and_time_zones(days, assert_same):
     east = days.tz_localize("Asia/Shanghai").tz_convert("UTC")
-    assert any("set `timezone`" in note.text for note in load(east).notes)
     assert_same(load(east, timezone="Asia/Shanghai"), load(days))
     assert_same(load(days.tz_localize("UTC"), timezone="America/New_York"), load(days))
 

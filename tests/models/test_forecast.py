@@ -198,6 +198,40 @@ def test_a_window_of_constant_prices_is_refused_with_its_dates():
         tailcast.forecast(closes(np.append(np.zeros(110), RETURNS[:50])), "garch-t", window=100)
 
 
+@pytest.mark.parametrize(
+    "model", ["combined", "nig-dcs", "nig-dcs-40min", "rg", "rg-sk", "rg-rsrk"]
+)
+def test_a_long_halt_leaves_later_var_near_what_it_would_have_been(model):
+    bars = simulated_bars(341).copy()
+    halt = (bars.index >= 240 * 200) & (bars.index < 240 * 260)
+    prices = ["open", "high", "low", "close"]
+    before, after = bars["close"][[240 * 200 - 1, 240 * 260 - 1]]
+    halted = bars.copy()
+    halted.loc[halt, prices] = before
+    halted.loc[240 * 260 :, prices] *= before / after
+    start = bars["datetime"][240 * 290]
+    usual, ours = (
+        tailcast.forecast(tailcast.load(each), model, window=250, levels=0.01, start=start)["var"]
+        for each in (bars, halted)
+    )
+    assert (ours / usual).between(0.5, 2).all()
+
+
+def test_an_end_of_a_whole_month_or_year():
+    market = closes(RETURNS[:400])
+    for end, last in {"2010-11": "2010-11-30", 2010: "2010-12-31"}.items():
+        rows = tailcast.forecast(market, "simple", window=100, end=end)
+        assert rows["date"].max() == pd.Timestamp(last)
+
+
+def test_a_price_that_only_rises_has_a_negative_var_that_can_be_backtested():
+    market = closes(1e-4 + 1e-4 * np.abs(RETURNS[:300]))
+    rows = tailcast.forecast(market, "historical", window=100, levels=0.05)
+    assert (rows["var"] < 0).all()
+    tests = tailcast.backtest(rows.set_index("date"), simulations=0)
+    assert tests["hits"].eq((rows["return"] < -rows["var"]).sum()).all()
+
+
 def test_a_slot_that_stops_trading_leaves_the_sums():
     bars = simulated_bars(341)
     late = (bars["datetime"].dt.strftime("%H:%M") > "14:30") & (bars.index >= 240 * 100)

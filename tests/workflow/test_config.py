@@ -27,6 +27,7 @@ def plan(study=None, **changes):
     ("study", "changes", "message"),
     [
         (None, {"dta": "public"}, "config: unknown key 'dta'. Did you mean 'data'"),
+        (None, {"window": 250}, "It belongs to a study"),
         (None, {"data": "publik"}, "Did you mean 'public'"),
         (None, {"run": ["nigdcs"]}, "Did you mean 'nig_dcs'"),
         (None, {"run": "league"}, r"Write it as \[league\]"),
@@ -49,11 +50,13 @@ def test_a_mistake_is_named_with_its_remedy(study, changes, message):
         plan(study, **changes)
 
 
-def test_a_mistake_stops_the_run_with_no_traceback(tmp_path):
-    printed = snakemake(
-        tmp_path, "--config", "studies={league: {models: [garch_t]}}", succeeds=False
-    )
-    assert "Did you mean 'garch-t'?" in printed
+@pytest.mark.parametrize(
+    ("arguments", "meant"),
+    [(["--config", "studies={league: {models: [garch_t]}}"], "garch-t"), (["leage"], "league")],
+)
+def test_a_mistake_stops_the_run_with_no_traceback(arguments, meant, tmp_path):
+    printed = snakemake(tmp_path, *arguments, succeeds=False)
+    assert f"Did you mean '{meant}'?" in printed
     assert "Traceback" not in printed
     assert not (tmp_path / "results").exists()
 

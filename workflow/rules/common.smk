@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tailcast import InputError
 from tailcast.pipeline import jobs
+from tailcast.pipeline.config import studies_among
 from tailcast.pipeline.plan import make_plan
 from tailcast.pipeline.sources import source_digest
 from tailcast.studies import STUDIES
@@ -26,7 +27,7 @@ def checked(function, *arguments):
 
 
 PLAN = checked(make_plan, config, HOME)
-TARGETS = [name for name in sys.argv if name in STUDIES]
+TARGETS = checked(studies_among, sys.argv, STUDIES)
 checked(PLAN.check_files, TARGETS or PLAN.studies)
 
 OUT = Path(PLAN.folder)

@@ -83,5 +83,5 @@ def _list_models() -> None:
     rows = [("model", "needs", "variants beside default and relative")]
     rows += [(model.name, model.inputs, ", ".join(model.variants)) for model in MODELS.values()]
     name_width, needs_width = (max(len(row[i]) for row in rows) for i in (0, 1))
-    for name, needs, variants in rows:
-        print(f"{name:{name_width}}  {needs:{needs_width}}  {variants}".rstrip())
+    lines = (f"{name:{name_width}}  {needs:{needs_width}}  {more}" for name, needs, more in rows)
+    sys.stdout.write("".join(f"{line.rstrip()}\n" for line in lines))

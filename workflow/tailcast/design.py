@@ -15,6 +15,7 @@ from tailcast.models.registry import MODELS, Model
 
 SLOT_MINUTES = sorted({m.slot_minutes for m in MODELS.values() if m.slot_minutes})
 LONGEST_AUTOMATIC_WINDOW = 1000
+HALT_DAYS = 3  # from the third day with an unchanged close, trading counts as halted
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,12 @@ class Span:
         """Positions in `history`. With `next_day`, also the day after a span that ends the data."""
         dates, window = history.dates[:-1], self.window
         if window >= len(dates):
+            remedy = f"Choose a window below {len(dates):,}."
+            if len(dates) <= (usual := MODELS["garch-t"].smallest_window):
+                remedy = f"Give more days: most models need a window of {usual} or more."
             raise InputError(
                 f"window: {what} has {len(dates):,} returns, and a window of {window:,} leaves "
-                f"none to forecast. Choose a window below {len(dates):,}."
+                f"none to forecast. {remedy}"
             )
         first = window if self.start is None else int(dates.searchsorted(self.start))
         stop = len(dates) if self.end is None else int(dates.searchsorted(self.end, "right"))
@@ -115,6 +119,8 @@ class Inputs:
         if self.calendar is not None:
             market = calendar_effects.remove_effects(market, self.calendar)
         parts = [market.daily.filter(["return", "open_to_close", *MEASURES])]
+        unchanged = self.market.daily["return"].eq(0)
+        parts.append(unchanged.rolling(HALT_DAYS).sum().eq(HALT_DAYS).rename("halted"))
         if {"high", "low"} <= set(market.daily):  # Parkinson's estimate of the day's variance
             log_range = np.log(market.daily["high"] / market.daily["low"])
             parts.append((log_range**2 / (4 * np.log(2))).rename("range"))

@@ -1,6 +1,7 @@
 """Roll models through a market. The workflow and the public `forecast` both run this code."""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -69,7 +70,7 @@ def forecast(
         `tail`, `level`, `return`, `var`, `es` and `status`. VaR and ES are positive losses.
     """
     if not isinstance(market, Market):
-        raise InputError("market: give what tailcast.load(...) returns; it also takes a DataFrame.")
+        raise InputError("market: give tailcast.load(your file or DataFrame), not the data itself.")
     models = [find_model(name) for name in _listed(model, "model")]
     wanted = [check_level(level, "levels") for level in _listed(levels, "levels")]
     tails = _listed(tail, "tail")
@@ -113,6 +114,8 @@ def _day(value: Any, name: str) -> pd.Timestamp | None:
     if value is None:
         return None
     try:
+        if name == "end" and re.fullmatch(r"\d{4}(-\d\d)?", str(value)):  # a whole year or month
+            return pd.Period(str(value)).end_time.normalize()
         return pd.to_datetime(str(value), format="ISO8601").tz_localize(None).normalize()
     except (ValueError, AttributeError):
         raise InputError(f"{name}: {value!r} is not a date. Write it as 2016-01-04.") from None

@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data.notes import Notes, count, listing
-from tailcast.data.reading.quotes import OHLC, Quotes
+from tailcast.data.reading.quotes import Quotes
 from tailcast.data.reading.table import check_rows
+from tailcast.data.reading.unnamed import OHLC
 from tailcast.errors import InputError
+
+FURTHEST = 5  # a slipped decimal mark is a factor of 10; no real day comes near it
 
 
 def join_bars(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.DataFrame:
@@ -84,7 +87,7 @@ def _stacked(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.Da
 
 
 def _usable(rows: pd.DataFrame, noun: str, notes: Notes) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
-    """The rows with a positive close, other prices blanked where not positive; and the rest."""
+    """The rows with a positive close, other prices blanked where absurd; and the rest."""
     close = rows["close"].to_numpy()
     usable = (close > 0) & np.isfinite(close)
     lost = pd.DatetimeIndex(rows.index[~usable])
@@ -92,8 +95,14 @@ def _usable(rows: pd.DataFrame, noun: str, notes: Notes) -> tuple[pd.DataFrame, 
         notes.add("dropped", f"{noun} whose price is missing or not positive were left out.", lost)
         rows = rows[usable]
     for name in OHLC[:3]:
-        if name in rows and (wrong := (rows[name] <= 0) | np.isinf(rows[name])).any():
-            text = f"Where the {name} is not positive it was ignored, and the close kept."
+        if name not in rows:
+            continue
+        ratio = rows[name].to_numpy() / rows["close"].to_numpy()
+        if (wrong := (ratio < 1 / FURTHEST) | (ratio > FURTHEST)).any():
+            text = (
+                f"Where the {name} is not positive, or differs from the close by a factor of over "
+                f"{FURTHEST}, it was ignored and the close kept."
+            )
             notes.add("dropped", text, rows.index[wrong])
             rows = rows.assign(**{name: rows[name].mask(wrong)})
     return rows, lost

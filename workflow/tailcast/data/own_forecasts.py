@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import unicodedata
 from typing import Any
 
@@ -21,6 +22,9 @@ SETTINGS = ("date_order", "decimal", "encoding", "sheet")
 TAILS = {"lower": "lower", "left": "lower", "long": "lower", "": "lower"}
 TAILS |= {"upper": "upper", "right": "upper", "short": "upper"}
 LARGEST_TYPICAL_VAR = 0.5
+LEVEL_IN_HEADER = re.compile(
+    r"(?i)(?P<name>var|es)[ _(]*(?P<level>\d\d?(?:[.,]\d+)?) ?(?P<percent>%)?\)?(?: ?\(%\))?"
+)
 
 logger = logging.getLogger("tailcast")
 
@@ -55,31 +59,82 @@ def _read(table: Table, file: FileSettings, notes: Notes) -> pd.DataFrame:
     layout = find_columns(table, FORECAST_HEADERS, file)
     if not any(layout.headers) and len(layout.headers) == 3 and layout.positions == {"date": 0}:
         layout = Layout(["date", "level", "var"], {"date": 0, "level": 1, "var": 2})
-    for name in ("level", "var"):
-        if name not in layout.positions:
-            raise InputError(
-                f"{table.name} has no column '{name}' among {layout.describe()}. Give a row for "
-                "each day and level, under the headers date, level and var."
-            )
+    if "forecast_date" in layout.positions:
+        layout.positions["date"] = layout.positions["forecast_date"]
+    columns = _columns_by_level(table, layout)
     table, stamps = dated_rows(table, layout, file, notes)
-    numeric: dict[str, int] = {
-        name: layout.positions[name] for name in ("level", "var", "es") if name in layout.positions
-    }
     rows = pd.DataFrame(
-        {"date": pd.DatetimeIndex(stamps.clock).normalize()}
-        | numbers(table, layout, numeric, file),
+        {"date": pd.DatetimeIndex(stamps.clock).normalize()},
         index=[table.where(row) for row in range(len(table))],
     )
+    shared = {n: p for n, p in layout.positions.items() if n in ("level", "confidence", "horizon")}
+    given = numbers(table, layout, shared, file)
+    if (longer := given.get("horizon", np.ones(len(table))) > 1).any():
+        raise InputError(
+            f"{table.where(longer.argmax())}: the horizon is over one day. Give one-day VaR only."
+        )
+    if "level" not in given and "confidence" in given:
+        given["level"] = _tail_probability(given["confidence"])
     for name in ("model", "tail"):
         if name in layout.positions:
             texts, codes = distinct(table.columns[layout.positions[name]])
             words = [" ".join(unicodedata.normalize("NFC", text).split()) for text in texts]
             rows[name] = np.array(words, dtype=str)[codes]
+    rows = pd.concat(
+        rows.assign(
+            level=given["level"] if level is None else level,
+            **_losses(table, layout, positions, file),
+        )
+        for level, positions in columns.items()
+    ).filter(["date", "level", "var", "es", "model", "tail"])
     empty = rows["var"].isna()
-    notes.add_if_any("dropped", f"Rows of {table.name} without a VaR.", rows["date"][empty])
+    notes.add_if_any(
+        "dropped", f"Rows of {table.name} without a VaR.", rows["date"][empty.to_numpy()]
+    )
     if empty.all():
         raise InputError(f"{table.name} has no row with a VaR.")
     return _checked(table.name, rows[~empty])
+
+
+def _columns_by_level(table: Table, layout: Layout) -> dict[float | None, dict[str, int]]:
+    """Where VaR and ES stand: for each level in headers like VaR99, or for a column of levels."""
+    if "var" in layout.positions and layout.positions.keys() & {"level", "confidence"}:
+        return {None: {n: p for n, p in layout.positions.items() if n in ("var", "es")}}
+    columns: dict[float | None, dict[str, int]] = {}
+    for position, header in enumerate(layout.headers):
+        if match := LEVEL_IN_HEADER.fullmatch(header.strip()):
+            number = float(match["level"].replace(",", "."))
+            if match["percent"] and number < 1:
+                number /= 100
+            # VaR1 or VaR10 could as well give a horizon in days.
+            if match["percent"] or not 1 <= number < 50:
+                level = round(float(_tail_probability(np.array(number))), 12)
+                columns.setdefault(level, {})[match["name"].lower()] = position
+    if not columns or not all("var" in positions for positions in columns.values()):
+        raise InputError(
+            f"{table.name} has no column '{'level' if 'var' in layout.positions else 'var'}' among "
+            f"{layout.describe()}. Give a row for each day and level, under the headers date, "
+            "level and var; or a column for each level, headed as in VaR 99%."
+        )
+    return columns
+
+
+def _tail_probability(confidence: np.ndarray) -> np.ndarray:
+    """0.01 from any of 99, 0.99, 1 and 0.01."""
+    share = np.where(confidence >= 1, confidence / 100, confidence)
+    return np.minimum(share, 1 - share)
+
+
+def _losses(
+    table: Table, layout: Layout, positions: dict[str, int], file: FileSettings
+) -> dict[str, np.ndarray]:
+    """As decimals, also under a header such as VaR (%)."""
+    values = numbers(table, layout, positions, file)
+    for name, position in positions.items():
+        in_percent = re.search(r"(?<!\d)(?<!\d )%", layout.headers[position])
+        if in_percent and not any("%" in text for text in table.sample(position)):
+            values[name] = values[name] / 100
+    return values
 
 
 def _checked(name: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -108,6 +163,8 @@ def _checked(name: str, rows: pd.DataFrame) -> pd.DataFrame:
         tails = rows["tail"].str.lower().map(TAILS)
         if tails.isna().any():
             where = tails.isna().idxmax()
-            raise InputError(f"{where}: the tail is '{rows['tail'][where]}'. Give lower or upper.")
+            raise InputError(
+                f"{where}: the tail is '{rows['tail'][tails.isna()].iloc[0]}'. Give lower or upper."
+            )
         rows["tail"] = tails
     return rows

@@ -9,6 +9,7 @@ SPLIT_RETURN = np.log(1.4)
 SPLIT_RATIOS = np.array([5 / 4, 4 / 3])
 LONGEST_CLOSURE = 11  # days from close to close over China's Spring Festival
 STALE_DAYS = 5
+ZERO_SHARE = 0.25
 MISMATCH = 10
 
 
@@ -22,15 +23,42 @@ def check_returns(daily: pd.DataFrame, notes: Notes) -> None:
         )
     else:
         _check_splits(returns, notes)
-    flat = returns == 0
-    stale = flat & (flat.groupby((~flat).cumsum()).transform("sum") >= STALE_DAYS)
-    text = f"The price stands still for {STALE_DAYS} days or more, as in a suspension."
-    notes.add_if_any("warning", text, returns.index[stale])
+    _check_zeros(returns, notes)
     if "high" in daily and "low" in daily:
-        text = "The high is below the low. Check the columns."
-        notes.add_if_any("warning", text, daily.index[daily["high"] < daily["low"]])
+        _check_ranges(daily, notes)
     if len(daily) > 1:
         _check_gaps(daily, notes)
+
+
+def _check_zeros(returns: pd.Series, notes: Notes) -> None:
+    flat = returns == 0
+    stale = flat & (flat.groupby((~flat).cumsum()).transform("sum") >= STALE_DAYS)
+    notes.add_if_any(
+        "warning",
+        f"The price stands still for {STALE_DAYS} days or more, as in a suspension. The days were "
+        "kept, and lower most models' VaR; if nothing could be traded, remove their rows.",
+        returns.index[stale],
+    )
+    if len(returns) >= 20 and flat[~stale].mean() > ZERO_SHARE:
+        notes.add(
+            "warning",
+            f"The close is unchanged on {flat.mean():.0%} of days, as with thin trading or a "
+            "coarse tick. Fitted densities can collapse onto those zeros and give far too low a "
+            "VaR; prefer `historical`, and read the backtests.",
+        )
+
+
+def _check_ranges(daily: pd.DataFrame, notes: Notes) -> None:
+    ranges = np.log(daily["high"] / daily["low"])
+    text = "The high is below the low. Check the columns."
+    notes.add_if_any("warning", text, daily.index[ranges < 0])
+    beyond_move = ranges - daily["return"].abs().fillna(0)
+    notes.add_if_any(
+        "warning",
+        "The day's range is far wider than its return and than other days' ranges. It was kept, "
+        "and raises the VaR of models that use it; check the high and low.",
+        daily.index[beyond_move > max(0.2, 15 * ranges.median())],
+    )
 
 
 def _check_splits(returns: pd.Series, notes: Notes) -> None:

@@ -44,6 +44,8 @@ def day_label(date: Any) -> str:
 
 def split(forecasts: pd.DataFrame) -> list[Group]:
     """Every group of `forecasts`, in the order of their keys whatever the order of the rows."""
+    if isinstance(forecasts, pd.DataFrame) and "date" in {*forecasts.index.names} - {*forecasts}:
+        forecasts = forecasts.reset_index()
     columns.require(forecasts, REQUIRED)
     if forecasts.empty:
         raise InputError("The forecasts have no rows. Check the dates and filters that made them.")
@@ -79,7 +81,8 @@ def _check(group: Group, forecasts: pd.DataFrame, rows: np.ndarray) -> None:
             "column named series, window, sample or variant."
         )
     negative = group.var < 0
-    if negative.mean() > 0.5 and group.level <= _HIGHEST_LEVEL_WITH_A_SIGN:
+    # A price that only rises has a negative VaR too, but one that is seldom hit.
+    if min(negative.mean(), group.hit.mean()) > 0.5 and group.level <= _HIGHEST_LEVEL_WITH_A_SIGN:
         raise InputError(
             f"{columns.locate(forecasts, rows[negative.argmax()])}: var is negative, as on "
             f"{negative.sum()} of the {len(rows)} days of {describe(group.keys)}. "

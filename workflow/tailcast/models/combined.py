@@ -21,6 +21,7 @@ from tailcast.distributions.symmetric import StudentT
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Windows
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import exp
+from tailcast.estimation.symbols import known, where
 from tailcast.models import garch, realized_garch
 from tailcast.models.history import Block
 from tailcast.models.predictive import Predictive, worst
@@ -47,8 +48,9 @@ class ShrunkSkewT(Recursion):
         return {"loglik": -sum(penalties)}
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
-        log_density = SkewT.log_density(day.z * exp(-p.log_sd) - p.mu, p) - p.log_sd
-        return {"loglik": state.loglik + log_density}
+        z = where(known(day.z), day.z, 0)
+        log_density = SkewT.log_density(z * exp(-p.log_sd) - p.mu, p) - p.log_sd
+        return {"loglik": state.loglik + where(known(day.z), log_density, 0)}
 
     def finish(self, p: Names, state: Names) -> Formulas:
         return {"loglik": state.loglik, "mu": p.mu, "sd": exp(p.log_sd), **SkewT.estimates(p)}
@@ -66,23 +68,30 @@ def daily_measure(block: Block) -> tuple[np.ndarray, np.ndarray]:
 
 
 def smoothed(signals: dict[str, np.ndarray], weights: dict[str, dict[float, float]]) -> np.ndarray:
-    """Weighted exponential averages of signals, before each day of a window and after the last."""
+    """Weighted exponential averages of signals, before each day of a window and after the last.
+
+    They rest on the days of a halt, which are NaN.
+    """
     parts = [(name, *pair) for name, pairs in weights.items() for pair in pairs.items()]
     names, decays, shares = zip(*parts, strict=True)
     x = np.stack(
-        [signals[name] / (signals[name].mean(axis=1)[:, None] + 1e-300) for name in names]
+        [signals[name] / (np.nanmean(signals[name], axis=1)[:, None] + 1e-300) for name in names]
     ).T
     decay = np.array(decays)
     averages = np.empty((len(x) + 1, *x.shape[1:]))
-    averages[0] = np.cumsum(x[:_WARM_UP], axis=0)[-1] / _WARM_UP
+    averages[0] = np.cumsum(np.nan_to_num(x[:_WARM_UP], nan=1), axis=0)[-1] / _WARM_UP
     for t, today in enumerate(x):
-        averages[t + 1] = today + decay * (averages[t] - today)
+        averages[t + 1] = np.where(
+            np.isnan(today), averages[t], today + decay * (averages[t] - today)
+        )
     return np.ascontiguousarray(((averages * shares).sum(axis=2) + 1 - sum(shares)).T)
 
 
 def _average(r: np.ndarray, fixed: np.ndarray, fitted: np.ndarray) -> np.ndarray:
     """Each forecast is first scaled so that the mean absolute standardised return is 1."""
-    fixed, fitted = (sd * np.abs(r / sd[:, :-1]).mean(axis=1)[:, None] for sd in (fixed, fitted))
+    fixed, fitted = (
+        sd * np.nanmean(np.abs(r / sd[:, :-1]), axis=1)[:, None] for sd in (fixed, fitted)
+    )
     return FITTED_WEIGHT * fitted + (1 - FITTED_WEIGHT) * fixed
 
 
@@ -102,9 +111,8 @@ def volatility(block: Block, r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if (rows := with_measure).any():
         history = replace(block.history, columns={**block.history.columns, "x": x})
         fits = realized_garch.fit_block(replace(block, history=history), "sstd", "x")
-        fixed = smoothed(
-            {"size": block.windows(np.sqrt(np.nan_to_num(x))), "loss": loss}, WITH_MEASURE
-        )
+        size = np.where(np.isnan(r), np.nan, block.windows(np.sqrt(np.nan_to_num(x))))
+        fixed = smoothed({"size": size, "loss": loss}, WITH_MEASURE)
         sd[rows], status[rows] = (
             _average(r, fixed, np.exp(fits.paths()["log_h"] / 2))[rows],
             fits.status[rows],
@@ -114,7 +122,7 @@ def volatility(block: Block, r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def combined(block: Block) -> Predictive:
     unit = block.unit()
-    r = block["return"] / unit[:, None]
+    r = block.traded() / unit[:, None]
     sd, status = volatility(block, r)
     tail = fit(ShrunkSkewT(), Windows({"z": r / sd[:, :-1]}))
     scale = unit * sd[:, -1] * tail["sd"]

@@ -47,6 +47,11 @@ class Block:
         past = series[self.days.start - self.length : self.days.stop - 1]
         return sliding_window_view(past, self.length)
 
+    def traded(self, column: str = "return") -> np.ndarray:
+        """A column with NaN in trading halts, whose zeros would drive a fitted variance to zero."""
+        values, halted = self.history.columns[column], self.history.columns.get("halted", 0)
+        return self.windows(np.where(halted, np.nan, values))
+
     def next_season(self, column: str) -> np.ndarray:
         """For each day of each window, the seasonal term of the day after it."""
         season = self.history.season.get(column, np.zeros(len(self.history) + 1))

@@ -138,7 +138,7 @@ def fit_daily(block: Block) -> Fits:
 
 
 def daily_windows(block: Block, column: str, unit: np.ndarray) -> Windows:
-    return Windows({"r": block[column] / unit[:, None], "season": block.next_season(column)})
+    return Windows({"r": block.traded(column) / unit[:, None], "season": block.next_season(column)})
 
 
 def slot_windows(block: Block, minutes: int) -> Iterator[Windows]:
@@ -147,7 +147,7 @@ def slot_windows(block: Block, minutes: int) -> Iterator[Windows]:
     shared = {"log_alpha": path["v"] - path["lam"], "rho": np.tanh(path["eta"])}
     unit = block.unit()[:, None]
     for slot in block.history.slots(minutes):
-        yield Windows({"r": block[slot] / unit, **shared})
+        yield Windows({"r": block.traded(slot) / unit, **shared})
 
 
 def bootstrap_windows(block: Block, minutes: int) -> Iterator[tuple[np.ndarray, Windows]]:

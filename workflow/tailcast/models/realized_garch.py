@@ -47,13 +47,19 @@ def variance_start(p: Names) -> Formulas:
 
 def variance_step(p: Names, state: Names, day: Names) -> tuple[Symbol, Formulas]:
     """The day's z, and the next states of the variance and measurement equations."""
-    z = (day.r - p.mu) * exp(-0.5 * state.log_h)
+    z = (where(known(day.r), day.r, p.mu) - p.mu) * exp(-0.5 * state.log_h)
     regressors = (state.log_h, z, z**2 - 1)
     # The leverage term is a parabola: keep one wild z from carrying a stand-in far with it.
     expected = clip(VARIANCE.expected(p, *regressors), -5, 5)
     log_x = where(known(day.log_x), day.log_x, expected)
     log_h = clip(p.alpha0 + p.alpha1 * state.log_h + p.alpha2 * log_x, -15, 15)
+    log_h = where(known(day.r), log_h, state.log_h)  # it rests in a halt
     return z, {"log_h": log_h, **VARIANCE.add(state, known(day.log_x), day.log_x, *regressors)}
+
+
+def add_return(state: Names, day: Names, log_density: Symbol) -> Formulas:
+    """The returns' log-likelihood, given the log density of the day's z."""
+    return {"loglik_r": state.loglik_r + where(known(day.r), log_density - 0.5 * state.log_h, 0)}
 
 
 def variance_results(p: Names, state: Names) -> Formulas:
@@ -85,18 +91,17 @@ class RealizedGarch(Recursion):
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
         z, states = variance_step(p, state, day)
-        log_density = self.law.log_density(z, p) - 0.5 * state.log_h
-        return {**states, "loglik_r": state.loglik_r + log_density}
+        return states | add_return(state, day, self.law.log_density(z, p))
 
     def finish(self, p: Names, state: Names) -> Formulas:
         return variance_results(p, state) | self.law.estimates(p)
 
 
 def windows(block: Block, measure: str = "rv") -> Windows:
-    r = block["return"] / block.unit()[:, None]
+    r = block.traded() / block.unit()[:, None]
     first_guess = {"omega0": 0.0, "omega1": 1.0, "omega2": 0.0, "omega3": 0.0}
     columns = {"r": r, "log_x": centred(block.windows(np.log(block.history.columns[measure])))}
-    return Windows(columns, {"mean": r.mean(axis=1), **first_guess})
+    return Windows(columns, {"mean": np.nanmean(r, axis=1), **first_guess})
 
 
 @lru_cache(maxsize=1)

@@ -55,8 +55,8 @@ class _HigherMoments(Recursion):
     @staticmethod
     def return_step(p: Names, state: Names, day: Names) -> tuple[Symbol, Formulas]:
         z, states = realized_garch.variance_step(p, state, day)
-        log_density = GramCharlier.log_density(z, *_shape(p, state), p) - 0.5 * state.log_h
-        return z, {**states, "loglik_r": state.loglik_r + log_density}
+        log_density = GramCharlier.log_density(z, *_shape(p, state), p)
+        return z, states | realized_garch.add_return(state, day, log_density)
 
     def finish(self, p: Names, state: Names) -> Formulas:
         s, k = _shape(p, state)

@@ -1,8 +1,11 @@
 """Check the configuration before any job runs, and say plainly what is wrong with it."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
+from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +36,15 @@ def checked_config(given: Mapping[str, Any], schema_file: Path) -> Config:
     for name, study in config["studies"].items():
         _check_study(study, f"studies.{name}")
     return config
+
+
+def studies_among(arguments: Sequence[str], studies: Collection[str]) -> list[str]:
+    """The studies named on Snakemake's command line. A word that nearly names one is a slip."""
+    for before, word in pairwise(arguments):
+        is_target = not before.startswith("-") and re.fullmatch(r"\w[\w-]*", word)
+        if is_target and word not in studies and get_close_matches(word, studies, cutoff=0.7):
+            raise InputError(f"There is no study '{word}'. {suggestion(word, studies)}")
+    return [word for word in arguments if word in studies]
 
 
 def _refuse_numbers_as_names(mapping: Any, where: str) -> None:
@@ -71,7 +83,10 @@ def _explain(error: jsonschema.ValidationError) -> str:
     value: Any = error.instance
     if error.validator == "additionalProperties":
         key = next(key for key in value if key not in schema["properties"])
-        return f"{where}: unknown key '{key}'. {suggestion(key, schema['properties'])}"
+        hint = suggestion(key, schema["properties"])
+        if where == "config" and key in ("window", "levels", "models", "start", "end", "tails"):
+            hint = f'It belongs to a study: "studies={{league: {{{key}: ...}}}}".'
+        return f"{where}: unknown key '{key}'. {hint}"
     if error.validator == "enum":
         return f"{where}: {value!r} is not known. {suggestion(value, schema['enum'])}"
     if "description" in schema and error.absolute_path:

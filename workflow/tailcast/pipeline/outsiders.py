@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data.own_forecasts import read_own_forecasts
-from tailcast.errors import InputError
+from tailcast.errors import InputError, suggestion
 from tailcast.models.registry import MODELS, ORACLE
+
+DATED = ("forecast", "made")  # a row's date is the day forecast, or the trading day before it
 
 
 def join_oracle(league: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
@@ -17,11 +19,18 @@ def join_oracle(league: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([league, on_its_days], ignore_index=True)
 
 
-def join_own_var(league: pd.DataFrame, file: Mapping[str, Any]) -> tuple[pd.DataFrame, list[str]]:
-    """The league with the file's rows added, and a note on any that could not be."""
+def join_own_var(
+    league: pd.DataFrame, file: Mapping[str, Any], trading_days: pd.Index
+) -> tuple[pd.DataFrame, list[str]]:
+    """The league with the file's rows added, and notes on how they fit in."""
     settings = dict(file)
-    path = Path(settings.pop("path"))
+    path, dated = Path(settings.pop("path")), settings.pop("dated", "forecast")
+    if dated not in DATED:
+        raise InputError(f"own_var.dated: {dated!r} is not known. {suggestion(dated, DATED)}")
     own = read_own_forecasts(path, **settings)
+    if dated == "made":
+        calendar = trading_days.union(league["date"].unique())  # with the day after the last
+        own["date"] = own["date"].map(pd.Series(calendar[1:], calendar[:-1]))
     defaults = {"model": path.stem, "tail": "lower", "es": np.nan}
     own = own.assign(**{name: value for name, value in defaults.items() if name not in own})
     own["model"] = own["model"].map(lambda n: f"own {n}" if n in [*MODELS, ORACLE.name] else n)
@@ -39,9 +48,27 @@ def join_own_var(league: pd.DataFrame, file: Mapping[str, Any]) -> tuple[pd.Data
             f"{path.name}: under two of its rows fall on the league's days and levels, {span}. "
             "Change studies.league.start, .window or .levels to cover the file's."
         )
-    notes = [
-        f"{path.name} gave {len(joined):,} forecasts; ranks use the days that all models share."
-    ]
+    notes = [f"{path.name} gave {len(joined):,} forecasts."]
+    past = joined.dropna(subset="return").groupby(["model", "tail", "level"])
+    if (fewest := past.size().min()) < (every := days.dropna(subset="return")["date"].nunique()):
+        notes.append(
+            f"It covers as few as {fewest:,} of the {every:,} days. At its levels, losses and "
+            "ranks use only the days that all models share, while hits and backtests use all of "
+            "a model's own days. To make them the same, set studies.league.start and .end."
+        )
+    if any(_knows_its_day(rows) for _, rows in past):
+        notes.append(
+            f"Warning: the VaR in {path.name} moves with the return of its own date, which a "
+            "forecast cannot know. If rows are dated by the close at which they were made, give "
+            "`own_var: {path: FILE, dated: made}`."
+        )
     if unused := len(own) - len(joined):
         notes.append(f"{unused:,} rows of {path.name} lie outside the league's {span}.")
     return pd.concat([league, joined[league.columns]], ignore_index=True), notes
+
+
+def _knows_its_day(rows: pd.DataFrame) -> bool:
+    """Whether changes in VaR follow the same day's move, by over four standard errors."""
+    change, move = np.log(rows["var"]).diff()[1:].rank(), rows["return"].abs()[1:].rank()
+    varies = min(change.nunique(), move.nunique()) > 1
+    return varies and change.corr(move) > max(0.15, 4 / np.sqrt(len(change)))

@@ -34,6 +34,8 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
     except Exception as error:
         where = ", ".join(f"{key} {value}" for key, value in job.wildcards.items() if key != "part")
         cause = str(error) if isinstance(error, InputError) else traceback.format_exc()
+        if (study := job.wildcards.get("study")) and cause.startswith(("window:", "start")):
+            cause = f"studies.{study}.{cause}"  # the key's full name in the config
         message = f"{job.rule}{f' ({where})' if where else ''}: {cause}"
         logger.error("%s%s", FAILURE, message)
         sys.exit(f"tailcast: {message}")

@@ -27,7 +27,8 @@ DAY_AND_CLOCK = r"^\s*(?P<day>.*?)[-\sT_,]*(?P<clock>(?:[上下]午 ?)?\d\d?:\d\
 CLOCK = re.compile(
     r"(?i)(?P<before>[上下]午)? ?(?P<hour>\d\d?):(?P<minute>[0-5]\d)"
     r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? ?(?P<after>[ap]\.?m\.?)? ?"
-    r"(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?: ?[A-Z]{2,4}T)?"
+    r"(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+    r"(?: ?[A-Z]{2,4}T| [A-Z]+/[A-Z_]+)?"
 )
 
 Fields = tuple[str, str, str]

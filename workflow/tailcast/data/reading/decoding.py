@@ -90,7 +90,7 @@ def _code_page(data: bytes) -> str:
 
     def sense(encoding: str) -> int:
         text = data[:HEAD].decode(encoding, errors="replace")
-        words = set(re.split(r'[\s,;|"]+', text))
+        words = set(re.findall(r'[^\s,;|"]{2,}', text))  # a misread € could pass for the header C
         return sum(PRICE_HEADERS.find(word) is not None for word in words) + ("年" in text)
 
     return max(CODE_PAGES, key=sense)

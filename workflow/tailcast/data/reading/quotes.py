@@ -8,18 +8,14 @@ import pyarrow.compute as pc
 
 from tailcast.data.notes import Notes, count, listing
 from tailcast.data.reading.columns import Layout, find_columns
-from tailcast.data.reading.numbers import is_numeric
 from tailcast.data.reading.records import dated_rows, numbers
 from tailcast.data.reading.stamps import Stamps
 from tailcast.data.reading.table import Table, is_text
+from tailcast.data.reading.unnamed import OHLC, OPENING_ROWS, look_like_returns, unnamed_prices
 from tailcast.data.reading.vocabulary import PRICE_HEADERS, SQUARE_ROOTS, plain
 from tailcast.data.settings import PRICES, RETURNS, VALUES, FileSettings
 from tailcast.data.zones import from_utc, to_utc
 from tailcast.errors import InputError
-
-OHLC = ("open", "high", "low", "close")
-HEADERLESS_ORDERS = (OHLC, ("open", "close", "high", "low"), ("open", "high", "close", "low"))
-OPENING_ROWS = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +38,7 @@ def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: N
     layout = find_columns(table, PRICE_HEADERS, file)
     table, stamps = dated_rows(_without_events(table, layout, notes), layout, file, notes)
     is_bars = _is_intraday(stamps.clock)
-    positions = _value_positions(table, layout, file, is_bars, notes)
+    positions = _value_positions(table, layout, stamps.clock, file, notes)
     values = numbers(table, layout, positions, file)
     for name, position in positions.items():
         if name in file.squared or plain(layout.headers[position]) in SQUARE_ROOTS:
@@ -51,9 +47,18 @@ def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: N
             signed = any("%" in text for text in table.sample(position))
             values[name] = values[name] if signed else values[name] / 100
     _apply_price(values)
+    if len(table) >= 20 and "close" in positions and look_like_returns(values["close"]):
+        raise InputError(
+            f"{table.name}: {layout.label(positions['close'])} is often negative, so it holds no "
+            "prices. Give prices, or name the column `return` if it holds decimal log returns."
+        )
     if file.intervals and "rv" in values:
         values["intervals"] = np.full(len(table), float(file.intervals))
 
+    if not is_bars and not timezone and (dates := _eastern_midnights(stamps)) is not None:
+        stamps = Stamps(dates)
+        text = f"The dates in {table.name} are local midnights written in UTC (see `timezone`)."
+        notes.add("assumed", text)
     if not is_bars and (stamps.utc is None or _are_midnights(stamps.clock)):
         stamps, file = Stamps(stamps.clock), replace(file, file_timezone=None)  # plain dates
     clock, instant = _exchange_time(stamps, file.file_timezone, timezone)
@@ -88,6 +93,16 @@ def _are_midnights(clock: np.ndarray) -> bool:
     return bool((clock == clock.astype("datetime64[D]")).all())
 
 
+def _eastern_midnights(stamps: Stamps) -> np.ndarray | None:
+    """East of Greenwich a date in UTC falls on the evening before, so Mondays show as Sundays."""
+    if stamps.utc is None or not np.array_equal(stamps.utc, stamps.clock):
+        return None
+    written = stamps.clock.astype("datetime64[D]")
+    following = written + (stamps.clock > written)
+    moved = np.is_busday(following).all() and not np.is_busday(written).all()
+    return following.astype(stamps.clock.dtype) if moved else None
+
+
 def _without_events(table: Table, layout: Layout, notes: Notes) -> Table:
     """Yahoo's page lists dividends and splits between the prices, in the cell after the date."""
     after_date = table.columns[layout.positions["date"] + 1 :]
@@ -103,15 +118,16 @@ def _without_events(table: Table, layout: Layout, notes: Notes) -> Table:
 
 
 def _value_positions(
-    table: Table, layout: Layout, file: FileSettings, is_bars: bool, notes: Notes
+    table: Table, layout: Layout, clock: np.ndarray, file: FileSettings, notes: Notes
 ) -> dict[str, int]:
     """The columns to read. `price` is the one that stands in for the close, if another does."""
+    is_bars = _is_intraday(clock)
     found = {name: layout.positions[name] for name in VALUES if name in layout.positions}
     if file.price == "close" and "close" not in found and "adj_close" in found:
         found["close"] = found.pop("adj_close")
     named_price = file.price not in PRICES and layout.locate(file.price) is not None
     if not named_price and not found.keys() & {"close", "return", "rv", file.price}:
-        found = _unnamed(table, layout, file, notes) | found
+        found = unnamed_prices(table, layout, clock, file, notes) | found
     if file.price != "close":
         name = (PRICE_HEADERS.find(file.price) or ("price",))[0]
         position = found.get(name, layout.locate(file.price))
@@ -141,54 +157,6 @@ def _value_positions(
     if not found.keys() & wanted:
         raise InputError(f"{table.name} has none of the columns in `use`: only {listing(found)}.")
     return {name: position for name, position in found.items() if name in wanted}
-
-
-def _unnamed(table: Table, layout: Layout, file: FileSettings, notes: Notes) -> dict[str, int]:
-    """Prices in a file whose headers are missing or unknown, where the content leaves no doubt."""
-    if file.symbol and (position := layout.locate(file.symbol)) is not None:
-        return {"close": position}
-    free = [
-        position
-        for position in range(len(layout.headers))
-        if position not in layout.positions.values() and is_numeric(table, position)
-    ]
-    after = [position for position in free if position > layout.positions["date"]] or free
-    head = replace(
-        table, columns=[c[:OPENING_ROWS] for c in table.columns], lines=table.lines[:OPENING_ROWS]
-    )
-    values = list(numbers(head, layout, {str(p): p for p in after[:4]}, file).values())
-    guess: tuple[str, ...] = ()
-    if len(after) == 1 and plain(layout.headers[after[0]]) not in ("volume", "vol", "amount"):
-        guess = ("return",) if np.mean(values[0] < 0) > 0.1 else ("close",)
-    elif len(after) == 2 and _is_volume(values[1]) and not _is_volume(values[0]):
-        guess = ("close",)
-    elif len(after) >= 4:
-        guess = next((order for order in HEADERLESS_ORDERS if _are_bars(order, values)), ())
-    if not guess or layout.positions.keys() & set(OHLC):
-        raise InputError(
-            f"{table.name} has no column that is clearly the close among {layout.describe()}. "
-            f"Name it with `columns`, as in {{close: {after[-1] + 1 if after else 2}}}; if the "
-            "columns are several symbols, set `symbol`."
-        )
-    labels = listing(layout.label(position) for position in after[: len(guess)])
-    text = f"By content, {labels} of {table.name} must hold {listing(guess)} (see `columns`)."
-    notes.add("assumed", text)
-    return dict(zip(guess, after, strict=False))
-
-
-def _is_volume(values: np.ndarray) -> bool:
-    """Whole numbers that change from row to row far more than any price."""
-    steps = np.abs(np.diff(np.log(values[values > 0])))
-    return bool((values % 1 == 0).all() and len(steps) and np.median(steps) > 0.1)
-
-
-def _are_bars(order: tuple[str, ...], values: list[np.ndarray]) -> bool:
-    bar = pd.DataFrame(dict(zip(order, values, strict=True))).dropna()
-    ends = bar[["open", "close"]]
-    inside = (bar["low"] <= ends.min(axis=1)) & (ends.max(axis=1) <= bar["high"])
-    # Four symbols may happen to lie in this order too, but much further apart than they move.
-    narrow = (bar["high"] - bar["low"]).mean() <= 10 * bar["close"].diff().abs().mean()
-    return bool(inside.mean() > 0.95 and (narrow or len(bar) == 1))
 
 
 def _apply_price(values: dict[str, np.ndarray]) -> None:

@@ -139,6 +139,12 @@ def _days(
         return np.array(days, dtype=float)
 
     unsettled = [index for index, entry in enumerate(parsed) if entry and entry[1] is None]
+    if _half_converted([entry for entry in parsed if entry]):
+        raise InputError(
+            f"{table.where(np.argmax(codes == unsettled[0]))}: '{texts[unsettled[0]]}' is text, "
+            "while all dates up to the 12th of a month are real dates. A spreadsheet has swapped "
+            "day and month in those. Give the original file, not one saved from the spreadsheet."
+        )
     if order or not unsettled:
         return under(order or "ymd")
     readings = {order: under(order) for order in ORDER_NAMES}
@@ -162,6 +168,13 @@ def _days(
         )
     notes.add("assumed", f"Dates in {table.name} such as {example} are {ORDER_NAMES[orders[0]]}.")
     return readings[orders[0]]
+
+
+def _half_converted(dates: list[tuple[written.Fields, str | None]]) -> bool:
+    """Excel converts the dates that fit its own order of day and month, and leaves the others."""
+    converted = [int(fields[2]) for fields, order in dates if order == "ymd"]
+    left = [max(map(int, fields[:2])) for fields, order in dates if order is None]
+    return min(len(converted), len(left)) >= 5 and max(converted) <= 12 < min(left)
 
 
 def _at_times(table: Table, days: np.ndarray, clocks: Distinct) -> Stamps:

@@ -27,7 +27,8 @@ class Vocabulary:
         if found := self._meanings.get(plain(header)):
             return found
         # Units, as in Wind's 收盘价(元), and a symbol in front, as in R's GSPC.Close.
-        bare = re.sub(r"[(（\[].*?[)）\]]", "", header)
+        bare = re.sub(r"[(（\[](?![\d.]+ ?%).*?[)）\]]", "", header)
+        bare = re.sub(r"(?<=Close) .*price adjusted for.*", "", bare)  # Yahoo's page's help text
         if found := self._meanings.get(plain(bare)):
             return found[0], found[1] + 100
         if match := SYMBOL_FIRST.fullmatch(bare.strip()):
@@ -48,15 +49,15 @@ PRICE_HEADERS = Vocabulary({
     "time": "时间 時間 交易时间 Zeit Uhrzeit Heure Hora Ora Время",
     "symbol": """ticker ts_code code sec_code security wind_code thscode stkcd order_book_id
         instrument 代码 证券代码 股票代码 指数代码 代碼""",
-    "open": """open_price opening_price px_open o 开盘 开盘价 開盤 開盤價 始値 Eröffnung Eröffn
-        Eröffnungskurs Erster Ouverture Ouv Apertura Abertura Открытие Откр""",
+    "open": """open_price opening_price px_open o 开盘 开盘价 開盤 開盤價 開市 始値 Eröffnung
+        Eröffn Eröffnungskurs Erster Ouverture Ouv Apertura Abertura Otwarcie Открытие Откр""",
     "high": """high_price px_high highest h max 最高 最高价 最高價 高値 Hoch Höchstkurs Plus_Haut
-        高 Haut Máximo Máxima Massimo Максимум Макс""",
+        高 Hoog Haut Máximo Máxima Massimo Максимум Макс""",
     "low": """low_price px_low lowest l min 最低 最低价 最低價 安値 Tief Tiefstkurs Plus_Bas
-        低 Bas Mínimo Mínima Minimo Минимум Мин""",
+        低 Laag Bas Mínimo Mínima Minimo Минимум Мин""",
     "close": """close_price closing_price closing close/last px_last clsprc 收盘 收盘价 收盤 收盤價
         終値 Schluss Schlusskurs Clôture Cierre Fechamento Chiusura Закрытие last last_price
-        price prices c Zuletzt Kurs Dernier Último Цена 价格 종가""",
+        price prices c Zuletzt Kurs Dernier Último Laatste Ostatnio Цена 价格 收市 单位净值 종가""",
     "adj_close": "adjusted_close adjusted adj_price 复权收盘价",
     "return": "returns log_return log_returns logret ret r_cc daily_return 对数收益率 收益率",
     "open_to_close": "r_oc",
@@ -80,7 +81,10 @@ SQUARE_ROOTS = {"rvol", "bvol", "rvolp", "rvolm"}
 FORECAST_HEADERS = Vocabulary({
     "date": DATE,
     "time": "",
-    "level": "alpha probability tail_probability p confidence confidence_level",
+    "forecast_date": "target_date",
+    "level": "alpha probability tail_probability p",
+    "confidence": "confidence_level",
+    "horizon": "holding_period",
     "var": "value_at_risk",
     "es": "expected_shortfall cvar",
     "model": "method name",

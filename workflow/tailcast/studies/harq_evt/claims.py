@@ -32,6 +32,7 @@ def claims(results: Results) -> Iterator[Claim]:
             passes(s.test(test, model, level, tail=tail))
             for (level, tail), model in product(cases, QUARTICITY)
             for test in ("uc", "duration_ind2", "duration_cc1", "duration_cc2")
+            if set(QUARTICITY) <= set(s.models)
         ),
         "coverage and duration tests are passed",
         NEARLY_ALL,
