@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# Before NumPy loads. On small matrices, BLAS threads only spin and starve the other test process.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 @pytest.fixture(scope="session")
 def real_data():
