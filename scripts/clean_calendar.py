@@ -4,8 +4,8 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.design import estimate_calendar
 from tailcast.pipeline.samples import earliest_span, read_inputs
+from tailcast.rolling.design import estimate_calendar
 
 
 def main(job: Any) -> None:

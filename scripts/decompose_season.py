@@ -4,8 +4,8 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.design import estimate_season
 from tailcast.pipeline.samples import earliest_span, read_inputs
+from tailcast.rolling.design import estimate_season
 
 
 def main(job: Any) -> None:

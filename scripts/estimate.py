@@ -5,11 +5,11 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.design import Inputs
-from tailcast.forecasting import Part, fit_in_sample, roll
-from tailcast.models.predictive import Forecasts
 from tailcast.pipeline.estimates import write_estimates
 from tailcast.pipeline.samples import Settings, read_inputs, runs
+from tailcast.rolling.design import Inputs
+from tailcast.rolling.loop import Part, fit_in_sample, roll
+from tailcast.rolling.predictive import Forecasts
 from tailcast.studies import STUDIES
 
 

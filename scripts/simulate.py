@@ -8,9 +8,9 @@ import numpy as np
 
 from tailcast.data.simulation import simulate
 from tailcast.distributions.mixture import NormalMixture
-from tailcast.models.predictive import Forecasts, Predictive, all_ok
 from tailcast.models.registry import ORACLE
 from tailcast.pipeline.estimates import write_estimates
+from tailcast.rolling.predictive import Forecasts, Predictive, all_ok
 
 
 def main(job: Any) -> None:

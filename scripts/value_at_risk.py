@@ -7,11 +7,11 @@ from typing import Any
 from tailcast.pipeline.script import run
 
 from tailcast.data.market import Market
-from tailcast.design import shortfall
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.estimates import read_estimates
 from tailcast.pipeline.outsiders import join_oracle, join_own_var
-from tailcast.risk import in_points, risk_table
+from tailcast.rolling.design import obstacle
+from tailcast.rolling.risk import in_points, risk_table
 from tailcast.studies import STUDIES
 
 
@@ -36,9 +36,7 @@ def main(job: Any) -> None:
     if STUDIES[job.wildcards.study].in_points:
         table = table.assign(**in_points(table, market))
     table.to_parquet(job.output.forecasts)
-    left_out = {
-        name: why for name in settings["models"] if (why := shortfall(MODELS[name], market))
-    }
+    left_out = {name: why for name in settings["models"] if (why := obstacle(MODELS[name], market))}
     Path(job.output.notes).write_text(json.dumps({"left_out": left_out, "notes": notes}))
 
 

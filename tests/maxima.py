@@ -10,10 +10,10 @@ from greenlet import getcurrent, greenlet
 from scipy.optimize import minimize
 
 from samples import public_series
-from tailcast.design import Inputs
 from tailcast.estimation.rolling import fit
 from tailcast.models import garch, nig_dcs, realized_garch, realized_moments
-from tailcast.models.history import Block
+from tailcast.rolling.design import Inputs
+from tailcast.rolling.history import Block
 
 DAYS = 224
 

@@ -14,7 +14,7 @@ import tailcast
 from tailcast.data.simulation import simulate
 from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.recursion import Parameter, Recursion, Windows
-from tailcast.models.history import Block, History
+from tailcast.rolling.history import Block, History
 
 ROOT = Path(__file__).resolve().parents[1]
 

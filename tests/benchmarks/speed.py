@@ -20,10 +20,10 @@ import tailcast
 from samples import data_folder, public_series
 from tailcast.data.ingest import ingest
 from tailcast.data.settings import SeriesSettings
-from tailcast.design import Inputs
 from tailcast.distributions.nig import NormalInverseGaussian
 from tailcast.models import garch, har, nig_dcs, realized_garch, realized_moments
-from tailcast.models.history import Block
+from tailcast.rolling.design import Inputs
+from tailcast.rolling.history import Block
 
 
 def race(work, ours, theirs, counts, quality):

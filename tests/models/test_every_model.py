@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import tailcast
 from samples import simulated_bars
-from tailcast.design import Inputs, Span
-from tailcast.forecasting import Part, roll
 from tailcast.models.registry import MODELS
+from tailcast.rolling.design import Inputs, Span
+from tailcast.rolling.loop import Part, roll
 
 PRICES = ["open", "high", "low", "close"]
 LEVELS = [0.25, 0.1, 0.05, 0.01, 0.001]

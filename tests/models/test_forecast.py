@@ -12,14 +12,14 @@ from scipy import stats
 import obvious
 import tailcast
 from samples import closes, one_window, simulated_bars
-from tailcast.design import Inputs
 from tailcast.distributions.expansions import GramCharlier
 from tailcast.estimation.rolling import fit
 from tailcast.models import garch, har
 from tailcast.models.inference import garch_errors
-from tailcast.models.predictive import Predictive
 from tailcast.models.registry import MODELS
-from tailcast.models.variants import apply_variant
+from tailcast.rolling.design import Inputs
+from tailcast.rolling.predictive import Predictive
+from tailcast.rolling.variants import apply_variant
 
 GARCH = {"mu": 3e-4, "omega": 4e-6, "alpha": 0.08, "beta": 0.88, "nu": 6.0}
 RETURNS = obvious.simulate_garch(1200, GARCH, "t", np.random.default_rng(0))

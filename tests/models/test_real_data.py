@@ -8,14 +8,14 @@ from numpy.testing import assert_allclose
 import tailcast
 from maxima import CASES, shortfalls
 from samples import first, hit_counts, one_window, public_series
-from tailcast.design import Inputs, Span
 from tailcast.estimation.recursion import Parameter
 from tailcast.estimation.rolling import fit
-from tailcast.forecasting import fit_in_sample
 from tailcast.models import garch, har, realized_garch, realized_moments
 from tailcast.models.extreme_value import fit_pareto
 from tailcast.models.inference import garch_errors, realized_garch_errors
 from tailcast.models.registry import MODELS
+from tailcast.rolling.design import Inputs, Span
+from tailcast.rolling.loop import fit_in_sample
 
 
 def reference(real_data, name):

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from tailcast.errors import InputError
 
 if TYPE_CHECKING:
+    from tailcast.api.forecasting import forecast
     from tailcast.data.loading import load
     from tailcast.evaluation.backtests import backtest
-    from tailcast.forecasting import forecast
     from tailcast.models.registry import model_names
 
 __version__ = "0.1.0"
@@ -20,9 +20,15 @@ __all__ = ["InputError", "backtest", "forecast", "load", "model_names"]
 
 _HOMES = {
     "load": "tailcast.data.loading",
-    "forecast": "tailcast.forecasting",
+    "forecast": "tailcast.api.forecasting",
     "backtest": "tailcast.evaluation.backtests",
     "model_names": "tailcast.models.registry",
+    "load_panel": "tailcast.data.panels.loading",
+    "portfolio": "tailcast.data.portfolios",
+    "compare": "tailcast.evaluation.standings",
+    "fit": "tailcast.api.fitting",
+    "register": "tailcast.api.registering",
+    "contributions": "tailcast.api.contributing",
 }
 
 

@@ -27,12 +27,16 @@ class Market(Stored):
             by the time at which the interval ends. The night is left out.
         minutes: The length of a sampling interval.
         notes: What was read, assumed and dropped.
+        assets: For a portfolio, each asset's log return, on the index of `daily`.
+        weights: For a portfolio, the weights held from each day's close to the next.
     """
 
     daily: pd.DataFrame
     intraday: pd.DataFrame | None = None
     minutes: int | None = None
     notes: tuple[Note, ...] = ()
+    assets: pd.DataFrame | None = None
+    weights: pd.DataFrame | None = None
 
     def has_slots(self, minutes: int) -> bool:
         """Whether the day can be cut into slots of this length."""

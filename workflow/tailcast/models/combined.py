@@ -23,8 +23,8 @@ from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import exp
 from tailcast.estimation.symbols import known, where
 from tailcast.models import garch, realized_garch
-from tailcast.models.history import Block
-from tailcast.models.predictive import Predictive, worst
+from tailcast.rolling.history import Block
+from tailcast.rolling.predictive import Predictive, worst
 
 # Weights by decay. What they leave of 1 goes to the window's mean.
 WITH_MEASURE = {"size": {0.6: 0.2, 0.9: 0.3, 0.98: 0.15}, "loss": {0.85: 0.2}}

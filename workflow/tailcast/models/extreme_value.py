@@ -12,7 +12,7 @@ from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion,
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import exp, log
 from tailcast.estimation.symbols import where
-from tailcast.models.predictive import worst
+from tailcast.rolling.predictive import worst
 
 
 @dataclass(frozen=True)

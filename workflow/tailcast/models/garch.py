@@ -18,8 +18,8 @@ from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion,
 from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import Symbol, known, sqrt, where
-from tailcast.models.history import Block
-from tailcast.models.predictive import Predictive
+from tailcast.rolling.history import Block
+from tailcast.rolling.predictive import Predictive
 
 LAWS: dict[str, type[Innovation]] = {"normal": Normal, "t": StudentT, "ged": GeneralisedError}
 _BACKCAST = 0.94 ** np.arange(75)

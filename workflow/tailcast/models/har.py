@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tailcast.models.extreme_value import fit_tails
-from tailcast.models.history import Block
-from tailcast.models.predictive import Predictive, flag, worst
+from tailcast.rolling.history import Block
+from tailcast.rolling.predictive import Predictive, flag, worst
 
 WEEK, MONTH = 5, 22
 

@@ -8,8 +8,8 @@ from tailcast.estimation.rolling import Fits
 from tailcast.estimation.sandwich import sandwich_errors
 from tailcast.models import realized_moments
 from tailcast.models.garch import Garch
-from tailcast.models.history import Block
 from tailcast.models.realized_garch import VARIANCE
+from tailcast.rolling.history import Block
 
 
 def _bounds(fits: Fits) -> list[tuple[float, float]]:

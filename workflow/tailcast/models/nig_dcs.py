@@ -22,8 +22,8 @@ from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion,
 from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import SMALLEST_BESSEL_ARGUMENT, exp
 from tailcast.estimation.symbols import Symbol, clip, known, sqrt, where
-from tailcast.models.history import Block
-from tailcast.models.predictive import Predictive, worst
+from tailcast.rolling.history import Block
+from tailcast.rolling.predictive import Predictive, worst
 
 STATE_BOUNDS = {
     "mu": (-2.0, 2.0),

@@ -22,8 +22,8 @@ from tailcast.estimation.regression import Measurement
 from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import exp, log
 from tailcast.estimation.symbols import Symbol, clip, known, where
-from tailcast.models.history import Block, centred
-from tailcast.models.predictive import Predictive
+from tailcast.rolling.history import Block, centred
+from tailcast.rolling.predictive import Predictive
 
 LAWS: dict[str, type[Innovation]] = {
     "normal": Normal,

@@ -25,8 +25,8 @@ from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import exp
 from tailcast.estimation.symbols import Symbol, clip, known, where
 from tailcast.models import realized_garch
-from tailcast.models.history import Block, centred
-from tailcast.models.predictive import Predictive
+from tailcast.rolling.history import Block, centred
+from tailcast.rolling.predictive import Predictive
 
 SKEWNESS = Measurement("delta", regressors=2, limit=20)
 KURTOSIS = Measurement("theta", regressors=2, limit=20)

@@ -1,49 +1,7 @@
-"""Every model: its name, where it lives and what it needs. Standard library only.
-
-The function `family.function(block, **options)` turns a block of windows into a `Predictive`.
-"""
-
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+"""Every model by name. Standard library only: the Snakefile imports this."""
 
 from tailcast.errors import InputError, suggestion
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    name: str
-    label: str  # as in its paper's tables
-    home: str  # "family.function", within tailcast.models
-    options: Mapping[str, Any] = field(default_factory=dict)
-    needs: tuple[str, ...] = ()  # realized measures; every model needs daily returns
-    variants: tuple[str, ...] = ()  # beside `default` and `relative`, which every model has
-    smallest_window: int = 100
-    prefers: tuple[str, ...] = ()  # measures used where the series has them
-
-    @property
-    def family(self) -> str:
-        return self.home.partition(".")[0]
-
-    @property
-    def slot_minutes(self) -> int | None:
-        return self.options.get("minutes")
-
-    @property
-    def inputs(self) -> str:
-        if self.slot_minutes:
-            return f"bars that make {self.slot_minutes}-minute slots"
-        if self.prefers:
-            return f"daily closes; uses {', '.join(self.prefers)} or the range if there"
-        return ", ".join(self.needs) or "daily closes"
-
-    def check_window(self, window: int, where: str = "window") -> None:
-        if window < self.smallest_window:
-            raise InputError(
-                f"{where}: {window} returns are too few for {self.name}. Give at least "
-                f"{self.smallest_window}."
-            )
-
+from tailcast.rolling.model import Model
 
 _PRINTED = ("printed", "printed-relative")
 _HAR = {

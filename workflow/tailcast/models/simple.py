@@ -4,8 +4,8 @@ import numpy as np
 
 from tailcast.distributions.empirical import Empirical, SimulatedNormal
 from tailcast.distributions.symmetric import Normal
-from tailcast.models.history import Block
-from tailcast.models.predictive import Predictive, all_ok
+from tailcast.rolling.history import Block
+from tailcast.rolling.predictive import Predictive, all_ok
 
 RISKMETRICS_DECAY = 0.94
 

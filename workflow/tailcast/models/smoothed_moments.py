@@ -16,8 +16,8 @@ from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion,
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import exp, log
 from tailcast.estimation.symbols import known, where
-from tailcast.models.history import Block
-from tailcast.models.predictive import Predictive, flag, worst
+from tailcast.rolling.history import Block
+from tailcast.rolling.predictive import Predictive, flag, worst
 
 
 def _logit(decay: float) -> float:

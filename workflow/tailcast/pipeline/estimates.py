@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tailcast.models.predictive import Forecasts, Predictive
 from tailcast.models.registry import MODELS, ORACLE
+from tailcast.rolling.predictive import Forecasts, Predictive
 
 _NUMBERS = pa.map_(pa.string(), pa.float64())
 _SCHEMA = pa.schema(

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from tailcast.data.market import Market
-from tailcast.design import Inputs, Span, automatic_window, shortfall
 from tailcast.models.registry import MODELS, Model
+from tailcast.rolling.design import Inputs, Span, automatic_window, obstacle
 
 Settings = Mapping[str, Any]
 
@@ -30,7 +30,7 @@ def spans(inputs: Inputs, settings: Settings) -> list[Span]:
     own_windows = [
         (inputs.history(MODELS[name]), window)
         for name, window in settings["model_windows"].items()
-        if not shortfall(MODELS[name], inputs.market)
+        if not obstacle(MODELS[name], inputs.market)
     ]
 
     def earliest(window: int) -> pd.Timestamp:
@@ -48,7 +48,7 @@ def earliest_span(inputs: Inputs, settings: Settings) -> Span:
 
 def runs(inputs: Inputs, settings: Settings) -> Iterator[tuple[Sequence[Model], Span]]:
     """The models that the series can feed, in groups that share a span."""
-    models = [MODELS[n] for n in settings["models"] if not shortfall(MODELS[n], inputs.market)]
+    models = [MODELS[n] for n in settings["models"] if not obstacle(MODELS[n], inputs.market)]
     own = settings["model_windows"]
     for span in spans(inputs, settings) if models else []:
         for window, group in groupby(models, lambda model: own.get(model.name)):

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import pandas as pd
 
-from tailcast.design import Inputs, shortfall
-from tailcast.models.history import Block, History
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.estimates import read_parameters
 from tailcast.pipeline.samples import Settings, earliest_span
+from tailcast.rolling.design import Inputs, obstacle
+from tailcast.rolling.history import Block, History
 
 FINDINGS = ["group", "model", "item", "x", "date", "value"]
 
@@ -20,7 +20,7 @@ class Evidence:
     def __init__(self, inputs: Inputs, settings: Settings, estimates: Sequence[str]) -> None:
         self.inputs = inputs
         self.span = earliest_span(inputs, settings)
-        self.models = [n for n in settings["models"] if not shortfall(MODELS[n], inputs.market)]
+        self.models = [n for n in settings["models"] if not obstacle(MODELS[n], inputs.market)]
         self._estimates = estimates
         self._found: list[pd.DataFrame] = []
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from tailcast.data.notes import listing
-from tailcast.models.predictive import STATUSES
 from tailcast.models.registry import MODELS, label
 from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, percent
+from tailcast.rolling.predictive import STATUSES
 from tailcast.studies.results import Results, Sample, select
 from tailcast.studies.verdicts import FEWEST_DAYS
 

@@ -7,8 +7,8 @@ from scipy.special import ndtr
 from tailcast.estimation.rolling import fit
 from tailcast.evaluation import diagnostics
 from tailcast.models import garch
-from tailcast.models.history import Block
 from tailcast.models.inference import garch_errors
+from tailcast.rolling.history import Block
 from tailcast.studies.evidence import Evidence
 
 PORTMANTEAU_LAGS, RESIDUAL_LM_LAGS = 20, 12

@@ -7,8 +7,8 @@ from scipy.special import chdtri, rel_entr
 
 from tailcast.distributions.symmetric import GeneralisedError, Normal, StudentT
 from tailcast.models.registry import label
-from tailcast.models.variants import PRINTED_MULTIPLIERS
 from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, percent, stars
+from tailcast.rolling.variants import PRINTED_MULTIPLIERS
 from tailcast.studies.results import Results, Sample
 from tailcast.studies.verdicts import SIGNIFICANCE, hit_rate
 

@@ -7,8 +7,8 @@ from scipy.stats import genpareto
 from tailcast.distributions.pareto import tail_count
 from tailcast.evaluation import diagnostics
 from tailcast.models import har
-from tailcast.models.history import Block
 from tailcast.models.registry import MODELS
+from tailcast.rolling.history import Block
 from tailcast.studies.evidence import Evidence
 
 

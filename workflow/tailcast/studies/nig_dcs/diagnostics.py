@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.stats import norminvgauss
 
 from tailcast.data import calendar_effects
-from tailcast.design import SLOT_MINUTES
 from tailcast.evaluation import diagnostics
+from tailcast.rolling.design import SLOT_MINUTES
 from tailcast.studies.evidence import Evidence
 
 LAGS = 20

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from tailcast.design import SLOT_MINUTES
 from tailcast.models.registry import label
 from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, starred, stars
+from tailcast.rolling.design import SLOT_MINUTES
 from tailcast.studies.results import Results, Sample
 
 CUTS = (0.05, 0.01, 0.001)

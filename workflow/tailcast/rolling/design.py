@@ -10,10 +10,10 @@ from tailcast.data import calendar_effects
 from tailcast.data.market import MEASURES, Market
 from tailcast.data.season import calendar_day, yearly_cycle
 from tailcast.errors import InputError
-from tailcast.models.history import History
-from tailcast.models.registry import MODELS, Model
+from tailcast.rolling.history import History
+from tailcast.rolling.model import SMALLEST_WINDOW, Model
 
-SLOT_MINUTES = sorted({m.slot_minutes for m in MODELS.values() if m.slot_minutes})
+SLOT_MINUTES = (10, 20, 30, 40)
 LONGEST_AUTOMATIC_WINDOW = 1000
 HALT_DAYS = 3  # from the third day with an unchanged close, trading counts as halted
 
@@ -31,8 +31,8 @@ class Span:
         dates, window = history.dates[:-1], self.window
         if window >= len(dates):
             remedy = f"Choose a window below {len(dates):,}."
-            if len(dates) <= (usual := MODELS["garch-t"].smallest_window):
-                remedy = f"Give more days: most models need a window of {usual} or more."
+            if len(dates) <= SMALLEST_WINDOW:
+                remedy = f"Give more days: most models need a window of {SMALLEST_WINDOW} or more."
             raise InputError(
                 f"window: {what} has {len(dates):,} returns, and a window of {window:,} leaves "
                 f"none to forecast. {remedy}"
@@ -76,8 +76,12 @@ def estimate_season(inputs: "Inputs", span: Span) -> pd.DataFrame:
     return yearly_cycle(returns.loc[span.first_window(inputs.market)])
 
 
-def shortfall(model: Model, market: Market) -> str | None:
+def obstacle(model: Model, market: Market) -> str | None:
     """Why the market cannot feed the model, if it cannot."""
+    if model.portfolio and market.assets is None:
+        return "needs a portfolio, and this is a single series"
+    if model.regressor and "regressor" not in market.daily:
+        return "needs a `regressor` column, which the series lacks"
     if model.slot_minutes and not market.has_slots(model.slot_minutes):
         if market.intraday is None:
             return "needs intraday bars, which the series lacks"
@@ -118,7 +122,7 @@ class Inputs:
         market = self.market
         if self.calendar is not None:
             market = calendar_effects.remove_effects(market, self.calendar)
-        parts = [market.daily.filter(["return", "open_to_close", *MEASURES])]
+        parts = [market.daily.filter(["return", "open_to_close", "regressor", *MEASURES])]
         unchanged = self.market.daily["return"].eq(0)
         parts.append(unchanged.rolling(HALT_DAYS).sum().eq(HALT_DAYS).rename("halted"))
         if {"high", "low"} <= set(market.daily):  # Parkinson's estimate of the day's variance
@@ -129,6 +133,8 @@ class Inputs:
             parts.append(
                 slots.set_axis([f"{minutes}min_{i + 1}" for i in range(slots.shape[1])], axis=1)
             )
+        if market.assets is not None and market.weights is not None:
+            parts += [market.assets.add_prefix("asset_"), market.weights.add_prefix("weight_")]
         return pd.concat(parts, axis=1).dropna(subset="return")
 
     @cached_property

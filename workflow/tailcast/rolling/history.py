@@ -35,6 +35,8 @@ class Block:
     days: range
     seed: int = 0
     in_sample: bool = False
+    levels: tuple[float, ...] = ()  # with `tails`, only for models that are fitted for each level
+    tails: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.days)

@@ -7,8 +7,8 @@ import numpy as np
 from tailcast.distributions.expansions import CornishFisher, GramCharlier
 from tailcast.distributions.law import Law, Tail
 from tailcast.errors import InputError, suggestion
-from tailcast.models.predictive import Predictive
-from tailcast.models.registry import Model
+from tailcast.rolling.model import Model
+from tailcast.rolling.predictive import Predictive
 
 # Wang, Xiang and Zhang (2022), Table 6. Those for t and GED are not unit-variance quantiles.
 PRINTED_MULTIPLIERS = {

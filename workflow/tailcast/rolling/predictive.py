@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast.distributions.law import Law
-from tailcast.models.registry import Model
+from tailcast.rolling.model import Model
 
 STATUSES = ("ok", "bound", "repaired", "failed")  # from best to worst
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from tailcast.data.market import Market
 from tailcast.errors import InputError
-from tailcast.models.predictive import Forecasts
-from tailcast.models.variants import apply_variant, defined_levels, variants_of
+from tailcast.rolling.predictive import Forecasts
+from tailcast.rolling.variants import apply_variant, defined_levels, variants_of
 
 TAILS = ("lower", "upper")
 GROUP = ["window", "sample", "model", "variant", "tail", "level"]

@@ -1,0 +1,1 @@
+"""The machinery that runs any model through a market, day by day."""
