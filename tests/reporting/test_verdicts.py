@@ -27,7 +27,7 @@ def test_a_short_series_does_not_win_the_league():
     long = [("a", 1000, "combined", 1.03), ("a", 1000, "garch-t", 1)]
     short = [("b", 20, "combined", 0.8), ("b", 20, "garch-t", 1)]
     assert lowest_pooled_loss(league(*long, *short)).verdict == "does not hold"
-    assert lowest_pooled_loss(league(*short)).verdict == "not testable on this data"
+    assert lowest_pooled_loss(league(*short)).verdict == "not testable"
 
 
 @pytest.mark.parametrize(

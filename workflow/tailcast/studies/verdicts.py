@@ -17,11 +17,24 @@ _RULES: dict[str, Callable[[float], bool]] = {
 }
 
 
+HOLDS, MIXED, FAILS, NOT_TESTABLE = "holds", "mixed", "does not hold", "not testable"
+NO_VERDICT = ""  # simulated data cannot judge a claim about markets
+OWN_SAMPLE = "the paper's sample"
+OTHER_VENDOR = "its period from another vendor"
+OTHER_DATA = "other data"
+SIMULATED = "simulated"
+
+
 @dataclass(frozen=True)
 class Claim:
+    """A row of the scorecard: one statement, judged on one kind of sample."""
+
     statement: str
-    verdict: str  # holds, does not hold, or not testable on this data
+    verdict: str  # HOLDS, MIXED, FAILS, NOT_TESTABLE or NO_VERDICT
     evidence: str
+    sample: str = OTHER_DATA  # OWN_SAMPLE, OTHER_VENDOR, OTHER_DATA or SIMULATED
+    section: str = ""  # where the paper says it
+    ours: bool = False  # a further finding of ours, which no tally of a paper's claims counts
 
 
 def judge(
@@ -52,7 +65,7 @@ def judge(
 
 
 def untestable(statement: str, reason: str) -> Claim:
-    return Claim(statement, "not testable on this data", f"{reason[0].upper()}{reason[1:]}.")
+    return Claim(statement, NOT_TESTABLE, f"{reason[0].upper()}{reason[1:]}.")
 
 
 def passes(test: Any) -> bool | None:
