@@ -17,6 +17,12 @@ RETURNS = ("return", "open_to_close")
 VARIANCES = ("rv", "bpv", "jump", "rv_up", "rv_down", "rq", "rrv")
 VALUES = (*PRICES, *RETURNS, *VARIANCES, "rs", "rk", "m3", "m4", "intervals")
 COLUMNS = ("date", "time", "symbol", *VALUES)
+POWERS = {  # the power of the return's unit that each column carries
+    "return": 1, "open_to_close": 1, "rv": 2, "bpv": 2, "jump": 2, "rv_up": 2, "rv_down": 2,
+    "rrv": 2, "m3": 3, "m4": 4, "rq": 4,
+}  # fmt: skip
+SCALES = ("decimal", "percent")
+RETURN_KINDS = ("log", "simple")
 DAY_MINUTES = 1440
 
 Hours = tuple[tuple[int, int], ...]
@@ -39,6 +45,7 @@ class FileSettings:
     encoding: str | None = None
     sheet: str | int | None = None
     symbol: str | None = None
+    units: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -165,6 +172,16 @@ def _some_of(*choices: str) -> Callable[[Any], tuple[str, ...]]:
     return lambda value: tuple(map(_one_of(*choices), _items(value)))
 
 
+def _units(value: Any) -> tuple[str, ...]:
+    """One or two words, such as `percent`, `simple` or `simple percent`."""
+    given = [word for item in _items(value) for word in re.split(r"[\s,]+", str(item).strip())]
+    words = _some_of(*SCALES, *RETURN_KINDS)(given)
+    for pair in (SCALES, RETURN_KINDS):
+        if set(pair) <= set(words):
+            raise InputError(f"{pair[0]} and {pair[1]} exclude each other. Give one.")
+    return words
+
+
 def _columns(value: Any) -> dict[str, str | int]:
     if not isinstance(value, Mapping):
         raise InputError("expected our names with the file's, such as {date: Day, close: 5}.")
@@ -258,4 +275,5 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "encoding": _encoding,
     "sheet": _name_or_position,
     "symbol": _text,
+    "units": _units,
 }

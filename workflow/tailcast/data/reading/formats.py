@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,13 +14,12 @@ import pyarrow as pa
 from tailcast.data.notes import Notes, listing
 from tailcast.data.reading.decoding import as_utf8
 from tailcast.data.reading.delimited import NoTable, read_delimited
+from tailcast.data.reading.r_objects import R_OBJECT, R_WORKSPACES, r_frames
 from tailcast.data.reading.table import Table, check_rows
 from tailcast.data.reading.unpacking import ZIP, Content, contents
 from tailcast.data.settings import FileSettings
 from tailcast.errors import InputError
 
-R_WORKSPACES = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
-R_OBJECT = b"X\n\0\0"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 MAX_CELLS = 100_000_000
 
@@ -128,26 +126,13 @@ def _as_text(grid: pd.DataFrame) -> bytes:
 
 
 def _r_data(name: str, data: bytes, wanted: str | int | None) -> Table:
-    import rdata
-
-    def days(values: Any, _: Any) -> Any:
-        return pd.to_datetime(np.asarray(values, dtype=float), unit="D")
-
-    def instants(values: Any, attributes: Any) -> Any:
-        zone = str(next(iter(attributes.get("tzone", [])), "")) or "UTC"
-        return pd.to_datetime(np.asarray(values, dtype=float), unit="s", utc=True).tz_convert(zone)
-
     with _library(name, "R data"):
-        classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": days, "POSIXct": instants}
-        extension = ".rds" if data.startswith(R_OBJECT) else ".rda"
-        found = rdata.conversion.convert(
-            rdata.parser.parse_data(data, extension=extension), classes
-        )
-    objects = found if isinstance(found, dict) else {name: found}
-    frames = {str(key): value for key, value in objects.items() if isinstance(value, pd.DataFrame)}
+        frames = r_frames(name, data)
     if not frames:
-        raise InputError(f"{name} holds no data frame. Save one, with a column of dates.")
-    return from_pandas(name, frames[_choose(name, "data frame", list(frames), wanted)])
+        raise InputError(
+            f"{name} holds no data frame, xts object or matrix with names. Save one, with dates."
+        )
+    return from_pandas(name, frames[_choose(name, "table", list(frames), wanted)])
 
 
 def _choose(name: str, noun: str, names: list[str], wanted: str | int | None) -> str:

@@ -11,9 +11,10 @@ from tailcast.data.reading.columns import Layout, find_columns
 from tailcast.data.reading.records import dated_rows, numbers
 from tailcast.data.reading.stamps import Stamps
 from tailcast.data.reading.table import Table, is_text
+from tailcast.data.reading.units import in_our_units
 from tailcast.data.reading.unnamed import OHLC, OPENING_ROWS, look_like_returns, unnamed_prices
-from tailcast.data.reading.vocabulary import PRICE_HEADERS, SQUARE_ROOTS, plain
-from tailcast.data.settings import PRICES, RETURNS, VALUES, FileSettings
+from tailcast.data.reading.vocabulary import PRICE_HEADERS, plain
+from tailcast.data.settings import PRICES, VALUES, FileSettings
 from tailcast.data.zones import from_utc, to_utc
 from tailcast.errors import InputError
 
@@ -40,12 +41,7 @@ def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: N
     is_bars = _is_intraday(stamps.clock)
     positions = _value_positions(table, layout, stamps.clock, file, notes)
     values = numbers(table, layout, positions, file)
-    for name, position in positions.items():
-        if name in file.squared or plain(layout.headers[position]) in SQUARE_ROOTS:
-            values[name] = values[name] * np.abs(values[name])  # a wrong sign stays visible
-        if name in RETURNS and "%" in layout.headers[position]:
-            signed = any("%" in text for text in table.sample(position))
-            values[name] = values[name] if signed else values[name] / 100
+    values = in_our_units(values, table, layout, positions, file, notes)
     _apply_price(values)
     if len(table) >= 20 and "close" in positions and look_like_returns(values["close"]):
         raise InputError(

@@ -42,6 +42,7 @@ SYMBOL_FIRST = re.compile(
 )
 DATE = """trade_date trading_date trading_day datetime dt timestamp trade_time day DateID dates
     DTYYYYMMDD observation_date trddt candle_begin_time open_time gmt_time local_time as_of_date
+    ref_date
     日期 交易日期 交易日 日期时间 日期時間 日付 Datum Fecha Data Дата 날짜"""
 
 PRICE_HEADERS = Vocabulary({
@@ -49,17 +50,21 @@ PRICE_HEADERS = Vocabulary({
     "time": "时间 時間 交易时间 Zeit Uhrzeit Heure Hora Ora Время",
     "symbol": """ticker ts_code code sec_code security wind_code thscode stkcd order_book_id
         instrument 代码 证券代码 股票代码 指数代码 代碼""",
-    "open": """open_price opening_price px_open o 开盘 开盘价 開盤 開盤價 開市 始値 Eröffnung
+    "open": """open_price price_open
+        opening_price px_open o 开盘 开盘价 開盤 開盤價 開市 始値 Eröffnung
         Eröffn Eröffnungskurs Erster Ouverture Ouv Apertura Abertura Otwarcie Открытие Откр""",
-    "high": """high_price px_high highest h max 最高 最高价 最高價 高値 Hoch Höchstkurs Plus_Haut
+    "high": """high_price price_high
+        px_high highest h max 最高 最高价 最高價 高値 Hoch Höchstkurs Plus_Haut
         高 Hoog Haut Máximo Máxima Massimo Максимум Макс""",
-    "low": """low_price px_low lowest l min 最低 最低价 最低價 安値 Tief Tiefstkurs Plus_Bas
+    "low": """low_price price_low
+        px_low lowest l min 最低 最低价 最低價 安値 Tief Tiefstkurs Plus_Bas
         低 Laag Bas Mínimo Mínima Minimo Минимум Мин""",
-    "close": """close_price closing_price closing close/last px_last clsprc 收盘 收盘价 收盤 收盤價
+    "close": """close_price price_close
+        closing_price closing close/last px_last clsprc 收盘 收盘价 收盤 收盤價
         終値 Schluss Schlusskurs Clôture Cierre Fechamento Chiusura Закрытие last last_price
         price prices c Zuletzt Kurs Dernier Último Laatste Ostatnio Цена 价格 收市 单位净值 종가""",
-    "adj_close": "adjusted_close adjusted adj_price 复权收盘价",
-    "return": "returns log_return log_returns logret ret r_cc daily_return 对数收益率 收益率",
+    "adj_close": "adjusted_close adjusted adj_price price_adjusted 复权收盘价",
+    "return": "returns log_return log_returns logret ret r_cc daily_return 对数收益率 收益率 r",
     "open_to_close": "r_oc",
     "rv": "rv5 realized_variance realised_variance realized_variance_5_minute rvol",
     "bpv": "bv bipower_variation bipower_variation_5_minute bvol",

@@ -1,0 +1,80 @@
+"""The data frames, matrices and time series (xts, zoo) in a file saved by R."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+R_WORKSPACES = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
+R_OBJECT = b"X\n\0\0"
+
+
+def r_frames(name: str, data: bytes) -> dict[str, pd.DataFrame]:
+    """Each table in the file, by its name in R. A matrix's row names become its index."""
+    import rdata
+
+    classes: dict[Any, Any] = {
+        **rdata.conversion.DEFAULT_CLASS_MAP,
+        "Date": _days,
+        "POSIXct": _instants,
+        "zoo": _zoo,
+        "xts": _xts,
+    }
+
+    class Converter(rdata.conversion.SimpleConverter):
+        def _convert_next(self, node: Any) -> Any:
+            # xts keeps its stamps as seconds with a zone but no class, and the zone would be lost.
+            value = super()._convert_next(node)
+            if isinstance(value, np.ndarray) and getattr(node, "attributes", None):
+                attributes = rdata.conversion.convert_attrs(node, self._convert_next)
+                if "tzone" in attributes and "class" not in attributes:
+                    return _instants(value, attributes)
+            return value
+
+    extension = ".rds" if data.startswith(R_OBJECT) else ".rda"
+    found = Converter(classes).convert(rdata.parser.parse_data(data, extension=extension))
+    objects = found if isinstance(found, dict) else {name: found}
+    frames = {}
+    for key, value in objects.items():
+        if isinstance(value, pd.DataFrame):
+            frames[str(key)] = value
+        elif (rows := _labels(value, axis=0)) is not None and value.ndim <= 2:
+            frames[str(key)] = _frame(value, pd.Index(rows))
+        elif _labels(value, axis=1) is not None and value.ndim == 2:
+            frames[str(key)] = _frame(value, None)
+    return frames
+
+
+def _labels(array: Any, axis: int) -> np.ndarray | None:
+    """The names of a matrix's rows or columns. `rdata` gives such a matrix as an xarray."""
+    dimensions = getattr(array, "dims", ())
+    if axis < len(dimensions) and dimensions[axis] in array.coords:
+        return np.asarray(array.coords[dimensions[axis]], dtype=str)
+    return None
+
+
+def _frame(array: Any, index: pd.Index | None) -> pd.DataFrame:
+    values = np.ma.filled(np.ma.asarray(getattr(array, "values", array), dtype=float), np.nan)
+    return pd.DataFrame(values, index, _labels(array, axis=1))
+
+
+def _days(values: Any, _: Mapping[str, Any]) -> pd.DatetimeIndex:
+    days = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    return pd.to_datetime(np.floor(days), unit="D")
+
+
+def _instants(values: Any, attributes: Mapping[str, Any]) -> pd.DatetimeIndex:
+    zone = str(next(iter(attributes.get("tzone", [])), "")) or "UTC"
+    return pd.to_datetime(np.asarray(values, dtype=float), unit="s", utc=True).tz_convert(zone)
+
+
+def _zoo(values: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
+    return _frame(values, pd.Index(attributes["index"]))
+
+
+def _xts(values: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
+    stamps = attributes["index"]
+    if not isinstance(stamps, pd.DatetimeIndex):  # older versions name the zone outside the index
+        stamps = _instants(stamps, {"tzone": attributes.get(".indexTZ", [])})
+    return _frame(values, stamps)
