@@ -55,7 +55,7 @@ _SHORT = [
     ("csi300_bars", 250, "2021-01-01"),
 ]
 CASES = {
-    **{f"garch-{law}": Case(_garch(law), _DAILY) for law in garch.LAWS},
+    **{f"garch-{law}": Case(_garch(law), _DAILY) for law in ("normal", "t", "ged")},
     "heavy": Case(lambda block, _: fit(garch.Heavy(), garch.windows(block, True)), _SHORT),
     "nig-dcs": Case(lambda block, _: nig_dcs.fit_daily(block), _BARS + _DAILY),
     **{f"nig-dcs-{m}min": Case(_slot(m), _BARS) for m in (10, 20, 30, 40)},

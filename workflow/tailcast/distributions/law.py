@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from tailcast.estimation.recursion import Formulas, Names, Parameter
-from tailcast.estimation.symbols import Symbol
+from tailcast.estimation.symbols import Symbol, Value
 
 Tail = tuple[np.ndarray, np.ndarray]
 
@@ -39,6 +39,11 @@ class Innovation(Law):
     def estimates(p: Names) -> Formulas:
         """The law's fields in terms of its `parameters`."""
         return {}
+
+    @staticmethod
+    def variance_below_zero(p: Names) -> Value:
+        """E z^2 1[z < 0], which is a half for a symmetric law."""
+        return 0.5
 
     @staticmethod
     @abstractmethod

@@ -14,7 +14,7 @@ from scipy.special import k1e
 from tailcast.distributions.law import Innovation, Tail
 from tailcast.estimation.recursion import Formulas, Names, Parameter
 from tailcast.estimation.special import bessel_terms, exp, log
-from tailcast.estimation.symbols import Symbol, sqrt
+from tailcast.estimation.symbols import Symbol, sqrt, where
 
 _PANELS = 24
 _NODES, _WEIGHTS = legendre.leggauss(12)
@@ -65,6 +65,22 @@ class NormalInverseGaussian(Innovation):
         c = sqrt(1 - p.rho**2)
         mu, lam = -p.rho * exp(p.log_zeta / 2), p.log_zeta / 2 + log(c)
         return scores(z - mu, lam, p.log_zeta - log(c), p.rho, c).log_density
+
+    @staticmethod
+    def variance_below_zero(p: Names) -> Symbol:
+        """By quadrature over the lighter tail, in the u of `tail`; the other has the rest of 1."""
+        zeta, side = exp(p.log_zeta), where(p.rho < 0, 1, -1)
+        cosh_end = 1 + 12 / zeta
+        end = log(cosh_end + sqrt(cosh_end**2 - 1))
+        total = 0.0 * end
+        for node, weight in zip(*legendre.leggauss(8), strict=True):
+            e = exp(end * ((node + 1) / 2))
+            sinh, cosh = (e - 1 / e) / 2, (e + 1 / e) / 2
+            z = sqrt(zeta) * (side * sinh + p.rho * (cosh - 1))
+            slope = sqrt(zeta) * (cosh + side * p.rho * sinh)
+            density = exp(NormalInverseGaussian.log_density(z, p))
+            total = total + end * (weight / 2) * slope * z**2 * density
+        return where(p.rho < 0, 1 - total, total)
 
     def mirrored(self) -> Self:
         return type(self)(self.zeta, -self.rho)

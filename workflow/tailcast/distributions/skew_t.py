@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.polynomial import legendre
 from scipy import special
 
 from tailcast.distributions.law import Innovation, Tail
@@ -30,12 +31,21 @@ class SkewT(Innovation):
 
     @staticmethod
     def log_density(z: Symbol, p: Names) -> Symbol:
-        nu, xi = 1 / p.inverse_nu, exp(p.log_xi)
-        mean_abs = sqrt((nu - 2) / math.pi) * exp(log_gamma((nu - 1) / 2) - log_gamma(nu / 2))
-        mean = mean_abs * (xi - 1 / xi)
-        sd = sqrt(xi**2 + 1 / xi**2 - 1 - mean**2)
+        xi, _, mean, sd = _unshifted(p)
         x = mean + sd * z
         return log(2 * sd / (xi + 1 / xi)) + StudentT.log_density(x * where(x < 0, xi, 1 / xi), p)
+
+    @staticmethod
+    def variance_below_zero(p: Names) -> Symbol:
+        """In closed form up to the mode, and by quadrature from there to the mean."""
+        xi, mean_abs, mean, sd = _unshifted(p)
+        to_mode = (1 / xi**2 + 2 * mean * mean_abs / xi + mean**2) / (1 + xi**2)
+        mode = -mean / sd
+        between = 0.0 * mode
+        for node, weight in zip(*legendre.leggauss(4), strict=True):
+            z = mode * ((node + 1) / 2)
+            between = between - mode * (weight / 2) * z**2 * exp(SkewT.log_density(z, p))
+        return to_mode / sd**2 + between
 
     def tail(self, levels: np.ndarray) -> Tail:
         nu, xi = self.nu[:, None], self.xi[:, None]
@@ -51,3 +61,11 @@ class SkewT(Innovation):
 
     def mirrored(self) -> Self:
         return type(self)(self.nu, 1 / self.xi)
+
+
+def _unshifted(p: Names) -> tuple[Symbol, Symbol, Symbol, Symbol]:
+    """xi, the t's mean absolute value, and the mean and sd of the stretched t."""
+    nu, xi = 1 / p.inverse_nu, exp(p.log_xi)
+    mean_abs = sqrt((nu - 2) / math.pi) * exp(log_gamma((nu - 1) / 2) - log_gamma(nu / 2))
+    mean = mean_abs * (xi - 1 / xi)
+    return xi, mean_abs, mean, sqrt(xi**2 + 1 / xi**2 - 1 - mean**2)

@@ -3,6 +3,7 @@
 ln f(y) = -ln scale - (1 + 1 / shape) ln(1 + shape y / scale)     for an excess y >= 0
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import exp, log
 from tailcast.estimation.symbols import where
 from tailcast.rolling.predictive import worst
+
+_TAILS = ("lower", "upper")
 
 
 @dataclass(frozen=True)
@@ -58,3 +61,19 @@ def fit_tails(residuals: np.ndarray) -> tuple[ParetoTails, np.ndarray]:
         *(fit_pareto(x[:, :-1] - x[:, -1:]) for x in outermost), strict=True
     )
     return ParetoTails(ordered, np.column_stack(shapes), np.column_stack(scales)), worst(statuses)
+
+
+def tail_estimates(law: ParetoTails) -> dict[str, np.ndarray]:
+    """What a predictive must keep among its parameters for `stored_tails`."""
+    estimates = {}
+    for i, tail in enumerate(_TAILS):
+        estimates[f"gpd_shape_{tail}"] = law.shape[:, i]
+        estimates[f"gpd_scale_{tail}"] = law.spread[:, i]
+    return estimates
+
+
+def stored_tails(residuals: np.ndarray, estimates: Mapping[str, np.ndarray]) -> ParetoTails:
+    """The law that `fit_tails` gave for these residuals, without a fit."""
+    shapes = np.column_stack([estimates[f"gpd_shape_{tail}"] for tail in _TAILS])
+    scales = np.column_stack([estimates[f"gpd_scale_{tail}"] for tail in _TAILS])
+    return ParetoTails(np.sort(residuals.astype(np.float32), axis=1), shapes, scales)

@@ -1,111 +1,96 @@
-"""GARCH(1,1) as in Wang, Xiang and Zhang (2022), and the benchmarks of Lau (2015).
+"""The GARCH family: any equation of `variance` with any law. And the HEAVY model.
 
     r[t] = mu + sqrt(h[t]) z[t]
-    h[t+1] = omega + alpha (r[t] - mu)^2 + beta h[t]       GARCH
-    h[t+1] = omega + alpha RV[t] + beta h[t]               HEAVY
 
-Returns are in units of their window's standard deviation.
+GARCH(1,1) is as in Wang, Xiang and Zhang (2022); T-GARCH, T-FHS and HEAVY are the benchmarks of
+Lau (2015). The laws `fhs` and `evt` are made from the window's residuals z after the fit. Returns
+are in units of their window's standard deviation.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from tailcast.distributions.empirical import OrderStatistic
-from tailcast.distributions.law import Innovation
+from tailcast.distributions.law import Innovation, Law
+from tailcast.distributions.nig import NormalInverseGaussian
+from tailcast.distributions.skew_t import SkewT
 from tailcast.distributions.symmetric import GeneralisedError, Normal, StudentT
+from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
 from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import log
-from tailcast.estimation.symbols import Symbol, known, sqrt, where
+from tailcast.estimation.symbols import known, sqrt, where
+from tailcast.models.extreme_value import fit_tails, stored_tails, tail_estimates
+from tailcast.models.variance import EQUATIONS, OMEGA, Equation, Estimates, Symmetric, floored
 from tailcast.rolling.history import Block
-from tailcast.rolling.predictive import Predictive
+from tailcast.rolling.predictive import Predictive, worst
 
-LAWS: dict[str, type[Innovation]] = {"normal": Normal, "t": StudentT, "ged": GeneralisedError}
+LAWS: dict[str, type[Innovation]] = {
+    "normal": Normal,
+    "t": StudentT,
+    "ged": GeneralisedError,
+    "sstd": SkewT,
+    "nig": NormalInverseGaussian,
+}
 _BACKCAST = 0.94 ** np.arange(75)
-_OMEGA = Parameter("omega", (1e-8, 5), (0.005, 0.2))
 
 
 @dataclass(frozen=True)
 class Garch(Recursion):
     law: type[Innovation]
     with_mean: bool = True
+    equation: type[Equation] = Symmetric
 
-    recorded = ("h", "loglik")
-    search = Search(starts=8, keep=2, spacing=16)
+    @property
+    def variance(self) -> Equation:
+        return self.equation(self.law)
+
+    @property
+    def search(self) -> Search:  # type: ignore[override]
+        return self.equation.search
+
+    @property
+    def recorded(self) -> tuple[str, ...]:  # type: ignore[override]
+        return (self.equation.state, "loglik")
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        # As persistence and share, the condition alpha + beta <= 1 is a plain bound.
-        return (
-            Parameter("mu", (-2, 2), (-0.05, 0.05)) if self.with_mean else Parameter.fixed("mu"),
-            _OMEGA,
-            Parameter("persistence", (0, 1), (0.7, 1.0)),
-            Parameter("share", (0, 1), (0.01, 0.3)),
-            *self.law.parameters,
-        )
-
-    @staticmethod
-    def coefficients(p: Names) -> tuple[Symbol, Symbol]:
-        return p.persistence * p.share, p.persistence * (1 - p.share)
+        mu = Parameter("mu", (-2, 2), (-0.05, 0.05)) if self.with_mean else Parameter.fixed("mu")
+        return (mu, *self.equation.parameters, *self.law.parameters)
 
     def start(self, p: Names) -> Formulas:
-        """Before the window, h and the squared residual both equal the mean squared residual.
+        """The variance starts from the mean squared residual.
 
         The zero-mean benchmark weights that mean towards the first days, as Sheppard's tools do.
         """
         before = 1 + (p.mean - p.mu) ** 2 if self.with_mean else p.backcast
-        return {"h": p.omega + p.persistence * before, "loglik": 0}
+        return {self.equation.state: self.variance.first(p, p.omega, before), "loglik": 0}
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
-        alpha, beta = self.coefficients(p)
+        variance, now = self.variance, state[self.equation.state]
         error = day.r - p.mu
+        z = error * variance.inverse_sd(p, now)
+        log_density = self.law.log_density(z, p) - 0.5 * variance.log_variance(p, now)
         return {
-            "h": _floored(p.omega + alpha * error**2 + beta * state.h),
-            "loglik": state.loglik + _log_density(self.law, error, state.h, p),
+            variance.state: variance.next(p, p.omega, now, error, z),
+            "loglik": state.loglik + log_density,
         }
 
     def finish(self, p: Names, state: Names) -> Formulas:
-        alpha, beta = self.coefficients(p)
-        estimates = {"mu": p.mu, "omega": p.omega, "alpha": alpha, "beta": beta}
-        return {"loglik": state.loglik, "h": state.h, **estimates, **self.law.estimates(p)}
+        name = self.equation.state
+        estimates = {"mu": p.mu, "omega": p.omega, **self.variance.estimates(p)}
+        return {"loglik": state.loglik, name: state[name], **estimates, **self.law.estimates(p)}
 
 
-@dataclass(frozen=True)
-class Heavy(Recursion):
-    """Shephard and Sheppard (2010) with t innovations and zero mean; RV is relative to its mean."""
-
-    recorded = ("h",)
-    search = Search(starts=8, keep=2, spacing=8)
-    parameters = (
-        _OMEGA,
-        Parameter("alpha", (0, 5), (0.05, 0.8)),
-        Parameter("beta", (0, 0.999), (0.1, 0.9)),
-        *StudentT.parameters,
-    )
-
-    def start(self, p: Names) -> Formulas:
-        return {"h": 1 + p.mean**2, "loglik": 0}
-
-    def step(self, p: Names, state: Names, day: Names) -> Formulas:
-        rv = where(known(day.rv), day.rv, state.h)  # both have a mean near 1
-        return {
-            "h": _floored(p.omega + p.alpha * rv + p.beta * state.h),
-            "loglik": state.loglik + _log_density(StudentT, day.r, state.h, p),
-        }
-
-    def finish(self, p: Names, state: Names) -> Formulas:
-        estimates: Formulas = {"mu": 0.0, "omega": p.omega, "alpha": p.alpha, "beta": p.beta}
-        return {"loglik": state.loglik, "h": state.h, **estimates, **StudentT.estimates(p)}
-
-
-def _floored(h: Symbol) -> Symbol:
-    """In a trading halt the likelihood gains without limit as h falls to zero."""
-    return where(h < 1e-3, 1e-3, h)
-
-
-def _log_density(law: type[Innovation], error: Symbol, h: Symbol, p: Names) -> Symbol:
-    return law.log_density(error / sqrt(h), p) - 0.5 * log(h)
+def recursion_of(
+    law: str, equation: str = "garch", with_mean: bool = True, fitted_with: str = "normal"
+) -> Garch:
+    """What a model's options ask to be fitted. `fhs` and `evt` have no density of their own."""
+    return Garch(LAWS[law if law in LAWS else fitted_with], with_mean, EQUATIONS[equation])
 
 
 def windows(block: Block, realized: bool = False) -> Windows:
@@ -117,31 +102,95 @@ def windows(block: Block, realized: bool = False) -> Windows:
     return Windows(columns, {"mean": r.mean(axis=1), "backcast": backcast})
 
 
+@lru_cache(maxsize=8)
+def fit_block(block: Block, recursion: Garch) -> Fits:
+    """Remembered, because models that differ only in what they make of the residuals share it."""
+    return fit(recursion, windows(block))
+
+
 def predictive(block: Block, fits: Fits, law: type[Innovation]) -> Predictive:
-    unit = block.unit()
+    """The forecast by the law that was fitted, with the estimates in the units of the data."""
+    recursion, unit = fits.likelihood.recursion, block.unit()
+    variance = recursion.variance if isinstance(recursion, Garch) else Symmetric(law)
     shape = {field.name: fits[field.name] for field in fields(law)}
     parameters = {
         "mu": fits["mu"] * unit,
-        "omega": fits["omega"] * unit**2,
-        "alpha": fits["alpha"],
-        "beta": fits["beta"],
+        **variance.in_data_units(fits.results, unit),
         "loglik": fits["loglik"] - block.length * np.log(unit),
     }
-    scale = np.sqrt(fits["h"]) * unit
+    scale = variance.sd(fits.results, fits[variance.state][:, None])[:, 0] * unit
     return Predictive(parameters["mu"], scale, law(**shape), fits.status, parameters | shape)
 
 
-def garch(block: Block, law: str, with_mean: bool = True) -> Predictive:
-    return predictive(block, fit(Garch(LAWS[law], with_mean), windows(block)), LAWS[law])
+def garch(block: Block, law: str, **options: Any) -> Predictive:
+    recursion = recursion_of(law, **options)
+    fits = fit_block(block, recursion)
+    result = predictive(block, fits, recursion.law)
+    raw = {f"raw_{name}": x for name, x in fits.by_name().items()}
+    result = replace(result, parameters={**result.parameters, **raw})
+    if law in LAWS:
+        return result
+    z = residuals(block, recursion, raw)
+    if law == "fhs":
+        return replace(result, law=_filtered(z))
+    tails, status = fit_tails(z)
+    parameters = {**result.parameters, **tail_estimates(tails)}
+    return replace(result, law=tails, status=worst([fits.status, status]), parameters=parameters)
 
 
-def filtered_historical(block: Block) -> Predictive:
-    """T-FHS: the zero-mean GARCH-t volatility, times the window's standardised returns."""
-    data = windows(block)
-    fits = fit(Garch(StudentT, with_mean=False), data)
-    residuals = data.columns["r"] / np.sqrt(fits.paths()["h"][:, :-1])
-    law = OrderStatistic(np.sort(residuals.astype(np.float32), axis=1))
-    return replace(predictive(block, fits, StudentT), law=law)
+def rebuild(block: Block, predictive: Predictive, law: str, **options: Any) -> Law:
+    z = residuals(block, recursion_of(law, **options), predictive.parameters)
+    return _filtered(z) if law == "fhs" else stored_tails(z, predictive.parameters)
+
+
+def _filtered(residuals: np.ndarray) -> OrderStatistic:
+    return OrderStatistic(np.sort(residuals.astype(np.float32), axis=1))
+
+
+def raw_estimates(recursion: Garch, parameters: Estimates) -> Mapping[str, np.ndarray]:
+    """The parameters as the optimiser saw them, from a predictive's."""
+    return {p.name: parameters[f"raw_{p.name}"] for p in recursion.parameters}
+
+
+def residuals(block: Block, recursion: Garch, parameters: Estimates) -> np.ndarray:
+    """z by window and day, at a predictive's `parameters`."""
+    data, raw = windows(block), raw_estimates(recursion, parameters)
+    theta = np.column_stack(list(raw.values()))
+    paths = Likelihood(recursion, data).paths(theta, np.arange(len(block)))
+    sd = recursion.variance.sd(raw, paths[recursion.equation.state][:, :-1])
+    return (data.columns["r"] - raw["mu"][:, None]) / sd
+
+
+@dataclass(frozen=True)
+class Heavy(Recursion):
+    """Shephard and Sheppard (2010): h' = omega + alpha RV + beta h, with a t law and zero mean.
+
+    RV is relative to its window's mean.
+    """
+
+    recorded = ("h", "loglik")
+    search = Search(starts=8, keep=2, spacing=8)
+    parameters = (
+        OMEGA,
+        Parameter("alpha", (0, 5), (0.05, 0.8)),
+        Parameter("beta", (0, 0.999), (0.1, 0.9)),
+        *StudentT.parameters,
+    )
+
+    def start(self, p: Names) -> Formulas:
+        return {"h": 1 + p.mean**2, "loglik": 0}
+
+    def step(self, p: Names, state: Names, day: Names) -> Formulas:
+        rv = where(known(day.rv), day.rv, state.h)  # both have a mean near 1
+        log_density = StudentT.log_density(day.r / sqrt(state.h), p) - 0.5 * log(state.h)
+        return {
+            "h": floored(p.omega + p.alpha * rv + p.beta * state.h),
+            "loglik": state.loglik + log_density,
+        }
+
+    def finish(self, p: Names, state: Names) -> Formulas:
+        estimates: Formulas = {"mu": 0.0, "omega": p.omega, "alpha": p.alpha, "beta": p.beta}
+        return {"loglik": state.loglik, "h": state.h, **estimates, **StudentT.estimates(p)}
 
 
 def heavy(block: Block) -> Predictive:

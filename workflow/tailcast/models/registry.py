@@ -9,6 +9,30 @@ _HAR = {
     "shar": ("rv", "rv_up", "rv_down"), "harq": ("rv", "rq"), "harqf": ("rv", "rq"),
 }  # fmt: skip
 _SMOOTHED = ("rv", "m3", "m4", "intervals")
+_EQUATIONS = ("garch", "gjr")
+_LAW_LABELS = {
+    "normal": "N", "t": "t", "ged": "GED", "sstd": "SSTD", "nig": "NIG", "fhs": "FHS", "evt": "EVT",
+}  # fmt: skip
+_PAPERS_GARCH = ("garch-normal", "garch-t", "garch-ged")
+_LEAGUE_GARCH = (
+    *_PAPERS_GARCH, "garch-evt", "gjr-t", "gjr-sstd", "gjr-fhs", "gjr-evt", "egarch-sstd",
+    "aparch-sstd",
+)  # fmt: skip
+
+
+def _garch(equation: str, law: str, variants: tuple[str, ...] = ()) -> Model:
+    """A variance equation with a law."""
+    name = f"{equation}-{law}"
+    return Model(
+        name,
+        f"{equation.upper()}-{_LAW_LABELS[law]}",
+        "garch.garch",
+        {"equation": equation, "law": law},
+        variants=variants,
+        rebuild="garch.rebuild" if law in ("fhs", "evt") else "",
+        in_league=name in _LEAGUE_GARCH,
+    )
+
 
 _MODELS = [
     # Song and Li (2021)
@@ -42,10 +66,16 @@ _MODELS = [
     # Wang, Xiang and Zhang (2022)
     Model("simple", "Simple", "simple.simple", smallest_window=20),
     Model("riskmetrics", "RiskMetrics", "simple.riskmetrics", smallest_window=20),
-    Model("garch-normal", "GARCH-N", "garch.garch", {"law": "normal"}, variants=_PRINTED),
-    Model("garch-t", "GARCH-t", "garch.garch", {"law": "t"}, variants=(*_PRINTED, "raw-t")),
-    Model("garch-ged", "GARCH-GED", "garch.garch", {"law": "ged"}, variants=_PRINTED),
-    Model("historical", "Historical", "simple.historical", smallest_window=20),
+    _garch("garch", "normal", _PRINTED),
+    _garch("garch", "t", (*_PRINTED, "raw-t")),
+    _garch("garch", "ged", _PRINTED),
+    Model(
+        "historical",
+        "Historical",
+        "simple.historical",
+        smallest_window=20,
+        rebuild="simple.rebuild_historical",
+    ),
     Model("monte-carlo", "Monte Carlo", "simple.monte_carlo", smallest_window=20),
     # Wang, Yan and Huang (2019)
     Model("rg", "RG", "realized_garch.realized_garch", {"law": "normal"}, ("rv",)),
@@ -83,9 +113,22 @@ _MODELS = [
     Model(
         "t-garch", "T-GARCH", "garch.garch", {"law": "t", "with_mean": False}, variants=("raw-t",)
     ),
-    Model("t-fhs", "T-FHS", "garch.filtered_historical"),
+    Model(
+        "t-fhs",
+        "T-FHS",
+        "garch.garch",
+        {"law": "fhs", "fitted_with": "t", "with_mean": False},
+        rebuild="garch.rebuild",
+    ),
     # tailcast's own
     Model("combined", "Combined", "combined.combined", prefers=("rv",)),
+    # The standard field
+    *(
+        _garch(equation, law)
+        for equation in _EQUATIONS
+        for law in _LAW_LABELS
+        if f"{equation}-{law}" not in _PAPERS_GARCH
+    ),
 ]
 MODELS = {model.name: model for model in _MODELS}
 ORACLE = Model("oracle", "Oracle (simulated truth)", home="")

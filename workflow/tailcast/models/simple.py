@@ -3,6 +3,7 @@
 import numpy as np
 
 from tailcast.distributions.empirical import Empirical, SimulatedNormal
+from tailcast.distributions.law import Law
 from tailcast.distributions.symmetric import Normal
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, all_ok
@@ -29,6 +30,10 @@ def historical(block: Block) -> Predictive:
     mean = r.mean(axis=1)
     law = Empirical(np.sort(r, axis=1) - mean[:, None])
     return Predictive(mean, np.ones(len(block)), law, all_ok(len(block)))
+
+
+def rebuild_historical(block: Block, predictive: Predictive) -> Law:
+    return historical(block).law
 
 
 def monte_carlo(block: Block) -> Predictive:
