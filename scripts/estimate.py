@@ -1,6 +1,7 @@
 """Fit one family of models on one part of a sample's days."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from tailcast.pipeline.script import run
@@ -18,7 +19,9 @@ def estimate(inputs: Inputs, study: str, settings: Settings, part: Part) -> Iter
         for model in models:
             if model.name in STUDIES[study].in_sample and part.index == 0:
                 yield fit_in_sample(inputs, model, span, settings["seed"])
-        yield from roll(inputs, models, span, settings["seed"], part, next_day=study == "league")
+        yield from roll(
+            inputs, models, replace(span, next_day=study == "league"), settings["seed"], part
+        )
 
 
 def main(job: Any) -> None:

@@ -9,6 +9,15 @@ class InputError(ValueError):
     """Bad input. The message names the file, row or key, and the remedy."""
 
 
+class ModelError(InputError):
+    """A user's own model raised, or broke a rule. The other models go on."""
+
+    def __init__(self, model: str, problem: str) -> None:
+        super().__init__(f"{model} {problem}")
+        self.model = model
+        self.problem = problem
+
+
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or lists them all."""
     options = list(choices)

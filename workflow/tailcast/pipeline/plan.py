@@ -69,7 +69,8 @@ class Plan:
     def about(self, study: str) -> Config:
         """What a study's tables and figures need to know."""
         series = {
-            key: self.series[key].about() | {name: sample[name] for name in ("paper", "window")}
+            key: self.series[key].about()
+            | {name: sample[name] for name in ("paper", "window", "other_vendor")}
             for key, sample in self.samples[study].items()
         }
         shared = _STUDY_DEFAULTS | self.config["studies"][study]
@@ -184,6 +185,7 @@ def _samples(study: str, config: Config, dataset: Config) -> dict[str, Config]:
     for name in names:
         listed: Config = {"start": None, "end": None, **dataset["studies"][study].get(name, {})}
         paper, window = listed.pop("paper", (None, None))
+        listed["other_vendor"] = listed.pop("vendor", None) == "other"
         sample = _STUDY_DEFAULTS | given | listed | dates | overrides.get(name, {})
         same = sample["window"] == window and all(sample[k] == listed[k] for k in ("start", "end"))
         same &= sample["tails"][0] == "lower"

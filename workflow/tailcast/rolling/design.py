@@ -11,6 +11,7 @@ from tailcast.data.market import MEASURES, Market
 from tailcast.data.season import calendar_day, yearly_cycle
 from tailcast.errors import InputError
 from tailcast.rolling.history import History
+from tailcast.rolling.inventory import Inventory
 from tailcast.rolling.model import SMALLEST_WINDOW, Model
 
 SLOT_MINUTES = (10, 20, 30, 40)
@@ -25,9 +26,11 @@ class Span:
     window: int
     start: pd.Timestamp | None = None
     end: pd.Timestamp | None = None
+    next_day: bool = False  # also the day after the data, if the span reaches that far
+    past: bool = True  # if not, the next day alone
 
-    def days(self, history: History, what: str, next_day: bool = False) -> range:
-        """Positions in `history`. With `next_day`, also the day after a span that ends the data."""
+    def days(self, history: History, what: str) -> range:
+        """Positions in `history`."""
         dates, window = history.dates[:-1], self.window
         if window >= len(dates):
             remedy = f"Choose a window below {len(dates):,}."
@@ -45,13 +48,14 @@ class Span:
                 f"the window of {window:,}. Start on {dates[window]:%Y-%m-%d} or later, or "
                 "shorten the window."
             )
-        if first >= stop:
+        with_next_day = self.next_day and stop == len(dates)
+        if first >= stop + with_next_day:
             raise InputError(
                 f"start, end: there is no day to forecast between them. With a window of "
                 f"{window:,}, {what} can be forecast from {dates[window]:%Y-%m-%d} to "
                 f"{dates[-1]:%Y-%m-%d}."
             )
-        return range(first, stop + (next_day and stop == len(dates)))
+        return range(first if self.past else stop, stop + with_next_day)
 
     def first_day(self, history: History) -> pd.Timestamp:
         return history.dates[self.days(history, "the series").start]
@@ -76,27 +80,20 @@ def estimate_season(inputs: "Inputs", span: Span) -> pd.DataFrame:
     return yearly_cycle(returns.loc[span.first_window(inputs.market)])
 
 
+def inventory(market: Market) -> Inventory:
+    daily = market.daily
+    known = {name: int(daily[name].count()) for name in MEASURES if name in daily}
+    return Inventory(
+        measures={name: days for name, days in known.items() if days},
+        minutes=None if market.intraday is None else market.minutes,
+        regressor="regressor" in daily,
+        assets=0 if market.assets is None else market.assets.shape[1],
+    )
+
+
 def obstacle(model: Model, market: Market) -> str | None:
     """Why the market cannot feed the model, if it cannot."""
-    if model.portfolio and market.assets is None:
-        return "needs a portfolio, and this is a single series"
-    if model.regressor and "regressor" not in market.daily:
-        return "needs a `regressor` column, which the series lacks"
-    if model.slot_minutes and not market.has_slots(model.slot_minutes):
-        if market.intraday is None:
-            return "needs intraday bars, which the series lacks"
-        return f"needs {model.inputs}, and the series has {market.minutes}-minute returns"
-    present = market.daily.filter(MEASURES).dropna(axis=1, how="all").columns
-    if lacking := [name for name in model.needs if name not in present]:
-        if present.empty:
-            return "needs realized measures, which the series lacks"
-        return f"needs the realized measure {', '.join(lacking)}, which the series lacks"
-    if (
-        model.needs
-        and (days := market.daily[list(model.needs)].count().min()) <= model.smallest_window
-    ):
-        return f"needs realized measures on more than {model.smallest_window} days, and has {days}"
-    return None
+    return inventory(market).obstacle(model)
 
 
 @dataclass(frozen=True)

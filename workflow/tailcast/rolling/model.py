@@ -39,10 +39,13 @@ class Model:
     regressor: bool = False  # reads the column that the user chose as `regressor`
     portfolio: bool = False  # reads a portfolio's assets and weights
     in_league: bool = True  # one of `models: all`
+    registered: bool = False  # a user's model
 
     @property
     def family(self) -> str:
-        """The module of `home`. A family's models are fitted in one job."""
+        """The models that are fitted in one job: those of one module, or one of the user's."""
+        if self.registered:
+            return f"plugin-{self.name}"
         return self.home.partition(".")[0]
 
     @property
@@ -60,6 +63,12 @@ class Model:
         if self.portfolio:
             return "a portfolio of several assets"
         return ", ".join(self.needs) or "daily closes"
+
+    @property
+    def modules(self) -> list[str]:
+        """Where its functions live, that of `home` first."""
+        names = filter(None, (self.home, self.rebuild, self.ahead))
+        return [f"tailcast.models.{name.rpartition('.')[0]}" for name in names]
 
     def function(self, name: str) -> Callable[..., Any]:
         """The function that `home`, `rebuild` or `ahead` names."""

@@ -30,7 +30,7 @@ class _Printed(Law):
 
 
 def variants_of(model: Model) -> tuple[str, ...]:
-    return ("default", "relative", *model.variants)
+    return ("default", "relative", "square-root", *model.variants)
 
 
 def check_variant(model: Model, variant: str, levels: list[float]) -> None:

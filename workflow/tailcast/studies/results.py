@@ -37,6 +37,9 @@ class Sample:
         self.label: str = about["label"]
         self.simulated: bool = about["simulated"]
         self.paper: str | None = about["paper"]  # the series' name there, if this is its sample
+        self.other_vendor: bool = about.get("other_vendor", False)  # of the paper's own period
+        self.asset_class: str = about.get("asset_class", "")
+        self.doubts: list[str] = about.get("doubts", [])  # about the data
         self.automatic_window: bool = about["window"] == "auto"
         notes = json.loads(Path(files["notes"]).read_text(encoding="utf-8"))
         self.left_out: dict[str, str] = notes["left_out"]
@@ -44,7 +47,11 @@ class Sample:
         self._files, self._results = files, results
         self._defaults = {"sample": "out", "variant": "default", "tail": results.tails[0]}
 
-    @cached_property
+    def path(self, step: str) -> str:
+        """The file that a step made of this series."""
+        return self._files[step]
+
+    @property
     def market(self) -> Market:
         return Market.read(self._files["market"])
 
@@ -182,6 +189,11 @@ class Results:
         self.models: list[str] = settings["models"]
         self.levels: list[float] = settings["levels"]
         self.tails: list[str] = settings["tails"]
+        self.own: bool = settings.get("own", False)  # whether these are the user's prices
+        self.horizon: int = settings.get("horizon", 1)
+        self.value: float | None = settings.get("value")  # the position's worth in money
+        self.unusable: dict[str, str] = dict(settings.get("unusable", {}))  # each with its reason
+        self._contributions = files.get("contributions")
         self._published = files.get("published")
         steps = {name: paths for name in _STEPS if (paths := files.get(name))}
         self.samples = [
@@ -204,6 +216,13 @@ class Results:
                     f"studies.{self.key}.models: on {first.name}, {model} {first.left_out[model]}. "
                     "Give bars or realized measures, or leave it out."
                 )
+
+    @cached_property
+    def contributions(self) -> pd.DataFrame | None:
+        """Each asset's share of a portfolio's risk tomorrow."""
+        if not self._contributions:
+            return None
+        return pd.read_parquet(self._contributions)
 
     @cached_property
     def printed(self) -> dict[tuple[Any, ...], str]:
