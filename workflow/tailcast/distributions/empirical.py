@@ -43,6 +43,29 @@ class OrderStatistic(Empirical):
 
 
 @dataclass(frozen=True)
+class Weighted(Law):
+    """The quantile function through each ordered value at the weight summed up to it."""
+
+    ordered: np.ndarray  # day by value, ascending
+    weights: np.ndarray  # likewise, adding up to 1
+
+    def tail(self, levels: np.ndarray) -> Tail:
+        # Below the first value's weight the function is flat: it starts from that value at 0.
+        x = np.column_stack([self.ordered[:, 0], self.ordered])
+        mass = np.pad(np.cumsum(self.weights, axis=1), ((0, 0), (1, 0)))
+        strips = self.weights * (x[:, :-1] + x[:, 1:]) / 2
+        area = np.pad(np.cumsum(strips, axis=1), ((0, 0), (1, 0)))
+        day = np.arange(len(x))[:, None]
+        last = np.column_stack([(mass < level).sum(axis=1) - 1 for level in levels])
+        rest, before = levels - mass[day, last], x[day, last]
+        quantile = before + rest / self.weights[day, last] * (x[day, last + 1] - before)
+        return quantile, (area[day, last] + rest * (before + quantile) / 2) / levels
+
+    def mirrored(self) -> Self:
+        return type(self)(-self.ordered[:, ::-1], self.weights[:, ::-1])
+
+
+@dataclass(frozen=True)
 class Simulated(Law):
     """Quantiles of DRAWS draws. Each day has its own seed, so no day depends on another."""
 

@@ -47,4 +47,9 @@ class Innovation(Law):
 
     @staticmethod
     @abstractmethod
+    def mean_absolute(p: Names) -> Value:
+        """E |z|."""
+
+    @staticmethod
+    @abstractmethod
     def log_density(z: Symbol, p: Names) -> Symbol: ...

@@ -14,7 +14,7 @@ from scipy.special import k1e
 from tailcast.distributions.law import Innovation, Tail
 from tailcast.estimation.recursion import Formulas, Names, Parameter
 from tailcast.estimation.special import bessel_terms, exp, log
-from tailcast.estimation.symbols import Symbol, sqrt, where
+from tailcast.estimation.symbols import Symbol, as_symbol, sqrt, where
 
 _PANELS = 24
 _NODES, _WEIGHTS = legendre.leggauss(12)
@@ -67,20 +67,13 @@ class NormalInverseGaussian(Innovation):
         return scores(z - mu, lam, p.log_zeta - log(c), p.rho, c).log_density
 
     @staticmethod
+    def mean_absolute(p: Names) -> Symbol:
+        return 2 * _over_lighter_side(p, 1)
+
+    @staticmethod
     def variance_below_zero(p: Names) -> Symbol:
-        """By quadrature over the lighter tail, in the u of `tail`; the other has the rest of 1."""
-        zeta, side = exp(p.log_zeta), where(p.rho < 0, 1, -1)
-        cosh_end = 1 + 12 / zeta
-        end = log(cosh_end + sqrt(cosh_end**2 - 1))
-        total = 0.0 * end
-        for node, weight in zip(*legendre.leggauss(8), strict=True):
-            e = exp(end * ((node + 1) / 2))
-            sinh, cosh = (e - 1 / e) / 2, (e + 1 / e) / 2
-            z = sqrt(zeta) * (side * sinh + p.rho * (cosh - 1))
-            slope = sqrt(zeta) * (cosh + side * p.rho * sinh)
-            density = exp(NormalInverseGaussian.log_density(z, p))
-            total = total + end * (weight / 2) * slope * z**2 * density
-        return where(p.rho < 0, 1 - total, total)
+        lighter = _over_lighter_side(p, 2)
+        return where(p.rho < 0, 1 - lighter, lighter)
 
     def mirrored(self) -> Self:
         return type(self)(self.zeta, -self.rho)
@@ -113,6 +106,21 @@ class NormalInverseGaussian(Innovation):
         before, moment = _split_at(panel, mass * standardised(u))
         partial_mean = before + legendre.legval(x, legendre.legint(moment, lbnd=-1), tensor=False)
         return standardised(root)[..., 0], partial_mean / levels
+
+
+def _over_lighter_side(p: Names, power: int) -> Symbol:
+    """The integral of |z|^power f(z) from zero into the lighter tail, in the u of `tail`."""
+    zeta, side = exp(p.log_zeta), where(p.rho < 0, 1, -1)
+    cosh_end = 1 + 12 / zeta
+    end, total = log(cosh_end + sqrt(cosh_end**2 - 1)), as_symbol(0)
+    for node, weight in zip(*legendre.leggauss(10), strict=True):
+        e = exp(end * ((node + 1) / 2))
+        sinh, cosh = (e - 1 / e) / 2, (e + 1 / e) / 2
+        z = sqrt(zeta) * (side * sinh + p.rho * (cosh - 1))
+        slope = sqrt(zeta) * (cosh + side * p.rho * sinh)
+        density = exp(NormalInverseGaussian.log_density(z, p))
+        total += (side * z) ** power * density * slope * (weight / 2)
+    return end * total
 
 
 def _split_at(panel: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,8 +14,8 @@ from scipy import special
 from tailcast.distributions.law import Innovation, Tail
 from tailcast.distributions.symmetric import StudentT
 from tailcast.estimation.recursion import Formulas, Names, Parameter
-from tailcast.estimation.special import exp, log, log_gamma
-from tailcast.estimation.symbols import Symbol, sqrt, where
+from tailcast.estimation.special import exp, log
+from tailcast.estimation.symbols import Symbol, as_symbol, sqrt, where
 
 
 @dataclass(frozen=True)
@@ -36,16 +36,16 @@ class SkewT(Innovation):
         return log(2 * sd / (xi + 1 / xi)) + StudentT.log_density(x * where(x < 0, xi, 1 / xi), p)
 
     @staticmethod
-    def variance_below_zero(p: Names) -> Symbol:
-        """In closed form up to the mode, and by quadrature from there to the mean."""
+    def mean_absolute(p: Names) -> Symbol:
         xi, mean_abs, mean, sd = _unshifted(p)
-        to_mode = (1 / xi**2 + 2 * mean * mean_abs / xi + mean**2) / (1 + xi**2)
-        mode = -mean / sd
-        between = 0.0 * mode
-        for node, weight in zip(*legendre.leggauss(4), strict=True):
-            z = mode * ((node + 1) / 2)
-            between = between - mode * (weight / 2) * z**2 * exp(SkewT.log_density(z, p))
-        return to_mode / sd**2 + between
+        up_to_mode = (mean_abs / xi + mean) / (1 + xi**2) / sd
+        return 2 * (up_to_mode - _from_mode_to_zero(p, 1))
+
+    @staticmethod
+    def variance_below_zero(p: Names) -> Symbol:
+        xi, mean_abs, mean, sd = _unshifted(p)
+        up_to_mode = (1 / xi**2 + 2 * mean * mean_abs / xi + mean**2) / (1 + xi**2) / sd**2
+        return up_to_mode + _from_mode_to_zero(p, 2)
 
     def tail(self, levels: np.ndarray) -> Tail:
         nu, xi = self.nu[:, None], self.xi[:, None]
@@ -65,7 +65,16 @@ class SkewT(Innovation):
 
 def _unshifted(p: Names) -> tuple[Symbol, Symbol, Symbol, Symbol]:
     """xi, the t's mean absolute value, and the mean and sd of the stretched t."""
-    nu, xi = 1 / p.inverse_nu, exp(p.log_xi)
-    mean_abs = sqrt((nu - 2) / math.pi) * exp(log_gamma((nu - 1) / 2) - log_gamma(nu / 2))
+    xi, mean_abs = exp(p.log_xi), StudentT.mean_absolute(p)
     mean = mean_abs * (xi - 1 / xi)
     return xi, mean_abs, mean, sqrt(xi**2 + 1 / xi**2 - 1 - mean**2)
+
+
+def _from_mode_to_zero(p: Names, power: int) -> Symbol:
+    """The integral of z^power f(z), over so short a stretch that four Gauss nodes do."""
+    _, _, mean, sd = _unshifted(p)
+    mode, total = -mean / sd, as_symbol(0)
+    for node, weight in zip(*legendre.leggauss(4), strict=True):
+        z = mode * ((node + 1) / 2)
+        total += z**power * exp(SkewT.log_density(z, p)) * (weight / 2)
+    return -mode * total

@@ -9,7 +9,7 @@ from scipy import special
 from tailcast.distributions.law import Innovation, Tail
 from tailcast.estimation.recursion import Formulas, Names, Parameter
 from tailcast.estimation.special import exp, log, log_gamma
-from tailcast.estimation.symbols import Symbol
+from tailcast.estimation.symbols import Symbol, sqrt
 
 
 def normal_density(z: np.ndarray) -> np.ndarray:
@@ -18,6 +18,10 @@ def normal_density(z: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Normal(Innovation):
+    @staticmethod
+    def mean_absolute(p: Names) -> float:
+        return math.sqrt(2 / math.pi)
+
     @staticmethod
     def log_density(z: Symbol, p: Names) -> Symbol:
         return -0.5 * (z * z + math.log(2 * math.pi))
@@ -37,6 +41,11 @@ class StudentT(Innovation):
     @staticmethod
     def estimates(p: Names) -> Formulas:
         return {"nu": 1 / p.inverse_nu}
+
+    @staticmethod
+    def mean_absolute(p: Names) -> Symbol:
+        nu = 1 / p.inverse_nu
+        return sqrt((nu - 2) / math.pi) * exp(log_gamma((nu - 1) / 2) - log_gamma(nu / 2))
 
     @staticmethod
     def log_density(z: Symbol, p: Names) -> Symbol:
@@ -63,6 +72,10 @@ class GeneralisedError(Innovation):
     @staticmethod
     def estimates(p: Names) -> Formulas:
         return {"nu": p.nu}
+
+    @staticmethod
+    def mean_absolute(p: Names) -> Symbol:
+        return exp(log_gamma(2 / p.nu) - (log_gamma(1 / p.nu) + log_gamma(3 / p.nu)) / 2)
 
     @staticmethod
     def log_density(z: Symbol, p: Names) -> Symbol:

@@ -25,9 +25,10 @@ from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import known, sqrt, where
 from tailcast.models.extreme_value import fit_tails, stored_tails, tail_estimates
+from tailcast.models.regressor import Regressor, intercept
 from tailcast.models.variance import EQUATIONS, OMEGA, Equation, Estimates, Symmetric, floored
 from tailcast.rolling.history import Block
-from tailcast.rolling.predictive import Predictive, worst
+from tailcast.rolling.predictive import Predictive, flag, worst
 
 LAWS: dict[str, type[Innovation]] = {
     "normal": Normal,
@@ -44,6 +45,7 @@ class Garch(Recursion):
     law: type[Innovation]
     with_mean: bool = True
     equation: type[Equation] = Symmetric
+    regressor: bool = False
 
     @property
     def variance(self) -> Equation:
@@ -60,7 +62,9 @@ class Garch(Recursion):
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         mu = Parameter("mu", (-2, 2), (-0.05, 0.05)) if self.with_mean else Parameter.fixed("mu")
-        return (mu, *self.equation.parameters, *self.law.parameters)
+        omega = self.equation.parameters[0]
+        theta = (replace(omega, name="theta"),) if self.regressor else ()
+        return (mu, *self.equation.parameters, *theta, *self.law.parameters)
 
     def start(self, p: Names) -> Formulas:
         """The variance starts from the mean squared residual.
@@ -68,15 +72,17 @@ class Garch(Recursion):
         The zero-mean benchmark weights that mean towards the first days, as Sheppard's tools do.
         """
         before = 1 + (p.mean - p.mu) ** 2 if self.with_mean else p.backcast
-        return {self.equation.state: self.variance.first(p, p.omega, before), "loglik": 0}
+        omega = intercept(p, p.first_x) if self.regressor else p.omega
+        return {self.equation.state: self.variance.first(p, omega, before), "loglik": 0}
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
         variance, now = self.variance, state[self.equation.state]
         error = day.r - p.mu
         z = error * variance.inverse_sd(p, now)
         log_density = self.law.log_density(z, p) - 0.5 * variance.log_variance(p, now)
+        omega = intercept(p, day.x) if self.regressor else p.omega
         return {
-            variance.state: variance.next(p, p.omega, now, error, z),
+            variance.state: variance.next(p, omega, now, error, z),
             "loglik": state.loglik + log_density,
         }
 
@@ -87,10 +93,16 @@ class Garch(Recursion):
 
 
 def recursion_of(
-    law: str, equation: str = "garch", with_mean: bool = True, fitted_with: str = "normal"
+    law: str,
+    equation: str = "garch",
+    with_mean: bool = True,
+    fitted_with: str = "normal",
+    regressor: bool = False,
 ) -> Garch:
     """What a model's options ask to be fitted. `fhs` and `evt` have no density of their own."""
-    return Garch(LAWS[law if law in LAWS else fitted_with], with_mean, EQUATIONS[equation])
+    return Garch(
+        LAWS[law if law in LAWS else fitted_with], with_mean, EQUATIONS[equation], regressor
+    )
 
 
 def windows(block: Block, realized: bool = False) -> Windows:
@@ -102,10 +114,18 @@ def windows(block: Block, realized: bool = False) -> Windows:
     return Windows(columns, {"mean": r.mean(axis=1), "backcast": backcast})
 
 
+def windows_of(block: Block, recursion: Garch) -> Windows:
+    data = windows(block)
+    if not recursion.regressor:
+        return data
+    regressor = Regressor.of(block)
+    return Windows({**data.columns, "x": regressor.x}, {**data.constants, **regressor.constants()})
+
+
 @lru_cache(maxsize=8)
 def fit_block(block: Block, recursion: Garch) -> Fits:
     """Remembered, because models that differ only in what they make of the residuals share it."""
-    return fit(recursion, windows(block))
+    return fit(recursion, windows_of(block, recursion))
 
 
 def predictive(block: Block, fits: Fits, law: type[Innovation]) -> Predictive:
@@ -113,13 +133,20 @@ def predictive(block: Block, fits: Fits, law: type[Innovation]) -> Predictive:
     recursion, unit = fits.likelihood.recursion, block.unit()
     variance = recursion.variance if isinstance(recursion, Garch) else Symmetric(law)
     shape = {field.name: fits[field.name] for field in fields(law)}
+    estimates, slopes, status = dict(fits.results), {}, fits.status
+    if isinstance(recursion, Garch) and recursion.regressor:
+        regressor = Regressor.of(block)
+        estimates["omega"], slope = regressor.line(fits["omega"], fits.by_name()["theta"])
+        slopes["regressor"] = slope * variance.stretch(estimates, unit)
+        status = worst([status, flag(regressor.stale, "repaired")])
     parameters = {
         "mu": fits["mu"] * unit,
-        **variance.in_data_units(fits.results, unit),
+        **variance.in_data_units(estimates, unit),
+        **slopes,
         "loglik": fits["loglik"] - block.length * np.log(unit),
     }
-    scale = variance.sd(fits.results, fits[variance.state][:, None])[:, 0] * unit
-    return Predictive(parameters["mu"], scale, law(**shape), fits.status, parameters | shape)
+    scale = variance.sd(estimates, fits[variance.state][:, None])[:, 0] * unit
+    return Predictive(parameters["mu"], scale, law(**shape), status, parameters | shape)
 
 
 def garch(block: Block, law: str, **options: Any) -> Predictive:
@@ -135,7 +162,7 @@ def garch(block: Block, law: str, **options: Any) -> Predictive:
         return replace(result, law=_filtered(z))
     tails, status = fit_tails(z)
     parameters = {**result.parameters, **tail_estimates(tails)}
-    return replace(result, law=tails, status=worst([fits.status, status]), parameters=parameters)
+    return replace(result, law=tails, status=worst([result.status, status]), parameters=parameters)
 
 
 def rebuild(block: Block, predictive: Predictive, law: str, **options: Any) -> Law:
@@ -154,7 +181,7 @@ def raw_estimates(recursion: Garch, parameters: Estimates) -> Mapping[str, np.nd
 
 def residuals(block: Block, recursion: Garch, parameters: Estimates) -> np.ndarray:
     """z by window and day, at a predictive's `parameters`."""
-    data, raw = windows(block), raw_estimates(recursion, parameters)
+    data, raw = windows_of(block, recursion), raw_estimates(recursion, parameters)
     theta = np.column_stack(list(raw.values()))
     paths = Likelihood(recursion, data).paths(theta, np.arange(len(block)))
     sd = recursion.variance.sd(raw, paths[recursion.equation.state][:, :-1])

@@ -9,25 +9,29 @@ _HAR = {
     "shar": ("rv", "rv_up", "rv_down"), "harq": ("rv", "rq"), "harqf": ("rv", "rq"),
 }  # fmt: skip
 _SMOOTHED = ("rv", "m3", "m4", "intervals")
-_EQUATIONS = ("garch", "gjr")
+_EQUATIONS = ("garch", "gjr", "egarch", "aparch")
 _LAW_LABELS = {
     "normal": "N", "t": "t", "ged": "GED", "sstd": "SSTD", "nig": "NIG", "fhs": "FHS", "evt": "EVT",
 }  # fmt: skip
 _PAPERS_GARCH = ("garch-normal", "garch-t", "garch-ged")
 _LEAGUE_GARCH = (
     *_PAPERS_GARCH, "garch-evt", "gjr-t", "gjr-sstd", "gjr-fhs", "gjr-evt", "egarch-sstd",
-    "aparch-sstd",
+    "aparch-sstd", "gjr-sstd-x",
 )  # fmt: skip
 
 
-def _garch(equation: str, law: str, variants: tuple[str, ...] = ()) -> Model:
+def _garch(
+    equation: str, law: str, variants: tuple[str, ...] = (), regressor: bool = False
+) -> Model:
     """A variance equation with a law."""
-    name = f"{equation}-{law}"
+    suffix = "-x" if regressor else ""
+    name = f"{equation}-{law}{suffix}"
     return Model(
         name,
-        f"{equation.upper()}-{_LAW_LABELS[law]}",
+        f"{equation.upper()}-{_LAW_LABELS[law]}{suffix.upper()}",
         "garch.garch",
-        {"equation": equation, "law": law},
+        {"equation": equation, "law": law, "regressor": regressor},
+        regressor=regressor,
         variants=variants,
         rebuild="garch.rebuild" if law in ("fhs", "evt") else "",
         in_league=name in _LEAGUE_GARCH,
@@ -129,6 +133,19 @@ _MODELS = [
         for law in _LAW_LABELS
         if f"{equation}-{law}" not in _PAPERS_GARCH
     ),
+    *(_garch(equation, "sstd", regressor=True) for equation in _EQUATIONS),
+    *(
+        Model(
+            f"hs-{kind}",
+            f"HS-{kind}",
+            f"weighted_history.by_{kind}",
+            smallest_window=20,
+            rebuild=f"weighted_history.rebuild_by_{kind}",
+        )
+        for kind in ("age", "volatility")
+    ),
+    Model("caviar-sav", "CAViaR-SAV", "caviar.caviar", {"asymmetric": False}, per_level=True),
+    Model("caviar-as", "CAViaR-AS", "caviar.caviar", {"asymmetric": True}, per_level=True),
 ]
 MODELS = {model.name: model for model in _MODELS}
 ORACLE = Model("oracle", "Oracle (simulated truth)", home="")

@@ -1,11 +1,15 @@
 """The variance equations of the GARCH family, for the residual e and z = e / sqrt(h).
 
-    garch    h' = omega + alpha e^2 + beta h                          Bollerslev (1986)
-    gjr      h' = omega + (alpha + gamma 1[e < 0]) e^2 + beta h       Glosten et al. (1993)
+    garch    h' = omega + alpha e^2 + beta h                              Bollerslev (1986)
+    gjr      h' = omega + (alpha + gamma 1[e < 0]) e^2 + beta h           Glosten et al. (1993)
+    egarch   ln h' = omega + sign z + size (|z| - E|z|) + beta ln h       Nelson (1991)
+    aparch   s'^delta = omega + alpha (|e| - gamma e)^delta + beta s^delta, with s = sqrt(h)
+                                                                          Ding et al. (1993)
 
 Returns are in units of their window's standard deviation.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,8 +19,8 @@ import numpy as np
 
 from tailcast.distributions.law import Innovation
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Search
-from tailcast.estimation.special import log
-from tailcast.estimation.symbols import Symbol, sqrt, where
+from tailcast.estimation.special import exp, log
+from tailcast.estimation.symbols import Symbol, clip, sqrt, where
 
 Estimates = Mapping[str, np.ndarray]
 
@@ -24,11 +28,12 @@ OMEGA = Parameter("omega", (1e-8, 5), (0.005, 0.2))
 # As a persistence and its shares, the condition of stationarity is a plain bound.
 _PERSISTENCE = Parameter("persistence", (0, 1), (0.7, 1.0))
 _SHARE = Parameter("share", (0, 1), (0.01, 0.3))
+# In a trading halt the likelihood gains without limit as h falls to zero.
+LEAST_VARIANCE = 1e-3
 
 
 def floored(h: Symbol) -> Symbol:
-    """In a trading halt the likelihood gains without limit as h falls to zero."""
-    return where(h < 1e-3, 1e-3, h)
+    return where(h < LEAST_VARIANCE, LEAST_VARIANCE, h)
 
 
 @dataclass(frozen=True)
@@ -118,4 +123,101 @@ class Gjr(Equation):
         return {"omega": estimates["omega"] * unit**2, **slopes}
 
 
-EQUATIONS: dict[str, type[Equation]] = {"garch": Symmetric, "gjr": Gjr}
+class Egarch(Equation):
+    state = "log_h"
+    search = Search(starts=8, keep=2, spacing=16)
+    # With a size below 0 the filter stops forgetting its start, and the likelihood breaks up into
+    # needles (Wintenberger, 2013).
+    parameters = (
+        Parameter("omega", (-5, 5), (-0.05, 0.02)),
+        Parameter("sign", (-1, 1), (-0.2, 0.05)),
+        Parameter("size", (0, 2), (0.05, 0.3)),
+        Parameter("beta", (0, 0.9999), (0.8, 0.999)),
+    )
+
+    def first(self, p: Names, omega: Symbol, before: Symbol) -> Symbol:
+        return log(before)
+
+    def next(self, p: Names, omega: Symbol, state: Symbol, error: Symbol, z: Symbol) -> Symbol:
+        news = where(error < 0, p.sign - p.size, p.sign + p.size) * z
+        log_h = omega - p.size * self.law.mean_absolute(p) + p.beta * state + news
+        return clip(log_h, math.log(LEAST_VARIANCE), -math.log(LEAST_VARIANCE))
+
+    def estimates(self, p: Names) -> Formulas:
+        return {"sign": p.sign, "size": p.size, "beta": p.beta}
+
+    def log_variance(self, p: Names, state: Symbol) -> Symbol:
+        return state
+
+    def inverse_sd(self, p: Names, state: Symbol) -> Symbol:
+        return exp(-0.5 * state)
+
+    def sd(self, estimates: Estimates, states: np.ndarray) -> np.ndarray:
+        return np.exp(states / 2)
+
+    def stretch(self, estimates: Estimates, unit: np.ndarray) -> np.ndarray:
+        return np.ones_like(unit)
+
+    def in_data_units(self, estimates: Estimates, unit: np.ndarray) -> dict[str, np.ndarray]:
+        slopes = {name: estimates[name] for name in ("sign", "size", "beta")}
+        return {"omega": estimates["omega"] + (1 - slopes["beta"]) * np.log(unit**2), **slopes}
+
+
+class Aparch(Equation):
+    """Estimated as the weights of |e|^delta after a fall and after a rise.
+
+    These are `down` = alpha (1 + gamma)^delta and `up` = alpha (1 - gamma)^delta. In them the
+    likelihood stays smooth at gamma = 1, where stock indices often are.
+    """
+
+    state = "s_delta"
+    search = Search(starts=8, keep=2, spacing=16)
+    parameters = (
+        Parameter("omega", OMEGA.bounds, (0.005, 0.1)),
+        Parameter("down", (0, 2), (0.03, 0.25)),
+        Parameter("up", (0, 2), (0, 0.1)),
+        Parameter("beta", (0, 0.9999), (0.75, 0.95)),
+        Parameter("delta", (0.5, 4), (0.8, 2.2)),
+    )
+
+    def first(self, p: Names, omega: Symbol, before: Symbol) -> Symbol:
+        return exp(p.delta / 2 * log(before))
+
+    def next(self, p: Names, omega: Symbol, state: Symbol, error: Symbol, z: Symbol) -> Symbol:
+        news = where(error < 0, p.down, p.up) * exp(p.delta / 2 * log(error**2 + 1e-20))
+        moved, least = omega + news + p.beta * state, exp(p.delta * (math.log(LEAST_VARIANCE) / 2))
+        return where(moved < least, least, moved)
+
+    def estimates(self, p: Names) -> Formulas:
+        return {"down": p.down, "up": p.up, "beta": p.beta, "delta": p.delta}
+
+    def log_variance(self, p: Names, state: Symbol) -> Symbol:
+        return 2 / p.delta * log(state)
+
+    def inverse_sd(self, p: Names, state: Symbol) -> Symbol:
+        return exp(-0.5 * self.log_variance(p, state))
+
+    def sd(self, estimates: Estimates, states: np.ndarray) -> np.ndarray:
+        return np.exp(np.log(states) / estimates["delta"][:, None])
+
+    def stretch(self, estimates: Estimates, unit: np.ndarray) -> np.ndarray:
+        return unit ** estimates["delta"]
+
+    def in_data_units(self, estimates: Estimates, unit: np.ndarray) -> dict[str, np.ndarray]:
+        delta = estimates["delta"]
+        down, up = estimates["down"] ** (1 / delta), estimates["up"] ** (1 / delta)
+        return {
+            "omega": estimates["omega"] * unit**delta,
+            "alpha": ((down + up) / 2) ** delta,
+            "gamma": (down - up) / np.maximum(down + up, np.finfo(float).tiny),
+            "beta": estimates["beta"],
+            "delta": delta,
+        }
+
+
+EQUATIONS: dict[str, type[Equation]] = {
+    "garch": Symmetric,
+    "gjr": Gjr,
+    "egarch": Egarch,
+    "aparch": Aparch,
+}

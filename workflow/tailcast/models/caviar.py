@@ -1,0 +1,128 @@
+"""CAViaR (Engle and Manganelli, 2004): the VaR itself follows a recursion, one for each level.
+
+    VaR' = b1 + b2 VaR + b3 |r|                        sav: symmetric absolute value
+    VaR' = b1 + b2 VaR + b3 max(r, 0) + b4 max(-r, 0)  as: asymmetric slope
+
+The coefficients minimise the quantile loss. ES is a multiple of the VaR, as in Taylor (2019).
+Returns are in units of their window's standard deviation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcast.distributions.quantiles import Quantiles
+from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
+from tailcast.estimation.rolling import Fits, fit
+from tailcast.estimation.symbols import where
+from tailcast.rolling.history import Block
+from tailcast.rolling.predictive import Predictive, worst
+
+FIRST_DAYS = 300  # whose quantile starts the recursion
+# The loss has a kink for each day, and many small local minima. So the kinks are rounded off over
+# the first of these widths for the search, and then sharpened.
+WIDTHS = (0.1, 0.01, 0.001)
+_LEAST_SHARE = 0.1  # of a window's median VaR, below which a VaR is not believed
+
+
+@dataclass(frozen=True)
+class Caviar(Recursion):
+    """b1 is estimated through `centre`, the VaR that average news would hold steady."""
+
+    asymmetric: bool
+
+    recorded = ("var",)
+    search = Search(starts=12, keep=3, spacing=16)
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        shared = (
+            Parameter("centre", (-10, 10), (-0.3, 0.3)),  # less the window's own quantile
+            Parameter("b2", (0, 0.999), (0.5, 0.99)),
+            Parameter("b3", (-1, 5), (0, 0.4)),
+        )
+        return (*shared, Parameter("b4", (-1, 5), (0, 0.6))) if self.asymmetric else shared
+
+    def coefficients(self, p: Names) -> Formulas:
+        b4 = p.b4 if self.asymmetric else p.b3
+        b1 = (1 - p.b2) * (p.quantile + p.centre) - p.b3 * p.mean_gain - b4 * p.mean_loss
+        return {"b1": b1, "b2": p.b2, "b3": p.b3, "b4": b4}
+
+    def start(self, p: Names) -> Formulas:
+        return {"var": p.first_var, "loss": 0}
+
+    def step(self, p: Names, state: Names, day: Names) -> Formulas:
+        c = self.coefficients(p)
+        news = where(day.r < 0, -c["b4"], c["b3"]) * day.r
+        beyond = -day.r - state.var
+        rounded = where(beyond < -p.width, 0, (beyond + p.width) ** 2 / (4 * p.width))
+        excess = where(beyond > p.width, beyond, rounded)
+        return {
+            "var": c["b1"] + news + c["b2"] * state.var,
+            "loss": state.loss + (excess - p.level * beyond),
+        }
+
+    def finish(self, p: Names, state: Names) -> Formulas:
+        """Over the level, the loss is on about the scale of a log-likelihood."""
+        return {"loglik": -state.loss / p.level, **self.coefficients(p)}
+
+
+class _Sharpened(Caviar):
+    search = Search(starts=1, keep=1, spacing=1)  # each window goes on from its own estimates
+
+
+def fit_level(r: np.ndarray, level: float, asymmetric: bool) -> Fits:
+    """The lower tail of each row of `r`."""
+    constants = {
+        "level": level,
+        "first_var": -np.quantile(r[:, :FIRST_DAYS], level, axis=1),
+        "quantile": -np.quantile(r, level, axis=1),
+        "mean_gain": np.maximum(r, 0).mean(axis=1),
+        "mean_loss": np.maximum(-r, 0).mean(axis=1),
+    }
+    fits = fit(Caviar(asymmetric), Windows({"r": r}, {**constants, "width": WIDTHS[0]}))
+    for width in WIDTHS[1:]:
+        data = Windows({"r": r}, {**constants, "width": width})
+        fits = fit(_Sharpened(asymmetric), data, fits.by_name())
+    return fits
+
+
+def _risk(r: np.ndarray, fitted: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
+    """The next VaR and its distance to the ES, from the fitted VaR of each day and of the next.
+
+    Given the VaR, the ES multiple that minimises the FZ0 loss is 1 + mean(excess / VaR) / level.
+    """
+    least = _LEAST_SHARE * np.median(fitted, axis=1)
+    base = np.maximum(fitted, np.maximum(least, 0.01)[:, None])
+    excess = np.maximum(-r - fitted[:, :-1], 0)
+    gap = base[:, -1] * (excess / base[:, :-1]).mean(axis=1) / level
+    return np.where(least > 0, np.maximum(fitted[:, -1], least), fitted[:, -1]), gap
+
+
+def caviar(block: Block, asymmetric: bool) -> Predictive:
+    """Separate fits may cross. They are then put in order (Chernozhukov et al., 2010)."""
+    unit, levels = block.unit(), sorted(block.levels, reverse=True)
+    returns = block["return"] / unit[:, None]
+    mean = returns.mean(axis=1)
+    fitted, var, gap = np.full((3, 2, len(levels), len(block)), np.nan)
+    statuses, parameters = [], {}
+    for side, (tail, sign) in enumerate([("lower", 1), ("upper", -1)]):
+        if tail not in block.tails:
+            continue
+        for i, level in enumerate(levels):
+            fits = fit_level(sign * returns, level, asymmetric)
+            path = np.ascontiguousarray(fits.paths()["var"])
+            fitted[side, i] = path[:, -1]
+            var[side, i], gap[side, i] = _risk(sign * returns, path, level)
+            statuses.append(fits.status)
+            for name in ("b1", "b2", "b3", "b4") if asymmetric else ("b1", "b2", "b3"):
+                parameters[f"{name}_{tail}_{level:g}"] = fits[name] * (unit if name == "b1" else 1)
+
+    ordered = np.sort(var, axis=1)
+    quantile = -ordered - np.array([mean, -mean])[:, None, :]
+    tail_mean = np.minimum.accumulate(quantile - gap, axis=1)
+    columns = (
+        x.reshape(-1, len(block)).T for x in (quantile, tail_mean, 1.0 * (ordered != fitted))
+    )
+    law = Quantiles(np.tile(levels, (len(block), 1)), *columns)
+    return Predictive(mean * unit, unit, law, worst(statuses), parameters)
