@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tailcast.models.extreme_value import fit_tails
+from tailcast.distributions.law import Law
+from tailcast.models.extreme_value import fit_tails, stored_tails, tail_estimates
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, flag, worst
 
@@ -68,7 +69,9 @@ def fitted_variance(block: Block, kind: str) -> tuple[np.ndarray, dict[str, np.n
     beta = least_squares(x[:, :, :-1], rv[:, MONTH:])
     fitted = (beta[:, None, :] @ x)[:, 0]
 
-    low, mean, high = (f(rv, axis=1, keepdims=True) for f in (np.nanmin, np.nanmean, np.nanmax))
+    low = np.nanmin(rv, axis=1, keepdims=True)
+    high = np.nanmax(rv, axis=1, keepdims=True)
+    mean = np.nanmean(rv, axis=1, keepdims=True)
     outside = (fitted < low) | (fitted > high)
     counts = {"replaced_fitted": outside[:, :-1].sum(axis=1), "replaced_forecast": outside[:, -1]}
     return np.where(outside, mean, fitted), dict(zip(terms, beta.T, strict=True)) | counts
@@ -79,4 +82,10 @@ def har(block: Block, kind: str) -> Predictive:
     sd = np.sqrt(variance)
     law, status = fit_tails(block["return"][:, MONTH:] / sd[:, :-1])
     status = worst([status, flag(estimates["replaced_forecast"], "repaired")])
-    return Predictive(np.zeros(len(block)), sd[:, -1], law, status, estimates)
+    return Predictive(np.zeros(len(block)), sd[:, -1], law, status, estimates | tail_estimates(law))
+
+
+def rebuild(block: Block, predictive: Predictive, kind: str) -> Law:
+    """The least squares are cheap and exact, so only the tails' estimates are kept."""
+    sd = np.sqrt(fitted_variance(block, kind)[0])
+    return stored_tails(block["return"][:, MONTH:] / sd[:, :-1], predictive.parameters)
