@@ -14,7 +14,7 @@ at which they start. RS and ln RK are centred on their window's means.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,13 +33,19 @@ KURTOSIS = Measurement("theta", regressors=2, limit=20)
 S_BOUNDS, LOG_K_BOUNDS = (-2, 2), (0, 2.3)
 MEAN_ABS_Z = math.sqrt(2 / math.pi)
 
-_SHARED = (
-    *realized_garch.VARIANCE_PARAMETERS,
-    Parameter("mean_s", (-1, 1), (-0.2, 0.2)),
-    Parameter("beta1", (-0.99, 0.99), (-0.9, 0.9)),
-    Parameter("mean_log_k", (0.5, 2), (1.05, 1.35)),
-    Parameter("gamma1", (-0.99, 0.99), (-0.9, 0.99)),
-)
+_MEAN_S = Parameter("mean_s", (-1, 1), (-0.2, 0.2))
+_BETA1 = Parameter("beta1", (-0.99, 0.99), (-0.9, 0.9))
+_MEAN_LOG_K = Parameter("mean_log_k", (0.5, 2), (1.05, 1.35))
+_GAMMA1 = Parameter("gamma1", (-0.99, 0.99), (-0.9, 0.99))
+_DELTA2 = Parameter("delta2", (-1, 1), (-0.15, 0.15))
+_THETA2 = Parameter("theta2", (-1, 1), (-0.15, 0.15))
+_SHARED = (*realized_garch.VARIANCE_PARAMETERS, _MEAN_S, _BETA1, _MEAN_LOG_K, _GAMMA1)
+
+
+def _around(start: float, parameter: Parameter) -> Parameter:
+    """The same parameter, with its range of starting values centred on `start`."""
+    half = (parameter.starts[1] - parameter.starts[0]) / 2
+    return replace(parameter, starts=(start - half, start + half))
 
 
 def _shape(p: Names, state: Names) -> tuple[Symbol, Symbol]:
@@ -69,17 +75,34 @@ class DailyMoments(_HigherMoments):
     """RG-SK."""
 
     search = Search(starts=32, keep=4, spacing=8)
-    parameters = (
-        *_SHARED,
-        Parameter("delta2", (-1, 1), (-0.15, 0.15)),
-        Parameter("theta2", (-1, 1), (-0.15, 0.15)),
-    )
+    parameters = (*_SHARED, _DELTA2, _THETA2)
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
         z, states = self.return_step(p, state, day)
         ds = p.beta1 * state.ds + p.delta2 * z
         dk = p.gamma1 * state.dk + p.theta2 * (abs(z) - MEAN_ABS_Z)
         return {**states, "ds": ds, "dk": dk}
+
+
+@dataclass(frozen=True)
+class DailyMomentsFromPrinted(DailyMoments):
+    """RG-SK, climbed once from the slopes that Table 2 prints for Shanghai.
+
+    The density is zero wherever its polynomial is, which walls the likelihood into many maxima.
+    The printed estimates lie by one of the lower ones, and a single climb tends to stay there.
+    The intercepts are not printed, so s and k start as the normal law's.
+    """
+
+    search = Search(starts=1, keep=1, spacing=1)  # the one start is the middle of each range
+    parameters = (
+        *realized_garch.VARIANCE_PARAMETERS,
+        _around(0, _MEAN_S),
+        _around(-0.481, _BETA1),
+        _around(math.log(3), _MEAN_LOG_K),
+        _around(0.861, _GAMMA1),
+        _around(0.080, _DELTA2),
+        _around(0.125, _THETA2),
+    )
 
 
 @dataclass(frozen=True)
@@ -128,15 +151,19 @@ def windows(block: Block, realized: bool) -> Windows:
     return Windows({**data.columns, **columns}, {**data.constants, **first_guess})
 
 
-def fit_block(block: Block, realized: bool) -> Fits:
+def fit_block(block: Block, realized: bool, printed_start: bool = False) -> Fits:
     """Every cold start takes its variance equation from the plain Realized GARCH nested here."""
     nested = realized_garch.fit_block(block, "normal", "rv").by_name()
-    recursion = RealizedMoments() if realized else DailyMoments()
+    recursion: Recursion = DailyMoments()
+    if realized:
+        recursion = RealizedMoments()
+    elif printed_start:
+        recursion = DailyMomentsFromPrinted()
     return fit(recursion, windows(block, realized), nested)
 
 
-def higher_moments(block: Block, realized: bool) -> Predictive:
-    fits = fit_block(block, realized)
+def higher_moments(block: Block, realized: bool, printed_start: bool = False) -> Predictive:
+    fits = fit_block(block, realized, printed_start)
     results = realized_garch.in_data_units(block, fits)
     law = GramCharlier(fits["s"], fits["k"])
     return Predictive(results["mu"], np.exp(results["log_h"] / 2), law, fits.status, results)
