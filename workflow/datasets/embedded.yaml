@@ -1,4 +1,4 @@
-# Needs no download. Every study but garch_var runs on a simulated market.
+# Needs no download. The real prices ship with arch; whatever needs bars runs on a simulated market.
 series:
   simulated:
     label: Simulated market
@@ -8,6 +8,16 @@ series:
     package: arch/data/sp500/sp500.csv.gz
     date_order: mdy
     columns: {close: Close}
+  nasdaq:
+    label: Nasdaq Composite
+    package: arch/data/nasdaq/nasdaq.csv.gz
+    date_order: mdy
+    columns: {close: Close}
+  wti:
+    label: WTI crude oil
+    package: arch/data/wti/wti.csv.gz
+    date_order: mdy
+    columns: {close: DCOILWTICO}
 
 studies:
   nig_dcs:
@@ -21,4 +31,7 @@ studies:
   moments_nig:
     simulated: {start: 2012-05-14}
   league:
+    sp500: {start: 2016-01-01, window: 1000}
+    nasdaq: {start: 2016-01-01, window: 1000}
+    wti: {start: 2016-01-01, window: 1000}
     simulated: {start: 2015-01-01}

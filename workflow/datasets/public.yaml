@@ -1,5 +1,6 @@
 # Real prices, downloaded from the pinned addresses under `sources`, or read from TAILCAST_DATA.
 # `paper` marks a paper's own sample: the name of the series there, and the window it used.
+# `vendor: other` beside it means the paper's years, but not its prices.
 series:
   shanghai:
     label: Shanghai, daily
@@ -9,6 +10,21 @@ series:
     files: [ssec_daily.csv, ssec_rv5.rda]
     start: 2006-11-06
     end: 2016-06-30
+  shanghai_highs: # Song and Li's Table 1 describes the highs, though it calls them closes
+    label: Shanghai, daily highs
+    files: [{path: ssec_daily.csv, price: high}, {path: ssec_rv5.rda, use: [rv]}]
+    start: 2006-11-06
+    end: 2016-06-30
+  shanghai_om:
+    label: Shanghai, Oxford-Man
+    files: [{path: om_ssec.rda, units: percent}]
+    start: 2005-01-04
+    end: 2017-12-29
+  sp500_om:
+    label: S&P 500, Oxford-Man
+    files: [{path: om_sp500.rda, units: percent}]
+    start: 2007-01-03
+    end: 2017-12-29
   shanghai_bars:
     label: Shanghai, bars
     files: [ssec_1min.zip, ssec_daily.csv]
@@ -41,6 +57,7 @@ series:
 studies:
   nig_dcs:
     shanghai_rv: {start: 2015-01-05, end: 2015-12-31, paper: [shanghai, 1456]}
+    shanghai_highs: {start: 2015-01-05, end: 2015-12-31, paper: [shanghai, 1456]}
     shenzhen: {start: 2015-01-05, end: 2015-12-31, paper: [shenzhen, 1456]}
     dax_bars: {start: 2017-01-01}
     shanghai_bars: {start: 2018-02-01, window: 750}
@@ -52,6 +69,8 @@ studies:
   garch_var:
     shanghai: {start: 2016-01-04, end: 2020-04-08, paper: [shanghai, 1455]}
   rgarch_moments:
+    shanghai_om: {paper: [shanghai, [250, 500, 750]], vendor: other}
+    sp500_om: {window: 250, paper: [spy, 250], vendor: other} # the index, for the paper's ETF
     ibm: {}
     dax_bars: {}
     shanghai_bars: {window: [250, 500]}
@@ -81,6 +100,12 @@ sources:
   ssec_rv5.rda:
     url: https://raw.githubusercontent.com/JasonZhang2333/GarchMidas/edc6445ee65ecd7fbf3c149e4ff9d6f5fac2765b/data/long_epu.rda
     sha256: "272a833c5c359bb0f250be9086497ebe30510a64c5abc590155d2a0496060ffb"
+  om_ssec.rda:
+    url: https://raw.githubusercontent.com/Abdoulhaki/MDSV/94a7fa1aae3cac91b75f48c7948fc7daab33cd33/data/ssec.rda
+    sha256: "e909a1bbdf995338e3bb6025c15cd0a81e8a47fabdb9126a8fb6c9959b0ecbe2"
+  om_sp500.rda:
+    url: https://raw.githubusercontent.com/Abdoulhaki/MDSV/94a7fa1aae3cac91b75f48c7948fc7daab33cd33/data/sp500.rda
+    sha256: "c321b1a7ef6275eac5f18eebda34cffbbedbd288fb5b7c5f20ffa24ba9b50230"
   szse_daily.csv:
     url: https://raw.githubusercontent.com/angelowxx/StocksPricePrediction/00d47e61866a12d4dbd18ba08b38662e49ac287b/data/sz399001.csv
     sha256: "3413784ace2d0f6224df6f6391d4e5e1e8e5f38359d1c943c240caeeb0020816"
