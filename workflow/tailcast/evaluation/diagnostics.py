@@ -45,6 +45,31 @@ def ljung_box(values: pd.Series, lags: int) -> Test:
     return statistic, p_value
 
 
+def robust_portmanteau(values: pd.Series, lags: int) -> Test:
+    """No autocorrelation, in a series whose variance moves, as a score's or a third moment's does.
+
+    Ljung-Box takes the variance of x[t] x[t-k] from a constant variance of x, and so rejects far
+    too often there. This form estimates it lag by lag (Diebold 1986; Lobato, Nankervis and Savin
+    2001): for centred x, the sum over k of (sum x[t] x[t-k])^2 / sum (x[t] x[t-k])^2 is chi-square.
+    """
+    x = _standardised(values)
+    if len(x) <= 2 * lags or np.ptp(x) == 0:
+        return _UNDEFINED
+    correlations, errors = robust_autocorrelations(values, lags)
+    statistic = np.sum((correlations / errors) ** 2)
+    return statistic, stats.chi2.sf(statistic, lags)
+
+
+def robust_autocorrelations(values: pd.Series, lags: int) -> tuple[np.ndarray, np.ndarray]:
+    """At lags 1 to `lags`, with standard errors that allow for a moving variance."""
+    x = _standardised(values)
+    x = x - x.mean()
+    products = [x[lag:] * x[:-lag] for lag in range(1, lags + 1)]
+    sums = np.array([product.sum() for product in products])
+    errors = np.array([np.linalg.norm(product) for product in products])
+    return sums / np.sum(x**2), errors / np.sum(x**2)
+
+
 def arch_lm(residuals: pd.Series, lags: int) -> Test:
     if len(x := _standardised(residuals)) <= 3 * lags:
         return _UNDEFINED

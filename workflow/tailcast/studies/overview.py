@@ -12,7 +12,9 @@ from tailcast.studies.verdicts import FEWEST_DAYS
 
 def notes(results: Results) -> list[str]:
     """How each sample relates to the paper's, and whatever was left out of it."""
-    lines = [f"The paper's sample: {results.study.sample}."] if results.study.sample else []
+    if results.key == "league":  # it has too many series for a line each, and its own notes
+        return []
+    lines = [f"The paper's sample: {results.study.sample}."]
     if results.tails[0] == "upper":
         lines.append("Tables and figures that name no tail show the upper one.")
     ran = list(results)
@@ -38,9 +40,14 @@ def _about(sample: Sample, results: Results) -> Iterator[str]:
             "The window was chosen to fit the data; to fix it, add "
             f'`--config "studies={{{results.key}: {{window: {sample.windows[0]}}}}}"`.'
         )
-    if sample.paper:
+    if sample.paper and sample.other_vendor:
+        yield (
+            "These are the paper's years from another vendor. Its printed numbers stand beside "
+            "ours, but cannot be expected to agree to the digit."
+        )
+    elif sample.paper:
         yield "This is the paper's own sample, so its printed numbers stand beside ours."
-    elif results.study.sample:
+    else:
         kind = "simulated" if sample.simulated else "another sample"
         yield f"This is {kind}, so no printed number is set beside it."
     if sample.days < FEWEST_DAYS:
@@ -50,7 +57,9 @@ def _about(sample: Sample, results: Results) -> Iterator[str]:
 
 
 def tables(results: Results) -> Iterator[Table]:
-    if results.key not in ("league", "nig_dcs"):  # these two rank in their own tables
+    if results.key == "league":
+        return
+    if results.key != "nig_dcs":  # it ranks in its own tables
         yield results.table(
             "ranks",
             "Ranks by quantile loss",
@@ -98,7 +107,8 @@ def _ranks(sample: Sample, results: Results) -> Iterator[Entry]:
     for model in sample.models:
         for level in results.levels:
             row = sample.rank(model, level)
-            cell = Cell(bracketed(row.rank, row.p_value, ".0f").text, style="bold" * row.in_set)
+            style = "bold" if row.in_set else ""
+            cell = Cell(bracketed(row.rank, row.p_value, ".0f").text, style=style)
             yield (sample.label, label(model)), (percent(level),), cell
 
 
