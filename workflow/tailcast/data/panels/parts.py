@@ -1,0 +1,83 @@
+"""Files, folders and tables as parts: each the rows that one table has for one series."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pyarrow as pa
+
+from tailcast.data.notes import Note, Notes
+from tailcast.data.panels.folders import files_in
+from tailcast.data.panels.identity import stem
+from tailcast.data.panels.splitting import Piece, split
+from tailcast.data.reading.formats import read_tables
+from tailcast.data.reading.quotes import Quotes, read_quotes
+from tailcast.data.reading.table import Table
+from tailcast.data.settings import FileSettings, SeriesSettings
+from tailcast.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One table's rows for one series, or the reason why they cannot be read.
+
+    Attributes:
+        name: The symbol in a table of many, and otherwise the name of the sheet or file.
+        origin: The table's name, for messages.
+        folder: The name of the file's folder, which names a series whose files bear only years.
+    """
+
+    name: str
+    origin: str
+    quotes: Quotes | None = None
+    notes: tuple[Note, ...] = ()
+    problem: str = ""
+    is_one_of_many: bool = False
+    folder: str = ""
+
+
+def parts_of_files(settings: SeriesSettings) -> list[Part]:
+    parts = []
+    for entry in settings.files:
+        for path in files_in(entry.path):
+            found = _parts_of_file(replace(entry, path=str(path)), settings.timezone)
+            parts += [replace(part, folder=path.absolute().parent.name) for part in found]
+    pa.default_memory_pool().release_unused()  # or the parser's buffers count against the job
+    return parts
+
+
+def _parts_of_file(file: FileSettings, timezone: str | None) -> list[Part]:
+    path, notes = Path(file.path), Notes()
+    try:
+        tables = read_tables(file, notes)
+    except InputError as problem:
+        if not path.exists():
+            raise
+        return [Part(stem(path.name), path.name, problem=str(problem))]
+    parts = []
+    for table in tables:
+        name = stem(table.name.removesuffix(f" in {path.name}"))
+        parts += parts_of_table(name, table, file, timezone, notes)
+    return parts
+
+
+def parts_of_table(
+    name: str, table: Table, file: FileSettings, timezone: str | None, notes: Notes
+) -> list[Part]:
+    """The series in a table, which is called `name` if it holds only one."""
+    shared = Notes(notes)
+    try:
+        pieces = split(table, file, shared)
+    except InputError:
+        pieces = []  # reading it as one series words the problem as `load` does
+    if not pieces:
+        return [_read(Piece(name, table, file), timezone, notes)]
+    return [replace(_read(piece, timezone, shared), is_one_of_many=True) for piece in pieces]
+
+
+def _read(piece: Piece, timezone: str | None, earlier: Notes) -> Part:
+    notes = Notes(earlier)
+    try:
+        quotes = read_quotes(piece.table, piece.file, timezone, notes)
+    except InputError as problem:
+        return Part(piece.symbol, piece.table.name, problem=str(problem))
+    return Part(piece.symbol, piece.table.name, quotes, (*notes,))
