@@ -66,7 +66,10 @@ _MODELS = [
         for law in ("sstd", "ged", "nig")
     ),
     # Liu, Wei, Chen, Yu and Hu (2018)
-    *(Model(kind, kind.upper(), "har.har", {"kind": kind}, needs) for kind, needs in _HAR.items()),
+    *(
+        Model(kind, kind.upper(), "har.har", {"kind": kind}, needs, rebuild="har.rebuild")
+        for kind, needs in _HAR.items()
+    ),
     # Wang, Xiang and Zhang (2022)
     Model("simple", "Simple", "simple.simple", smallest_window=20),
     Model("riskmetrics", "RiskMetrics", "simple.riskmetrics", smallest_window=20),
@@ -146,6 +149,16 @@ _MODELS = [
     ),
     Model("caviar-sav", "CAViaR-SAV", "caviar.caviar", {"asymmetric": False}, per_level=True),
     Model("caviar-as", "CAViaR-AS", "caviar.caviar", {"asymmetric": True}, per_level=True),
+    # Wang, Yan and Huang's RG-SK, climbed from their printed estimates alone
+    Model(
+        "rg-sk-printed",
+        "RG-SK, printed start",
+        "realized_moments.higher_moments",
+        {"realized": False, "printed_start": True},
+        ("rv",),
+        ("naive",),
+        in_league=False,
+    ),
 ]
 MODELS = {model.name: model for model in _MODELS}
 ORACLE = Model("oracle", "Oracle (simulated truth)", home="")

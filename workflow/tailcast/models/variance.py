@@ -28,8 +28,12 @@ OMEGA = Parameter("omega", (1e-8, 5), (0.005, 0.2))
 # As a persistence and its shares, the condition of stationarity is a plain bound.
 _PERSISTENCE = Parameter("persistence", (0, 1), (0.7, 1.0))
 _SHARE = Parameter("share", (0, 1), (0.01, 0.3))
+_SEARCH = Search(starts=8, keep=2, spacing=32)
 # In a trading halt the likelihood gains without limit as h falls to zero.
 LEAST_VARIANCE = 1e-3
+# For delta < 1, |e|^delta has a cusp at 0, and the likelihood one wherever mu equals a return.
+# It is rounded off within this distance of 0.
+_CUSP = 0.01
 
 
 def floored(h: Symbol) -> Symbol:
@@ -101,6 +105,7 @@ class Gjr(Equation):
     `share` of it comes from the day's news, and `lean` of that from bad news.
     """
 
+    search = _SEARCH
     parameters = (OMEGA, _PERSISTENCE, _SHARE, Parameter("lean", (0, 1), (0.3, 1.0)))
 
     def first(self, p: Names, omega: Symbol, before: Symbol) -> Symbol:
@@ -125,7 +130,7 @@ class Gjr(Equation):
 
 class Egarch(Equation):
     state = "log_h"
-    search = Search(starts=8, keep=2, spacing=16)
+    search = _SEARCH
     # With a size below 0 the filter stops forgetting its start, and the likelihood breaks up into
     # needles (Wintenberger, 2013).
     parameters = (
@@ -171,7 +176,7 @@ class Aparch(Equation):
     """
 
     state = "s_delta"
-    search = Search(starts=8, keep=2, spacing=16)
+    search = _SEARCH
     parameters = (
         Parameter("omega", OMEGA.bounds, (0.005, 0.1)),
         Parameter("down", (0, 2), (0.03, 0.25)),
@@ -184,7 +189,8 @@ class Aparch(Equation):
         return exp(p.delta / 2 * log(before))
 
     def next(self, p: Names, omega: Symbol, state: Symbol, error: Symbol, z: Symbol) -> Symbol:
-        news = where(error < 0, p.down, p.up) * exp(p.delta / 2 * log(error**2 + 1e-20))
+        power = error**2 * exp((p.delta / 2 - 1) * log(error**2 + _CUSP**2))
+        news = where(error < 0, p.down, p.up) * power
         moved, least = omega + news + p.beta * state, exp(p.delta * (math.log(LEAST_VARIANCE) / 2))
         return where(moved < least, least, moved)
 
