@@ -62,17 +62,18 @@ def ingest(settings: SeriesSettings) -> Prices:
         for table in read_tables(file, notes)
     ]
     pa.default_memory_pool().release_unused()  # or the parser's buffers count against the job
-    return _prices(quotes, settings, notes)
+    return joined_prices(quotes, settings, notes)
 
 
 def ingest_frame(data: pd.DataFrame | pd.Series, settings: SeriesSettings) -> Prices:
     """`ingest` for data in memory, which takes the place of the settings' one file."""
     notes, file = Notes(), settings.files[0]
     quotes = read_quotes(from_pandas(file.path, data), file, settings.timezone, notes)
-    return _prices([quotes], settings, notes)
+    return joined_prices([quotes], settings, notes)
 
 
-def _prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) -> Prices:
+def joined_prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) -> Prices:
+    """The files of one series, cut to its dates and joined."""
     if not any(name in file.rows for file in quotes for name in ("close", "return")):
         raise InputError(
             f"{_names(quotes)}: no column holds prices or returns. Add a file of daily closes, "
@@ -82,6 +83,7 @@ def _prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) -> Pri
     near = [_between(file, settings, margin=3 if file.is_bars else 0) for file in quotes]
     intraday = [file for file in near if file.is_bars and len(file.rows)]
     daily = [file for file in near if not file.is_bars and len(file.rows)]
+    daily = [_without_days(file, settings, notes) for file in daily]
     days, lost = join_days(daily, settings.duplicates, notes)
     missing = tuple(sorted({*map(str, settings.missing_days), *lost.strftime("%Y-%m-%d")}))
     if intraday and len(bars := join_bars(intraday, settings.duplicates, notes)):
@@ -118,6 +120,27 @@ def _between(file: Quotes, settings: SeriesSettings, margin: int) -> Quotes:
     return file if keep.all() else replace(file, rows=file.rows[keep])
 
 
+def _dropped(days: pd.Index | np.ndarray, settings: SeriesSettings, notes: Notes) -> np.ndarray:
+    listed = np.array(settings.drop_days, dtype="datetime64[us]")
+    dropped = np.isin(np.asarray(days), listed)
+    text = "The days in `drop_days` were left out. The next day's return spans them."
+    notes.add_if_any("dropped", text, days[dropped])
+    return dropped
+
+
+def _without_days(file: Quotes, settings: SeriesSettings, notes: Notes) -> Quotes:
+    if not settings.drop_days:
+        return file
+    rows = file.rows.sort_index(kind="stable")
+    dropped = _dropped(rows.index, settings, notes)
+    if "return" in rows:
+        returns = rows["return"].to_numpy(copy=True)
+        for row in np.flatnonzero(dropped[:-1]):
+            returns[row + 1] += np.nan_to_num(returns[row])
+        rows = rows.assign(**{"return": returns})
+    return replace(file, rows=rows[~dropped])
+
+
 def _out_of_utc(
     bars: pd.DataFrame, settings: SeriesSettings, notes: Notes
 ) -> tuple[pd.DataFrame, SeriesSettings]:
@@ -139,6 +162,8 @@ def _in_session(
     day, elapsed = session.place(seconds)
     dates = (day * (DAY * 1_000_000)).view("datetime64[us]")
     wanted = _within(dates, settings)
+    if settings.drop_days:
+        wanted &= ~_dropped(dates, settings, notes)
     outside = wanted & (elapsed < 0)
     if outside.any() and outside.sum() == wanted.sum():
         raise InputError(

@@ -61,6 +61,7 @@ class SeriesSettings:
     stamps: str | None = None
     duplicates: str | None = None
     missing_days: tuple[date, ...] = ()
+    drop_days: tuple[date, ...] = ()
 
     @property
     def paths(self) -> list[str]:
@@ -263,6 +264,7 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "stamps": _one_of("start", "end"),
     "duplicates": _one_of("first", "last"),
     "missing_days": _days,
+    "drop_days": _days,
     "path": _path,
     "price": _text,
     "file_timezone": _zone,

@@ -120,7 +120,10 @@ def choose_symbol(table: Table, symbols: list[str], wanted: str | None) -> str:
         if wanted is not None and symbol.casefold() == wanted.casefold():
             return symbol
     cause = "holds several symbols" if wanted is None else f"has no symbol '{wanted}'"
-    raise InputError(f"{table.name} {cause}. Set `symbol` to one of {listing(symbols, 8)}.")
+    raise InputError(
+        f"{table.name} {cause}. Set `symbol` to one of {listing(symbols, 8)}, or read them all "
+        "with tailcast.load_panel."
+    )
 
 
 def _find_stamps(table: Table, layout: Layout, named: list[int]) -> None:

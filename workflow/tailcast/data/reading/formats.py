@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,21 +25,32 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 MAX_CELLS = 100_000_000
 
 
-def read_tables(file: FileSettings, notes: Notes) -> list[Table]:
-    """The table in a file, or those of a zip archive."""
-    path = Path(file.path).expanduser()
-    return [_table(name, data, file, notes) for name, data in contents(path)]
+def read_tables(file: FileSettings, notes: Notes, every_sheet: bool = False) -> list[Table]:
+    """The table in a file, or those of a zip archive.
+
+    Of several sheets or R objects with data `sheet` must choose one, unless `every_sheet` is set.
+    """
+    tables = []
+    for name, data in contents(Path(file.path).expanduser()):
+        sheets = _sheets(name, data, file, notes)
+        if len(sheets) == 1:
+            tables += sheets.values()
+        elif every_sheet:
+            tables += [replace(table, name=f"{key} in {name}") for key, table in sheets.items()]
+        else:
+            _choose(name, "sheet", list(sheets), None)
+    return tables
 
 
-def _table(name: str, data: Content, file: FileSettings, notes: Notes) -> Table:
+def _sheets(name: str, data: Content, file: FileSettings, notes: Notes) -> dict[str, Table]:
     magic = data[:8]
     if magic.startswith(b"PAR1"):
-        return _parquet(name, bytes(data))
+        return {name: _parquet(name, bytes(data))}
     if magic.startswith((ZIP, OLD_EXCEL)):
         return _workbook(name, bytes(data), file.sheet, notes)
     if magic.startswith((*R_WORKSPACES, R_OBJECT)):
         return _r_data(name, bytes(data), file.sheet)
-    return read_delimited(name, as_utf8(name, data, file.encoding, notes), notes)
+    return {name: read_delimited(name, as_utf8(name, data, file.encoding, notes), notes)}
 
 
 def from_pandas(name: str, data: pd.DataFrame | pd.Series) -> Table:
@@ -98,7 +110,7 @@ def _parquet(name: str, data: bytes) -> Table:
         return from_pandas(name, file.read(use_threads=False).to_pandas(use_threads=False))
 
 
-def _workbook(name: str, data: bytes, wanted: str | int | None, notes: Notes) -> Table:
+def _workbook(name: str, data: bytes, wanted: str | int | None, notes: Notes) -> dict[str, Table]:
     tables = {}
     with _library(name, "an Excel workbook"), pd.ExcelFile(io.BytesIO(data)) as book:
         sheets = [str(sheet) for sheet in book.sheet_names]
@@ -112,7 +124,7 @@ def _workbook(name: str, data: bytes, wanted: str | int | None, notes: Notes) ->
             except NoTable:
                 if wanted is not None or (not tables and sheet == sheets[-1]):
                     raise
-    return tables[_choose(name, "sheet", list(tables), None)]
+    return tables
 
 
 def _as_text(grid: pd.DataFrame) -> bytes:
@@ -125,14 +137,15 @@ def _as_text(grid: pd.DataFrame) -> bytes:
     return out.getvalue().encode()
 
 
-def _r_data(name: str, data: bytes, wanted: str | int | None) -> Table:
+def _r_data(name: str, data: bytes, wanted: str | int | None) -> dict[str, Table]:
     with _library(name, "R data"):
         frames = r_frames(name, data)
     if not frames:
         raise InputError(
             f"{name} holds no data frame, xts object or matrix with names. Save one, with dates."
         )
-    return from_pandas(name, frames[_choose(name, "table", list(frames), wanted)])
+    keys = list(frames) if wanted is None else [_choose(name, "table", list(frames), wanted)]
+    return {key: from_pandas(name, frames[key]) for key in keys}
 
 
 def _choose(name: str, noun: str, names: list[str], wanted: str | int | None) -> str:
