@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tailcast.data.ingest import Prices
-from tailcast.data.ingest import _prices as joined_prices
+from tailcast.data.ingest import Prices, joined_prices
 from tailcast.data.notes import Notes, listing
 from tailcast.data.panels.identity import are_one_series, asset_in, outline
 from tailcast.data.panels.parts import Part, parts_of_files, parts_of_table
