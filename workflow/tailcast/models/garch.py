@@ -221,6 +221,10 @@ class Heavy(Recursion):
 
 
 def heavy(block: Block) -> Predictive:
-    result = predictive(block, fit(Heavy(), windows(block, realized=True)), StudentT)
+    return heavy_predictive(block, fit(Heavy(), windows(block, realized=True)))
+
+
+def heavy_predictive(block: Block, fits: Fits) -> Predictive:
+    result = predictive(block, fits, StudentT)
     alpha = result.parameters["alpha"] * block.unit() ** 2 / np.nanmean(block["rv"], axis=1)
     return replace(result, parameters={**result.parameters, "alpha": alpha})

@@ -1,4 +1,7 @@
-"""Single fits with sandwich errors, for the papers' tables of estimates."""
+"""The maximum of one window's likelihood, and the sandwich errors of its estimates."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -6,56 +9,131 @@ from tailcast.distributions.symmetric import GeneralisedError
 from tailcast.estimation.regression import Measurement
 from tailcast.estimation.rolling import Fits
 from tailcast.estimation.sandwich import sandwich_errors
-from tailcast.models import realized_moments
+from tailcast.models import realized_garch, realized_moments
 from tailcast.models.garch import Garch
 from tailcast.models.realized_garch import VARIANCE
 from tailcast.rolling.history import Block
 
+Estimates = Mapping[str, np.ndarray]
+_STEP = 1e-4
+_NEAR_BOUND = 2e-5
+_OVER_KINKS = 0.05  # a step in mu that spans many returns, at each of which |e| has a kink
 
-def _bounds(fits: Fits) -> list[tuple[float, float]]:
-    return [p.bounds for p in fits.likelihood.recursion.parameters]
+
+@dataclass(frozen=True)
+class Maximum:
+    """Both functions take rows of parameters, in the order of `theta`."""
+
+    theta: dict[str, float]
+    bounds: dict[str, tuple[float, float]]
+    daily: Callable[[np.ndarray], np.ndarray]  # each day's log-likelihood
+    reported: Callable[[np.ndarray], Estimates]
+
+    @classmethod
+    def of(cls, fits: Fits, report: Callable[[Fits], Estimates]) -> "Maximum":
+        """For a recursion that records `loglik`. `report` turns fits into estimates by name."""
+        likelihood = fits.likelihood
+
+        def daily(theta: np.ndarray) -> np.ndarray:
+            return np.diff(likelihood.paths(theta, np.zeros(len(theta), int))["loglik"])
+
+        def reported(theta: np.ndarray) -> Estimates:
+            return report(_moved(fits, theta))
+
+        theta = {name: x[0] for name, x in fits.by_name().items()}
+        return cls(theta, _bounds(fits), daily, reported)
+
+    def estimates(self) -> dict[str, float]:
+        theta = np.array([list(self.theta.values())])
+        return {name: float(x[0]) for name, x in self.reported(theta).items()}
+
+    def errors(self, kinked: bool = False) -> dict[str, float]:
+        """With each parameter that lies on a bound, or has no effect, held where it is.
+
+        An estimate that they pin down has no error. Nor has one that depends on a persistence of
+        1, since the theory needs a stationary series.
+        """
+        names, point = list(self.theta), np.array(list(self.theta.values()))
+        bounds = np.array(list(self.bounds.values()), dtype=float)
+        room = np.minimum(point - bounds[:, 0], bounds[:, 1] - point)
+        steps = np.where(room > _NEAR_BOUND, np.minimum(room / 2, _STEP), _STEP)
+        effects = np.abs(self.daily(point + np.diag(steps)) - self.daily(point - np.diag(steps)))
+        free = (room > _NEAR_BOUND) & (effects.max(axis=1) > 1e-10)
+        if "persistence" in names:
+            free[names.index("persistence")] = True
+        if kinked:
+            steps[names.index("mu")] = _OVER_KINKS
+
+        def whole(theta: np.ndarray) -> np.ndarray:
+            rows = np.tile(point, (len(theta), 1))
+            rows[:, free] = theta
+            return rows
+
+        errors = sandwich_errors(
+            lambda theta: self.daily(whole(theta)),
+            point[free],
+            bounds[free],
+            lambda theta: np.column_stack(list(self.reported(whole(theta)).values())),
+            dict(enumerate(steps[free])),
+        )
+        return dict(zip(self.estimates(), np.where(errors > 1e-11, errors, np.nan), strict=True))
+
+    def errors_off_the_bounds(self, kinked: bool = False) -> dict[str, float]:
+        """The papers' rule: whatever depends on a parameter on a bound has no error."""
+        errors = sandwich_errors(
+            self.daily,
+            np.array(list(self.theta.values())),
+            np.array(list(self.bounds.values())),
+            lambda theta: np.column_stack(list(self.reported(theta).values())),
+            {list(self.theta).index("mu"): _OVER_KINKS} if kinked else None,
+        )
+        return dict(zip(self.estimates(), errors, strict=True))
+
+
+def _bounds(fits: Fits) -> dict[str, tuple[float, float]]:
+    return {p.name: p.bounds for p in fits.likelihood.recursion.parameters}
+
+
+def _moved(fits: Fits, theta: np.ndarray) -> Fits:
+    """The one window's fit as it would be at each row of `theta`."""
+    results = fits.likelihood.results(theta, np.zeros(len(theta), int))
+    return replace(fits, theta=theta, results=results)
 
 
 def garch_errors(block: Block, fits: Fits) -> dict[str, float]:
     """For mu, omega, alpha and beta of a block with one window."""
-    likelihood, unit = fits.likelihood, block.unit()[0]
+    unit = block.unit()
     units = {"mu": unit, "omega": unit**2, "alpha": 1, "beta": 1}
-
-    def daily(theta: np.ndarray) -> np.ndarray:
-        return np.diff(likelihood.paths(theta, np.zeros(len(theta), int))["loglik"])
-
-    def reported(theta: np.ndarray) -> np.ndarray:
-        results = likelihood.results(theta, np.zeros(len(theta), int))
-        return np.column_stack([results[name] * size for name, size in units.items()])
-
-    # A GED density near the Laplace has a kink wherever mu equals a return: step over them.
-    widths = {0: 0.05} if likelihood.recursion == Garch(GeneralisedError) else None
-    errors = sandwich_errors(daily, fits.theta[0], np.array(_bounds(fits)), reported, widths)
-    return dict(zip(units, errors, strict=True))
+    maximum = Maximum.of(fits, lambda at: {name: at[name] * x for name, x in units.items()})
+    return maximum.errors_off_the_bounds(fits.likelihood.recursion == Garch(GeneralisedError))
 
 
 def realized_garch_errors(block: Block, fits: Fits) -> dict[str, float]:
-    """For the slopes of RG, RG-SK or RG-RSRK on one window.
+    """For the slopes of RG, RG-SK or RG-RSRK on one window."""
+    maximum = realized_maximum(block, fits, "rv", lambda at: at.results)
+    slopes = replace(maximum, reported=lambda theta: dict(zip(maximum.theta, theta.T, strict=True)))
+    return slopes.errors_off_the_bounds()
 
-    The measurement equations, which the fit concentrates out, are parameters like any other here.
-    """
-    realized = "delta1" in fits.results
-    data = realized_moments.windows(block, realized).columns
+
+def realized_maximum(
+    block: Block, fits: Fits, measure: str, report: Callable[[Fits], Estimates]
+) -> Maximum:
+    """The measurement equations, which the fit concentrates out, are parameters like any other."""
+    data = realized_garch.windows(block, measure).columns
     equations = {VARIANCE: data["log_x"]}
-    if realized:
-        equations |= {
-            realized_moments.SKEWNESS: data["rs"],
-            realized_moments.KURTOSIS: data["log_rk"],
-        }
-    own = [p.name for p in fits.likelihood.recursion.parameters]
-    bounds = dict(zip(own, _bounds(fits), strict=True))
+    if realized := "delta1" in fits.results:
+        moments = realized_moments.windows(block, realized).columns
+        equations[realized_moments.SKEWNESS] = moments["rs"]
+        equations[realized_moments.KURTOSIS] = moments["log_rk"]
+    bounds = _bounds(fits)
+    own = len(bounds)
     for equation in equations:
         bounds |= dict.fromkeys(equation.names, (-np.inf, np.inf))
         bounds[f"{equation.name}1"] = (-equation.limit, equation.limit)
 
     def daily(theta: np.ndarray) -> np.ndarray:
         p = dict(zip(bounds, theta.T[..., None], strict=True))
-        paths = fits.likelihood.paths(theta[:, : len(own)], np.zeros(len(theta), int))
+        paths = fits.likelihood.paths(theta[:, :own], np.zeros(len(theta), int))
         state = {name: path[:, :-1] for name, path in paths.items()}
         z = (data["r"] - p["mu"]) * np.exp(-state["log_h"] / 2)
         regressors: list[tuple[np.ndarray, ...]] = [(state["log_h"], z, z**2 - 1)]
@@ -66,9 +144,13 @@ def realized_garch_errors(block: Block, fits: Fits) -> dict[str, float]:
         )
         return np.diff(paths["loglik_r"]) + sum(terms)
 
-    theta = np.array([fits[name][0] for name in bounds])
-    errors = sandwich_errors(daily, theta, np.array(list(bounds.values())))
-    return dict(zip(bounds, errors, strict=True))
+    def reported(theta: np.ndarray) -> Estimates:
+        moved = _moved(fits, theta[:, :own])
+        given = dict(zip(bounds, theta.T, strict=True))
+        return report(replace(moved, results=moved.results | given))
+
+    found = fits.results | fits.by_name()
+    return Maximum({name: found[name][0] for name in bounds}, bounds, daily, reported)
 
 
 def _gaussian(

@@ -1,0 +1,233 @@
+"""One window's fit of each likelihood model, as its equations are printed, in the data's units."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from tailcast.distributions import nig
+from tailcast.distributions.law import Innovation, Law
+from tailcast.distributions.symmetric import GeneralisedError, StudentT
+from tailcast.estimation.recursion import Windows
+from tailcast.estimation.rolling import Fits, fit
+from tailcast.models import garch, nig_dcs, realized_garch, realized_moments
+from tailcast.models.inference import Estimates, Maximum, realized_maximum
+from tailcast.models.variance import Aparch, Egarch
+from tailcast.rolling.history import Block
+
+_JOINT = "The log-likelihood is that of the returns and the realized measures together."
+
+
+@dataclass(frozen=True)
+class SingleFit:
+    estimates: dict[str, float]
+    errors: dict[str, float]
+    loglik: float
+    mean: np.ndarray  # on each day of the window, like `sd`
+    sd: np.ndarray
+    status: str
+    law: Law | None = None  # of z, where it is the same on all days
+    note: str = ""
+
+
+def _garch(block: Block, law: str, **options: Any) -> SingleFit:
+    recursion = garch.recursion_of(law, **options)
+    fits = garch.fit_block(block, recursion)
+    hidden = ("loglik",) if recursion.with_mean else ("loglik", "mu")
+
+    def report(at: Fits) -> Estimates:
+        found = garch.predictive(block, at, recursion.law).parameters
+        return {name: x for name, x in found.items() if name not in hidden}
+
+    maximum, result = Maximum.of(fits, report), garch.predictive(block, fits, recursion.law)
+    kinked = recursion.law is GeneralisedError or recursion.equation in (Egarch, Aparch)
+    states = fits.paths()[recursion.equation.state][:, :-1]
+    notes = []
+    if maximum.theta.get("persistence", 0) > 1 - 1e-8:
+        notes.append("The persistence is 1, so the slopes have no errors.")
+    if law not in garch.LAWS:
+        notes.append(f"This is the fit from whose residuals {law.upper()} makes its law.")
+    return SingleFit(
+        estimates=maximum.estimates(),
+        errors=maximum.errors(kinked),
+        loglik=result.parameters["loglik"][0],
+        mean=np.full(block.length, result.location[0]),
+        sd=recursion.variance.sd(fits.results, states)[0] * block.unit(),
+        status=fits.status[0],
+        law=result.law,
+        note="\n".join(notes),
+    )
+
+
+def _heavy(block: Block) -> SingleFit:
+    fits = fit(garch.Heavy(), garch.windows(block, realized=True))
+
+    def report(at: Fits) -> Estimates:
+        found = garch.heavy_predictive(block, at).parameters
+        return {name: found[name] for name in ("omega", "alpha", "beta", "nu")}
+
+    maximum = Maximum.of(fits, report)
+    return SingleFit(
+        estimates=maximum.estimates(),
+        errors=maximum.errors(),
+        loglik=garch.heavy_predictive(block, fits).parameters["loglik"][0],
+        mean=np.zeros(block.length),
+        sd=np.sqrt(fits.paths()["h"][0, :-1]) * block.unit(),
+        status=fits.status[0],
+        law=StudentT(fits["nu"]),
+    )
+
+
+def _realized(
+    block: Block, fits: Fits, measure: str, further: Callable[[Fits], Estimates], kinked: bool
+) -> SingleFit:
+    """`further` gives the estimates beside those of the variance and its measurement."""
+    names = [*(p.name for p in realized_garch.VARIANCE_PARAMETERS), *realized_garch.VARIANCE.names]
+
+    def report(at: Fits) -> Estimates:
+        found = realized_garch.in_data_units(block, at, measure)
+        return {**{name: found[name] for name in names}, **further(at)}
+
+    maximum = realized_maximum(block, fits, measure, report)
+    return SingleFit(
+        estimates=maximum.estimates(),
+        errors=maximum.errors(kinked),
+        loglik=_loglik(fits, block.traded(), block.unit()),
+        mean=np.full(block.length, maximum.estimates()["mu"]),
+        sd=np.exp(fits.paths()["log_h"][0, :-1] / 2) * block.unit(),
+        status=fits.status[0],
+        note=_JOINT,
+    )
+
+
+def _loglik(fits: Fits, returns: np.ndarray, unit: np.ndarray) -> float:
+    """In the units of the data. A day without a return adds no term."""
+    return fits["loglik"][0] - np.isfinite(returns).sum() * np.log(unit[0])
+
+
+def _realized_garch(block: Block, law: str, measure: str = "rv") -> SingleFit:
+    innovation: type[Innovation] = realized_garch.LAWS[law]
+    fits = realized_garch.fit_block(block, law, measure)
+
+    def shape(at: Fits) -> Estimates:
+        return {field.name: at[field.name] for field in fields(innovation)}
+
+    result = _realized(block, fits, measure, shape, kinked=innovation is GeneralisedError)
+    return replace(result, law=innovation(**shape(fits)))
+
+
+def _higher_moments(block: Block, realized: bool, **options: Any) -> SingleFit:
+    """The engine's means of s and ln k, and its centred measures, become the paper's intercepts."""
+
+    def daily(at: Fits) -> Estimates:
+        steady_k = at["mean_log_k"] * (1 - at["gamma1"])
+        return {
+            "beta0": at["mean_s"] * (1 - at["beta1"]),
+            "beta1": at["beta1"],
+            "delta2": at["delta2"],
+            "gamma0": steady_k - at["theta2"] * realized_moments.MEAN_ABS_Z,
+            "gamma1": at["gamma1"],
+            "theta2": at["theta2"],
+        }
+
+    def measured(at: Fits) -> Estimates:
+        rs, log_rk = np.nanmean(block["rs"]), np.nanmean(np.log(block["rk"]))
+        return {
+            "beta0": at["mean_s"] * (1 - at["beta1"]) - at["beta2"] * rs,
+            **{name: at[name] for name in ("beta1", "beta2")},
+            "delta0": at["delta0"] + rs - at["delta1"] * at["mean_s"],
+            **{name: at[name] for name in ("delta1", "delta2", "delta_sd")},
+            "gamma0": at["mean_log_k"] * (1 - at["gamma1"]) - at["gamma2"] * log_rk,
+            **{name: at[name] for name in ("gamma1", "gamma2")},
+            "theta0": at["theta0"] + log_rk - at["theta1"] * at["mean_log_k"],
+            **{name: at[name] for name in ("theta1", "theta2", "theta_sd")},
+        }
+
+    fits = realized_moments.fit_block(block, realized, **options)
+    return _realized(block, fits, "rv", measured if realized else daily, kinked=False)
+
+
+class _Daily(nig_dcs.Daily):
+    recorded = (*nig_dcs.Daily.recorded, "loglik")
+
+
+class _Slot(nig_dcs.Slot):
+    recorded = (*nig_dcs.Slot.recorded, "loglik")
+
+
+def _score_driven(
+    recursion: _Daily | _Slot, data: Windows, unit: np.ndarray, prefix: str = ""
+) -> SingleFit:
+    """One filter's estimates. Its caller knows the day's mean and sd."""
+    fits = fit(recursion, data)
+
+    def report(at: Fits) -> Estimates:
+        found = {f"{x}_{f}": at[f"{x}_{f}"] for f in recursion.states for x in ("mean", "b", "c")}
+        found["mean_mu"] = at["mean_mu"] * unit
+        if "mean_lam" in found:
+            found["mean_lam"] = at["mean_lam"] + np.log(unit)
+        return {prefix + name: x for name, x in found.items()}
+
+    maximum, unknown = Maximum.of(fits, report), np.empty(0)
+    loglik = _loglik(fits, data.columns["r"], unit)
+    return SingleFit(
+        maximum.estimates(), maximum.errors(), loglik, unknown, unknown, fits.status[0]
+    )
+
+
+def _nig_dcs(block: Block) -> SingleFit:
+    unit, fitted = block.unit(), nig_dcs.daily(replace(block, in_sample=True))
+    result = _score_driven(_Daily(), nig_dcs.daily_windows(block, "return", unit), unit)
+    return replace(result, mean=fitted.location, sd=fitted.scale)
+
+
+def _nig_dcs_sum(block: Block, minutes: int) -> SingleFit:
+    slots = [
+        _score_driven(_Slot(), data, block.unit(), f"slot{i}_")
+        for i, data in enumerate(nig_dcs.slot_windows(block, minutes), 1)
+    ]
+    fitted = nig_dcs.parametric_sum(replace(block, in_sample=True), minutes)
+    return SingleFit(
+        *_joined([_nig_dcs(block), *slots]),
+        loglik=sum(slot.loglik for slot in slots),
+        mean=fitted.location,
+        sd=fitted.scale,
+        status=fitted.status[0],
+        note="The log-likelihood is the sum of the slots', which take the daily fit as given.",
+    )
+
+
+def _nig_dcs_bootstrap(block: Block, minutes: int) -> SingleFit:
+    slots = [
+        _score_driven(_Daily(), data, unit, f"slot{i}_")
+        for i, (unit, data) in enumerate(nig_dcs.bootstrap_windows(block, minutes), 1)
+    ]
+    fitted = nig_dcs.bootstrap(replace(block, in_sample=True), minutes)
+    terms = vars(fitted.law)
+    _, sds, _ = nig.standardise(0 * terms["delta"], terms["delta"], terms["alpha"], terms["beta"])
+    return SingleFit(
+        *_joined(slots),
+        loglik=sum(slot.loglik for slot in slots),
+        mean=fitted.location,
+        sd=fitted.scale * np.sqrt((sds**2).sum(axis=1)),
+        status=fitted.status[0],
+        note="The log-likelihood is the sum of the slots'.",
+    )
+
+
+def _joined(parts: list[SingleFit]) -> tuple[dict[str, float], dict[str, float]]:
+    estimates = {name: x for part in parts for name, x in part.estimates.items()}
+    return estimates, {name: x for part in parts for name, x in part.errors.items()}
+
+
+# By a model's `home`. Each takes a block of one window, and the model's options.
+SINGLE_FITS: Mapping[str, Callable[..., SingleFit]] = {
+    "garch.garch": _garch,
+    "garch.heavy": _heavy,
+    "realized_garch.realized_garch": _realized_garch,
+    "realized_moments.higher_moments": _higher_moments,
+    "nig_dcs.daily": _nig_dcs,
+    "nig_dcs.parametric_sum": _nig_dcs_sum,
+    "nig_dcs.bootstrap": _nig_dcs_bootstrap,
+}
