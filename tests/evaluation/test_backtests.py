@@ -15,7 +15,7 @@ from tailcast.evaluation.sequences import HitSequences
 
 GMM = ["duration_cc1", "duration_cc2", "duration_cc3", "duration_ind2", "duration_ind3"]
 SIMULATED = ["uc", "ind", "cc", "dq", *GMM, "weibull", "tuff"]
-SHORTFALL = ["mcneil_frey", "acerbi_szekely"]
+SHORTFALL = ["mcneil_frey", "acerbi_szekely", "nolde_ziegel"]
 NUMBERS = ["statistic", "p_value", "mc_p_value"]
 
 
@@ -24,7 +24,7 @@ def test_columns_and_tests():
     keys = ["series", "window", "model", "tail", "level"]
     assert list(table) == [*keys, "test", *NUMBERS, "df", "days", "hits", "note"]
     assert table["test"].tolist() == [*SIMULATED, "traffic_light", *SHORTFALL]
-    assert table.dropna(subset="mc_p_value")["test"].tolist() == SIMULATED
+    assert table.dropna(subset="mc_p_value")["test"].tolist() == [*SIMULATED, "nolde_ziegel"]
 
 
 def test_without_simulations_only_the_monte_carlo_column_changes():
@@ -36,14 +36,14 @@ def test_without_simulations_only_the_monte_carlo_column_changes():
 @pytest.mark.parametrize(
     ("hit_days", "undefined"),
     [
-        ([], ["ind", "dq", *GMM, "weibull", "tuff", "mcneil_frey"]),
+        ([], ["ind", "dq", *GMM, "weibull", "tuff", "mcneil_frey", "nolde_ziegel"]),
         ([100], [*GMM, "weibull", "mcneil_frey"]),
         ([1], [*GMM, "weibull", "mcneil_frey"]),
         ([250], ["ind", *GMM, "weibull", "mcneil_frey"]),
         ([1, 250], ["weibull"]),
         ([30, 90, 200], []),
         (range(1, 250), ["ind", "weibull"]),
-        (range(1, 251), ["ind", "dq", "duration_ind2", "duration_ind3", "weibull"]),
+        (range(1, 251), ["ind", "dq", "duration_ind2", "duration_ind3", "weibull", "nolde_ziegel"]),
     ],
     ids=["none", "one", "first", "last", "both ends", "apart", "all but one", "all"],
 )

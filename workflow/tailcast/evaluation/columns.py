@@ -48,6 +48,8 @@ def refuse(forecasts: pd.DataFrame, name: str, bad: np.ndarray, remedy: str) -> 
 
 
 def _as_floats(column: pd.Series) -> np.ndarray:
+    if column.dtype == np.float64:
+        return column.to_numpy()
     return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
 
@@ -61,9 +63,20 @@ def numbers(forecasts: pd.DataFrame, name: str) -> np.ndarray:
 def levels(forecasts: pd.DataFrame) -> np.ndarray:
     """The tail probabilities."""
     values = numbers(forecasts, "level")
-    for position in np.flatnonzero((values <= 0) | (values > 0.5))[:1]:
-        check_level(values[position], f"{locate(forecasts, position)}, level")
+    bad = (values <= 0) | (values > 0.5)
+    if bad.any():
+        first = int(bad.argmax())
+        check_level(values[first], f"{locate(forecasts, first)}, level")
     return values
+
+
+def horizons(forecasts: pd.DataFrame) -> np.ndarray:
+    """The days that each return spans. An empty one is 1, as when daily forecasts are joined on."""
+    values = _as_floats(forecasts["horizon"])
+    values = np.where(forecasts["horizon"].isna().to_numpy(), 1, values)
+    whole = np.isfinite(values) & (values >= 1) & (values == np.round(values))
+    refuse(forecasts, "horizon", ~whole, "Give a whole number of days, such as 10.")
+    return values.astype(int)
 
 
 def realized_losses(forecasts: pd.DataFrame) -> np.ndarray:
@@ -71,7 +84,7 @@ def realized_losses(forecasts: pd.DataFrame) -> np.ndarray:
 
     From here on the two tails are one case, and a hit is a loss above the VaR.
     """
-    lower, upper = (forecasts["tail"].isin([tail]).to_numpy() for tail in TAILS)
+    lower, upper = ((forecasts["tail"] == tail).to_numpy(bool, na_value=False) for tail in TAILS)
     unknown = ~(lower | upper)
     if unknown.any():
         word = forecasts["tail"].iloc[unknown.argmax()]
@@ -99,6 +112,8 @@ def dates(forecasts: pd.DataFrame) -> np.ndarray:
     if not pd.api.types.is_datetime64_any_dtype(column):
         # Guessing whether the day or the month comes first could reorder the hits unnoticed.
         column = pd.to_datetime(column.astype(object), format="ISO8601", errors="coerce", utc=True)
-    values = column.dt.tz_localize(None).to_numpy()
+    if not isinstance(column.dtype, np.dtype):
+        column = column.dt.tz_localize(None)
+    values = column.to_numpy()
     refuse(forecasts, "date", np.isnat(values), "Write dates as 2016-01-04.")
     return values

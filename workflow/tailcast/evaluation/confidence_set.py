@@ -6,25 +6,36 @@ resample, holding the resample's mean loss less the sample's. Standard errors ar
 """
 
 import numpy as np
+from scipy.sparse import csr_array
 
 
 def bootstrap_errors(
     losses: np.ndarray, block: int, resamples: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """The `errors` of a circular block bootstrap that draws the same days for every model.
+    """The `errors` of a circular block bootstrap that draws the same days for every model."""
+    return resampled_errors(losses, block, block_draws(losses.shape[1], block, resamples, rng))
 
-    A resample's sum is a sum of block sums, so the days themselves are never copied.
+
+def block_draws(days: int, block: int, resamples: int, rng: np.random.Generator) -> csr_array:
+    """The blocks that each resample takes, as a row of counts.
+
+    Column t is the whole block that starts on day t, and column days + t the shorter one that
+    fills a resample up to `days`.
     """
+    blocks = days // block + 1
+    starts = rng.integers(days, size=(blocks, resamples), dtype=np.int32)
+    starts[-1] += days
+    row_starts = blocks * np.arange(resamples + 1, dtype=np.int32)
+    return csr_array((np.ones(starts.size), starts.T.ravel(), row_starts), (resamples, 2 * days))
+
+
+def resampled_errors(losses: np.ndarray, block: int, draws: csr_array) -> np.ndarray:
+    """A resample's sum is a sum of block sums, so the days themselves are never copied."""
     models, days = losses.shape
     centred = (losses - losses.mean(axis=1, keepdims=True)).T
     running = np.cumsum(np.vstack([np.zeros(models), centred, centred[:block]]), axis=0)
-    whole, rest = divmod(days, block)
-    total = np.zeros((resamples, models))
-    for length, blocks in ((block, whole), (rest, 1)):
-        sums = np.ascontiguousarray(running[length : length + days] - running[:days])
-        for _ in range(blocks):
-            total += sums.take(rng.integers(days, size=resamples), axis=0)
-    return np.ascontiguousarray(total.T) / days
+    sums = [running[length : length + days] - running[:days] for length in (block, days % block)]
+    return np.ascontiguousarray((draws @ np.vstack(sums)).T) / days
 
 
 def max_p_values(means: np.ndarray, errors: np.ndarray, resolution: float) -> np.ndarray:
@@ -33,17 +44,21 @@ def max_p_values(means: np.ndarray, errors: np.ndarray, resolution: float) -> np
     alive = list(range(len(means)))
     highest = 0.0
     while len(alive) > 1:
-        noise = errors[alive] - errors[alive].mean(axis=0)
+        noise = errors[alive]
+        noise -= noise.mean(axis=0)
         scale = _standard_errors(noise, resolution)
         t = (means[alive] - means[alive].mean()) / scale
-        highest = max(highest, np.mean((noise / scale[:, None]).max(axis=0) >= t.max()))
+        beyond = (noise >= t.max() * scale[:, None]).any(axis=0)
+        highest = max(highest, np.count_nonzero(beyond) / len(beyond))
         p_values[alive.pop(t.argmax())] = highest
     return p_values
 
 
 def range_p_values(means: np.ndarray, errors: np.ndarray, resolution: float) -> np.ndarray:
     """By T_R = max_ij |t_ij|, where t_ij compares models i and j; the worse of that pair leaves."""
-    scale = np.array([_standard_errors(errors - row, resolution) for row in errors])
+    scale = np.full((len(means), len(means)), resolution)
+    for i, row in enumerate(errors):
+        scale[i, :i] = scale[:i, i] = _standard_errors(errors[:i] - row, resolution)
     t = (means[:, None] - means) / scale
     alive = list(range(len(means)))
     leavers = []
@@ -56,9 +71,11 @@ def range_p_values(means: np.ndarray, errors: np.ndarray, resolution: float) -> 
     resampled = np.zeros(errors.shape[1])
     steps = np.ones(len(means))
     for model, statistic in reversed(leavers):
-        pairs = np.abs(errors[alive] - errors[model]) / scale[model, alive, None]
-        resampled = np.maximum(resampled, pairs.max(axis=0))
-        steps[model] = np.mean(resampled >= statistic)
+        pairs = errors[alive]
+        pairs -= errors[model]
+        pairs *= 1 / scale[model, alive, None]
+        resampled = np.maximum(resampled, np.abs(pairs, out=pairs).max(axis=0))
+        steps[model] = np.count_nonzero(resampled >= statistic) / len(resampled)
         alive.append(model)
     order = alive[::-1]
     steps[order] = np.maximum.accumulate(steps[order])
@@ -66,4 +83,4 @@ def range_p_values(means: np.ndarray, errors: np.ndarray, resolution: float) -> 
 
 
 def _standard_errors(noise: np.ndarray, resolution: float) -> np.ndarray:
-    return np.maximum(np.sqrt(np.mean(noise**2, axis=1)), resolution)
+    return np.maximum(np.sqrt(np.vecdot(noise, noise) / noise.shape[1]), resolution)

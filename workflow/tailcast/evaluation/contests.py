@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast.errors import InputError
-from tailcast.evaluation.groups import Group, day_label, describe, split
+from tailcast.evaluation.groups import Group, day_label, describe, numbered, rows_in_horizon, split
 from tailcast.evaluation.losses import fz0_score, quantile_score
 
 _ROUNDING = 1e-10
@@ -24,10 +24,15 @@ class Contest:
     losses: np.ndarray
     fz0: np.ndarray
     days_dropped: int
+    overlap: int = 1  # as for a group
 
     @property
     def days(self) -> int:
         return self.losses.shape[1]
+
+    @property
+    def horizon(self) -> int:
+        return self.keys.get("horizon", 1)
 
     @cached_property
     def resolution(self) -> float:
@@ -37,25 +42,35 @@ class Contest:
     @cached_property
     def twin(self) -> np.ndarray:
         """For each model the first one with the same losses, which is usually itself."""
-        gaps = [np.abs(self.losses - row).max(axis=1) for row in self.losses]
-        return np.argmax(np.array(gaps) <= self.resolution, axis=1)
+        means = self.losses.mean(axis=1)
+        same = np.abs(means[:, None] - means) <= 2 * self.resolution
+        for model, other in np.argwhere(np.tril(same, -1)):
+            gap = np.abs(self.losses[model] - self.losses[other]).max()
+            same[model, other] = gap <= self.resolution
+        return same.argmax(axis=1)
 
 
 def contests(forecasts: pd.DataFrame) -> list[Contest]:
     """One contest for each combination of the keys other than `model`."""
     groups = split(forecasts)
-    keys = pd.DataFrame([group.keys for group in groups]).drop(columns="model")
+    names = [name for name in groups[0].keys if name != "model"]
+    keys = [np.array([group.keys[name] for group in groups], dtype=object) for name in names]
+    number = numbered(keys)
     return [
-        _line_up([groups[i] for i in members.index])
-        for _, members in keys.groupby(list(keys.columns), dropna=False)
+        _line_up([groups[i] for i in np.flatnonzero(number == contest)])
+        for contest in range(int(number.max()) + 1)
     ]
 
 
 def _line_up(rivals: list[Group]) -> Contest:
     keys = {name: value for name, value in rivals[0].keys.items() if name != "model"}
     models = [rival.keys["model"] for rival in rivals]
-    dates, cover = np.unique(np.concatenate([rival.dates for rival in rivals]), return_counts=True)
-    common = dates[cover == len(rivals)]
+    dates = common = rivals[0].dates
+    shared: list[Any] = [slice(None)] * len(rivals)
+    if not all(np.array_equal(rival.dates, dates) for rival in rivals):
+        dates, cover = np.unique(np.concatenate([r.dates for r in rivals]), return_counts=True)
+        common = dates[cover == len(rivals)]
+        shared = [np.searchsorted(rival.dates, common) for rival in rivals]
     if len(rivals) > 1 and len(common) < 2:
         spans = "; ".join(
             f"{model} {day_label(rival.dates[0])} to {day_label(rival.dates[-1])}"
@@ -66,10 +81,9 @@ def _line_up(rivals: list[Group]) -> Contest:
             f"needs 2 or more ({spans}). Forecast the same days, or leave a model out."
         )
 
-    loss, var, es = np.stack(
-        [np.array([r.loss, r.var, r.es])[:, np.searchsorted(r.dates, common)] for r in rivals],
-        axis=1,
-    )
+    loss = np.array([rival.loss[days] for rival, days in zip(rivals, shared, strict=True)])
+    var = np.array([rival.var[days] for rival, days in zip(rivals, shared, strict=True)])
+    es = np.array([rival.es[days] for rival, days in zip(rivals, shared, strict=True)])
     disagree = np.abs(loss - loss[0]) > _SAME_RETURN * np.abs(loss).max()
     if disagree.any():
         model, day = np.argwhere(disagree)[0]
@@ -80,4 +94,5 @@ def _line_up(rivals: list[Group]) -> Contest:
         )
     level = rivals[0].level
     quantile, fz0 = quantile_score(level, loss, var), fz0_score(level, loss, var, es)
-    return Contest(keys, models, quantile, fz0, len(dates) - len(common))
+    overlap = rows_in_horizon(common, rivals[0].horizon)
+    return Contest(keys, models, quantile, fz0, len(dates) - len(common), overlap)

@@ -7,7 +7,7 @@ logs, with 0 ln 0 = 0, so that neither a long sample nor an empty cell breaks th
 import numpy as np
 from scipy.special import bdtr, bdtrc, xlogy
 
-from tailcast.evaluation.sequences import HitSequences
+from tailcast.evaluation.sequences import HitSequences, count_true
 
 
 def unconditional_coverage(hits: HitSequences) -> np.ndarray:
@@ -15,23 +15,23 @@ def unconditional_coverage(hits: HitSequences) -> np.ndarray:
     return _rate_ratio(hits.count, hits.days - hits.count, hits.level)
 
 
-def independence(hits: HitSequences) -> np.ndarray:
+def independence(hits: HitSequences, lag: int = 1) -> np.ndarray:
     """LR_ind, a Markov chain against a constant hit rate (Christoffersen 1998).
 
-    Undefined unless both a hit and a quiet day have a successor, for there is then only one
-    transition rate and nothing to compare it with.
+    A day's successor is `lag` days later. Undefined unless both a hit and a quiet day have one,
+    for there is then only one transition rate and nothing to compare it with.
     """
-    n00, n01, n10, n11 = _transitions(hits)
+    n00, n01, n10, n11 = _transitions(hits, lag)
     comparable = (n00 + n01 > 0) & (n10 + n11 > 0)
     return np.where(comparable, _markov_ratio(n00, n01, n10, n11), np.nan)
 
 
-def conditional_coverage(hits: HitSequences) -> np.ndarray:
+def conditional_coverage(unconditional: np.ndarray, independent: np.ndarray) -> np.ndarray:
     """LR_cc = LR_uc + LR_ind (Christoffersen 1998).
 
     An undefined LR_ind adds nothing, so that a VaR that is never hit can still be rejected.
     """
-    return unconditional_coverage(hits) + _markov_ratio(*_transitions(hits))
+    return unconditional + np.nan_to_num(independent)
 
 
 def time_until_first_failure(hits: HitSequences) -> np.ndarray:
@@ -44,18 +44,23 @@ def traffic_light(count: int, days: int, level: float) -> tuple[float, float, st
     """P(X <= count), P(X >= count) and the zone, for binomial X (Basel Committee 1996)."""
     at_most = float(bdtr(count, days, level))
     at_least = float(bdtrc(count - 1, days, level))
+    return at_most, at_least, zone(count, at_most)
+
+
+def zone(count: int, at_most: float) -> str:
+    """The Basel zone of `count` hits, given the chance of so many or fewer under a correct VaR."""
     # In a very short sample even no hit has a cumulative probability above 95%.
     if at_most < 0.95 or count == 0:
-        return at_most, at_least, "green"
-    return at_most, at_least, "yellow" if at_most < 0.9999 else "red"
+        return "green"
+    return "yellow" if at_most < 0.9999 else "red"
 
 
-def _transitions(hits: HitSequences) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+def _transitions(hits: HitSequences, lag: int) -> tuple[np.ndarray, ...]:
     """n_ij, the number of days in state j that follow a day in state i, where 1 is a hit."""
-    n11 = (hits.durations == 1).sum(axis=0)
-    n01 = hits.count - (hits.first == 1) - n11
-    n10 = hits.count - (hits.last == hits.days) - n11
-    return hits.days - 1 - n01 - n10 - n11, n01, n10, n11
+    n11 = hits.pairs(lag)
+    n01 = hits.count - count_true(hits.times[:lag] <= min(lag, hits.days)) - n11
+    n10 = count_true(hits.times <= hits.days - lag) - n11
+    return max(hits.days - lag, 0) - n01 - n10 - n11, n01, n10, n11
 
 
 def _markov_ratio(n00: np.ndarray, n01: np.ndarray, n10: np.ndarray, n11: np.ndarray) -> np.ndarray:

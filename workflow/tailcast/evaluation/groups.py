@@ -1,6 +1,7 @@
 """Split a forecast frame into checked groups: one model's forecasts at one level, by date."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from tailcast.errors import InputError
 from tailcast.evaluation import columns
 
-KEYS = ("series", "window", "sample", "model", "variant", "tail", "level")
+KEYS = ("series", "window", "sample", "model", "variant", "horizon", "tail", "level")
 REQUIRED = ("date", "model", "tail", "level", "return", "var")
 
 # Near the median a correct VaR may well be negative, so its sign proves nothing there.
@@ -27,9 +28,33 @@ class Group:
     var: np.ndarray
     es: np.ndarray
 
-    @property
+    @cached_property
     def hit(self) -> np.ndarray:
         return self.loss > self.var
+
+    @property
+    def horizon(self) -> int:
+        return self.keys.get("horizon", 1)
+
+    @cached_property
+    def overlap(self) -> int:
+        """In how many rows a day's return counts: the horizon, if there is a row every day."""
+        return rows_in_horizon(self.dates, self.horizon)
+
+
+def rows_in_horizon(dates: np.ndarray, horizon: int) -> int:
+    """How many of `dates` fall within one horizon, going by the usual step between them."""
+    if horizon == 1 or len(dates) < 2:
+        return 1
+    if dates.dtype.kind == "M":
+        days = dates.astype("datetime64[D]")
+        trades_all_week = np.mean(~np.is_busday(days)) > 0.2
+        steps = (
+            np.diff(days).astype(int) if trades_all_week else np.busday_count(days[:-1], days[1:])
+        )
+    else:
+        steps = np.diff(dates)
+    return int(np.ceil(horizon / max(np.median(steps), 1)))
 
 
 def describe(keys: dict[str, Any]) -> str:
@@ -55,20 +80,64 @@ def split(forecasts: pd.DataFrame) -> list[Group]:
     var = columns.numbers(forecasts, "var")
     es = columns.shortfalls(forecasts)
 
-    names = [name for name in KEYS if name in forecasts.columns]
-    keys = forecasts[names].reset_index(drop=True).assign(level=columns.levels(forecasts))
-    # An empty optional key, such as the window of a user's own VaR, is a value like any other.
-    number = keys.groupby(names, dropna=False, observed=True).ngroup().to_numpy()
-    order = np.lexsort((dates, number))
-    members = np.split(order, np.flatnonzero(np.diff(number[order])) + 1)
-    labels = keys.iloc[[rows[0] for rows in members]].to_dict("records")
+    keys = {name: forecasts[name].values for name in KEYS if name in forecasts.columns}
+    keys["level"] = columns.levels(forecasts)
+    if "horizon" in keys:
+        keys["horizon"] = columns.horizons(forecasts)
+    members = _members(list(keys.values()), dates)
+    firsts = np.array([rows[0] for rows in members])
+    labels = {name: _plain(values[firsts]) for name, values in keys.items()}
 
     groups = []
-    for label, rows in zip(labels, members, strict=True):
+    for i, rows in enumerate(members):
+        label = {name: values[i] for name, values in labels.items()}
         group = Group(label, label["level"], dates[rows], loss[rows], var[rows], es[rows])
         _check(group, forecasts, rows)
         groups.append(group)
     return groups
+
+
+def _plain(values: Any) -> list[Any]:
+    """Python's own numbers and text, and None for pandas' missing value."""
+    items = (value.item() if isinstance(value, np.generic) else value for value in values.tolist())
+    return [None if value is pd.NA else value for value in items]
+
+
+def _members(keys: list[Any], dates: np.ndarray) -> list[np.ndarray]:
+    """The rows of each group by date, and the groups by their keys."""
+    number = numbered(keys)
+    order = np.argsort(number, kind="stable")
+    ends = np.flatnonzero(np.diff(number[order])) + 1
+    return [rows[np.argsort(dates[rows], kind="stable")] for rows in np.split(order, ends)]
+
+
+def numbered(keys: list[Any]) -> np.ndarray:
+    """For each row, the place of its combination of `keys` among all combinations in order.
+
+    An empty key, such as the window of a user's own VaR, is a value like any other, and the last.
+    """
+    # Rows mostly come in long runs with the same keys, so only the first of a run is looked up.
+    rows = len(keys[0])
+    changes = np.zeros(rows - 1, dtype=bool)
+    for values in keys:
+        changes |= _differs_from_next(values)
+    starts = np.flatnonzero(np.append(True, changes))
+    number = np.zeros(len(starts), dtype=np.int64)
+    for values in keys:
+        codes, distinct = pd.factorize(values[starts], sort=True)
+        codes = np.where(codes < 0, len(distinct), codes)
+        number = pd.factorize(number * (len(distinct) + 1) + codes, sort=True)[0]
+    narrow = number.astype(np.min_scalar_type(number.max()))  # which sorts in linear time
+    return np.repeat(narrow, np.diff(starts, append=rows))
+
+
+def _differs_from_next(values: Any) -> np.ndarray:
+    if isinstance(values, pd.Categorical):
+        values = values.codes
+    elif pd.api.types.is_object_dtype(values.dtype):
+        values = pd.factorize(values)[0]
+    differs = values[1:] != values[:-1]
+    return differs if isinstance(differs, np.ndarray) else differs.to_numpy(bool, na_value=True)
 
 
 def _check(group: Group, forecasts: pd.DataFrame, rows: np.ndarray) -> None:
@@ -82,7 +151,8 @@ def _check(group: Group, forecasts: pd.DataFrame, rows: np.ndarray) -> None:
         )
     negative = group.var < 0
     # A price that only rises has a negative VaR too, but one that is seldom hit.
-    if min(negative.mean(), group.hit.mean()) > 0.5 and group.level <= _HIGHEST_LEVEL_WITH_A_SIGN:
+    mostly = min(np.count_nonzero(negative), np.count_nonzero(group.hit)) > len(rows) / 2
+    if mostly and group.level <= _HIGHEST_LEVEL_WITH_A_SIGN:
         raise InputError(
             f"{columns.locate(forecasts, rows[negative.argmax()])}: var is negative, as on "
             f"{negative.sum()} of the {len(rows)} days of {describe(group.keys)}. "

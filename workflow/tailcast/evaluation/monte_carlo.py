@@ -8,6 +8,9 @@ import numpy as np
 from tailcast.errors import InputError
 from tailcast.evaluation.groups import Group
 
+SIMULATIONS = 9999
+# A null law that depends on the forecasts is worked out afresh for every group, so on fewer draws.
+GROUP_SIMULATIONS = 999
 _TIE = 1e-8
 
 
@@ -16,6 +19,15 @@ def check_count(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
     return int(value)
+
+
+def keep_freed_memory() -> None:
+    """Stop glibc from handing each batch's arrays back to the system, which halves their cost.
+
+    It keeps up to twice the largest block that it has seen freed. This one is never touched, so
+    it takes no memory, and under another C library it does nothing.
+    """
+    np.empty(30 * 2**20, dtype=np.uint8)
 
 
 def stream(*key: object) -> np.random.Generator:
@@ -30,7 +42,7 @@ def fingerprint(group: Group) -> str:
     lose their size. The values themselves would let a change of units or a trip through a text
     file move a p-value.
     """
-    pattern = np.concatenate([group.hit, np.diff(group.loss) > 0])
+    pattern = np.concatenate([group.hit, group.loss[1:] > group.loss[:-1]])
     return blake2b(pattern.tobytes()).hexdigest()
 
 
@@ -47,6 +59,7 @@ def p_value(statistic: float, null: np.ndarray, luck: float) -> float:
     uniform draw `luck` picks.
     """
     margin = _TIE * (1 + abs(statistic))
-    below, not_above = np.searchsorted(null, [statistic - margin, statistic + margin])
+    below = int(null.searchsorted(statistic - margin))
+    not_above = int(null.searchsorted(statistic + margin))
     ties_ahead = int(luck * (not_above - below + 1))
     return float(1 + len(null) - not_above + ties_ahead) / (1 + len(null))

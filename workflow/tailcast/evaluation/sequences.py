@@ -22,20 +22,37 @@ class HitSequences:
 
     @classmethod
     def observed(cls, hit: np.ndarray, level: float) -> Self:
-        times = np.flatnonzero(np.append(hit, True)) + 1
-        return cls(times[:, None], len(hit), level)
+        """From true and false by day: one sequence, or a row for each of several."""
+        rows = np.atleast_2d(hit)
+        days = rows.shape[1]
+        times = np.full((rows.sum(axis=1).max() + 1, len(rows)), days + 1)
+        for column, row in enumerate(rows):
+            hit_days = np.flatnonzero(row) + 1
+            times[: len(hit_days), column] = hit_days
+        return cls(times, days, level)
 
     @classmethod
     def simulated(cls, days: int, level: float, draws: int, rng: np.random.Generator) -> Self:
         """Independent hits at the claimed rate: each waits a geometric time after the last."""
         mean_wait = -1 / np.log1p(-level)
-        time = np.zeros(draws, dtype=np.int64)
-        times = []
-        while time.min() <= days:
-            wait = 1 + (mean_wait * rng.standard_exponential(draws)).astype(np.int64)
-            time = time + wait
-            times.append(time)
-        return cls(np.minimum(times, days + 1), days, level)
+
+        def next_hits(last: np.ndarray, rounds: int) -> np.ndarray:
+            waits = rng.standard_exponential((rounds, draws))
+            times = np.empty((rounds, draws), dtype=np.intp)
+            np.multiply(waits, mean_wait, out=times, casting="unsafe")  # which rounds down
+            times += 1
+            for row in times:
+                row += last
+                last = row
+            return times
+
+        # Among many sequences some need this many rounds for sure, so they are drawn at once.
+        expected = days * level
+        blocks = [next_hits(np.zeros(draws, np.intp), 1 + int(expected + np.sqrt(expected / 2)))]
+        while blocks[-1][-1].min() <= days:
+            blocks.append(next_hits(blocks[-1][-1], 1))
+        times = np.concatenate(blocks)
+        return cls(np.minimum(times, days + 1, out=times), days, level)
 
     @cached_property
     def is_hit(self) -> np.ndarray:
@@ -44,7 +61,7 @@ class HitSequences:
 
     @cached_property
     def count(self) -> np.ndarray:
-        return self.is_hit.sum(axis=0)
+        return count_true(self.is_hit)
 
     @cached_property
     def first(self) -> np.ndarray:
@@ -59,4 +76,32 @@ class HitSequences:
     @cached_property
     def durations(self) -> np.ndarray:
         """The days from each hit to the next, padded with zeros."""
-        return (np.diff(self.times, axis=0) * self.is_hit[1:]).astype(float)
+        gaps = np.diff(self.times, axis=0).astype(float)
+        gaps *= self.is_hit[1:]
+        return gaps
+
+    @cached_property
+    def duration_powers(self) -> np.ndarray:
+        """The sums of the durations' powers 0 to 3. The first is at least 1, to divide by."""
+        d = self.durations
+        square = d * d
+        cubes = np.einsum("ij,ij->j", square, d)
+        return np.array([np.maximum(self.count - 1, 1), d.sum(axis=0), square.sum(axis=0), cubes])
+
+    def pairs(self, lag: int) -> np.ndarray:
+        """The number of hits that follow another by exactly `lag` days."""
+        found = count_true(self.durations == lag)
+        for back in range(2, min(lag + 1, len(self.times))):
+            found += count_true(
+                (self.times[back:] - self.times[:-back] == lag) & self.is_hit[back:]
+            )
+        return found
+
+    def at_hits(self, by_day: np.ndarray) -> np.ndarray:
+        """A value that every day has, in the shape of `times`, and 0 on the padding."""
+        return np.concatenate([[0], by_day, [0]]).take(self.times, mode="clip")
+
+
+def count_true(flags: np.ndarray) -> np.ndarray:
+    """The ones in each column. Counting in the narrowest type that fits is several times faster."""
+    return flags.view(np.uint8).sum(axis=0, dtype=np.min_scalar_type(len(flags))).astype(int)

@@ -4,8 +4,10 @@ import numpy as np
 from scipy.special import bdtr, gammaincc
 
 from tailcast.evaluation.groups import Group
+from tailcast.evaluation.sequences import HitSequences
 
 RESAMPLES = 999
+TOO_FEW_HITS = "undefined: needs two hits of different size"
 _ROUNDING = 1e-9
 
 
@@ -15,19 +17,49 @@ def mcneil_frey(group: Group, rng: np.random.Generator) -> tuple[float, float]:
     McNeil and Frey (2000) divide loss - ES by the model's volatility. A forecast frame has none,
     and the ES is proportional to it. NaN without two different residuals.
     """
-    residuals = group.loss[group.hit] / group.es[group.hit] - 1
-    if len(residuals) < 2 or np.ptp(residuals) < _ROUNDING:
+    statistic = mcneil_frey_statistic(group)
+    if np.isnan(statistic):
         return np.nan, np.nan
-    statistic = float(_t_statistic(residuals))
+    residuals = _ratios(group) - 1
     picks = rng.integers(len(residuals), size=(len(residuals), RESAMPLES))
-    resampled = _t_statistic((residuals - residuals.mean()).take(picks))
+    resampled = _t_statistic(
+        (residuals - residuals.mean()).take(picks, mode="clip"), len(residuals)
+    )
     return statistic, (1 + np.count_nonzero(resampled >= statistic)) / (1 + RESAMPLES)
 
 
-def _t_statistic(samples: np.ndarray) -> np.ndarray:
+def mcneil_frey_statistic(group: Group) -> float:
+    residuals = _ratios(group) - 1
+    if len(residuals) < 2 or np.ptp(residuals) < _ROUNDING:
+        return np.nan
+    return float(np.sqrt(len(residuals)) * residuals.mean() / residuals.std(ddof=1))
+
+
+def simulated_mcneil_frey(hits: HitSequences, excess: np.ndarray) -> np.ndarray:
+    """The t statistic of hits that lie `excess` times ES - VaR beyond the VaR."""
+    return _t_statistic(excess - hits.is_hit, np.where(hits.count >= 2, hits.count, np.nan))
+
+
+def _t_statistic(samples: np.ndarray, size: np.ndarray | int) -> np.ndarray:
+    """Of each column, which holds `size` values and then zeros."""
+    mean = samples.sum(axis=0) / size
+    variance = (np.einsum("ij,ij->j", samples, samples) - size * mean**2) / (size - 1)
     # A resample may repeat one value throughout; its statistic is then huge, with the right sign.
-    spread = np.maximum(samples.std(axis=0, ddof=1), _ROUNDING**2)
-    return np.sqrt(len(samples)) * samples.mean(axis=0) / spread
+    return mean * np.sqrt(size / np.maximum(variance, _ROUNDING**4))
+
+
+def _ratios(group: Group) -> np.ndarray:
+    return group.loss[group.hit] / group.es[group.hit]
+
+
+def z2(group: Group) -> float:
+    return float(1 - np.sum(_ratios(group)) / (len(group.loss) * group.level))
+
+
+def simulated_z2(group: Group, hits: HitSequences, excess: np.ndarray) -> np.ndarray:
+    """Z2 of hits that lie `excess` times ES - VaR beyond the VaR."""
+    w = np.mean(1 - group.var / group.es)
+    return 1 - ((1 - w) * hits.count + w * excess.sum(axis=0)) / (hits.days * hits.level)
 
 
 def acerbi_szekely(group: Group) -> tuple[float, float]:
@@ -42,8 +74,7 @@ def acerbi_szekely(group: Group) -> tuple[float, float]:
     The number of hits makes most of the variance of S, so the assumed shape matters little.
     """
     days = len(group.loss)
-    total = np.sum(group.loss[group.hit] / group.es[group.hit])
-    statistic = float(1 - total / (days * group.level))
+    total, statistic = np.sum(_ratios(group)), z2(group)
     if not group.hit.any():
         return statistic, 1.0
     w = max(np.mean(1 - group.var / group.es), _ROUNDING)

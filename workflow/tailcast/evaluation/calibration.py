@@ -1,0 +1,57 @@
+"""Nolde and Ziegel's (2017) simple test that the VaR and the ES are right together."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from tailcast.evaluation.groups import Group
+from tailcast.evaluation.monte_carlo import stream
+from tailcast.evaluation.sequences import HitSequences
+
+_COLLINEAR = 1e-10
+
+
+def observed_statistic(group: Group) -> float:
+    hits = HitSequences.observed(group.hit, group.level)
+    gap = group.es - group.var
+    return float(_statistic(hits, gap, hits.at_hits(gap), hits.at_hits(group.loss - group.var))[0])
+
+
+def simulated_statistics(group: Group, hits: HitSequences, excess: np.ndarray) -> np.ndarray:
+    """The statistic if the group's VaR and ES met these hits, each `excess` times ES - VaR deep."""
+    gap = group.es - group.var
+    gap_at_hits = hits.at_hits(gap)
+    return _statistic(hits, gap, gap_at_hits, gap_at_hits * excess)
+
+
+@lru_cache(maxsize=16)
+def daily_draws(days: int, level: float, draws: int, seed: int) -> tuple[HitSequences, np.ndarray]:
+    """Independent hits with exponential excesses, for all groups of this length and level."""
+    rng = stream(seed, "calibration", days, level)
+    hits = HitSequences.simulated(days, level, draws, rng)
+    return hits, rng.standard_exponential(hits.times.shape)
+
+
+def _statistic(
+    hits: HitSequences, gap: np.ndarray, gap_at_hits: np.ndarray, beyond: np.ndarray
+) -> np.ndarray:
+    """T mean(V)' mean(V V')^-1 mean(V), where V = (a - hit, hit (loss - VaR) / a - (ES - VaR)).
+
+    `gap` is ES - VaR by day, and `beyond` is loss - VaR at the hits. It is NaN without a hit, for
+    V1 is then constant and the statistic is T whatever the ES.
+    """
+    a, days, count = hits.level, hits.days, hits.count
+    total_beyond, total_gap = beyond.sum(axis=0), gap.sum()
+    v1 = a * days - count
+    v2 = total_beyond / a - total_gap
+    v11 = a**2 * days + (1 - 2 * a) * count
+    v12 = a * v2 - total_beyond / a + gap_at_hits.sum(axis=0)
+    v22 = (
+        np.einsum("ij,ij->j", beyond, beyond) / a**2
+        - 2 * np.einsum("ij,ij->j", beyond, gap_at_hits) / a
+        + gap @ gap
+    )
+    determinant = v11 * v22 - v12**2
+    defined = (count > 0) & (count < days) & (determinant > _COLLINEAR * v11 * v22)
+    form = v1**2 * v22 - 2 * v1 * v2 * v12 + v2**2 * v11
+    return form / np.where(defined, determinant, np.nan)
