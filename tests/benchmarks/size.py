@@ -1,97 +1,146 @@
-"""How often each backtest rejects correct forecasts at a nominal 5%.
+"""How often each test rejects at a nominal 5%: correct forecasts (size) and wrong ones (power).
 
-    python tests/benchmarks/size.py [--replications N] [--days D ...] [--levels L ...] [--seed S]
+    python tests/benchmarks/size.py [PART ...] [--replications N] [--days D ...] [--levels L ...]
 
-Returns follow a GARCH(1,1) with Student t innovations, and the forecasts are their true VaR and
-ES. Prints the Markdown tables of docs/backtests.md.
+The parts are `daily`, `horizon`, `power` and `comparison`. Prints the Markdown tables of
+docs/backtests.md.
 """
 
 import argparse
+import sys
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from tailcast.evaluation.backtests import backtest
+from tailcast.evaluation.comparison import diebold_mariano, model_confidence_set
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from evaluation.markets import GARCH_T, NORMAL, correct_forecasts, equally_good
 
 NOMINAL = 0.05
-ALPHA, BETA, NU = 0.08, 0.90, 5
-BURN_IN = 500
 BATCH = 500
+HORIZON = 10
+MARKETS = {"Normal": NORMAL, "GARCH": GARCH_T}
+RIVALS = 4
+RESAMPLES = 500
 
 
-def correct_forecasts(days, level, samples, rng):
-    """A forecast frame with one model for each independent sample."""
-    unit = np.sqrt((NU - 2) / NU)
-    shocks = unit * rng.standard_t(NU, (BURN_IN + days, samples))
-    variance = np.ones_like(shocks)
-    for t in range(1, len(shocks)):
-        variance[t] = 1 - ALPHA - BETA + (ALPHA * shocks[t - 1] ** 2 + BETA) * variance[t - 1]
-    volatility = 0.01 * np.sqrt(variance[BURN_IN:]).ravel()
-    quantile = stats.t.isf(level, NU)
-    shortfall = stats.t.pdf(quantile, NU) / level * (NU + quantile**2) / (NU - 1)
-    return pd.DataFrame(
-        {
-            "date": pd.bdate_range("2010-01-04", periods=days).repeat(samples),
-            "model": np.tile(np.arange(samples), days),
-            "tail": "lower",
-            "level": level,
-            "return": volatility * shocks[BURN_IN:].ravel(),
-            "var": volatility * unit * quantile,
-            "es": volatility * unit * shortfall,
-        }
-    )
-
-
-def outcomes(days, level, replications, seed):
-    """Every test on every sample, under the default seed and number of simulations."""
-    rng = np.random.default_rng([seed, days, round(1000 * level)])
+def batches(market, days, level, horizon, settings, replications):
+    """Frames of correct forecasts, each with the generator that made it."""
+    replications = settings.replications or replications
+    rng = np.random.default_rng([settings.seed, days, round(1000 * level)])
     for done in range(0, replications, BATCH):
-        forecasts = correct_forecasts(days, level, min(BATCH, replications - done), rng)
-        yield backtest(forecasts)
-        longer = backtest(forecasts.drop(columns="es"), squared_return=True)
-        yield longer[longer["test"] == "dq"].assign(test="dq, squared return")
+        samples = min(BATCH, replications - done)
+        yield correct_forecasts(market, days, level, samples, rng, horizon), rng
 
 
-def percentages(results):
-    """Rejections among the samples on which a test is defined, and the share of those samples."""
-    events = {
-        "Monte Carlo p-value": (results["mc_p_value"] <= NOMINAL).where(
-            results["mc_p_value"].notna()
-        ),
-        "p-value": (results["p_value"] <= NOMINAL).where(results["p_value"].notna()),
-        "defined": results["statistic"].notna(),
-    }
-    keys = [results["test"], results["days"], results["level"]]
-    return 100 * pd.DataFrame(events).astype(float).groupby(keys, sort=False).mean()
+def cases(settings, levels):
+    """Each length and level, and the heading of its column."""
+    for days, level in product(settings.days, settings.levels or levels):
+        yield days, level, f"{days:,} days, {100 * level:g}%"
 
 
-def markdown(rates):
-    table = rates.unstack(["days", "level"]).reindex(rates.index.unique("test")).dropna(how="all")
-    header = ["Test", *(f"{days:,} days, {100 * level:g}%" for days, level in table.columns)]
-    lines = [header, ["---"] + ["--:"] * len(table.columns)]
+def rejections(results, column="p_value"):
+    """In percent of the samples on which each test is defined."""
+    rejected = (results[column] <= NOMINAL).astype(float).where(results[column].notna())
+    return 100 * rejected.groupby(results["test"], sort=False).mean()
+
+
+def show(title, columns):
+    table = pd.concat(columns, axis=1).dropna(how="all")
+    lines = [["Test", *table.columns], ["---"] + ["--:"] * len(table.columns)]
     lines += [[f"`{test}`", *(f"{rate:.1f}" for rate in row)] for test, row in table.iterrows()]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    print(title, "", *(f"| {' | '.join(line)} |" for line in lines), "", sep="\n", flush=True)
+
+
+def daily(settings):
+    monte_carlo, asymptotic, defined = {}, {}, {}
+    for days, level, heading in cases(settings, [0.01, 0.025, 0.05]):
+        tables = []
+        for forecasts, _ in batches(GARCH_T, days, level, 1, settings, 10_000):
+            longer = backtest(forecasts.drop(columns="es"), squared_return=True)
+            tables.append(backtest(forecasts))
+            tables.append(longer[longer["test"] == "dq"].assign(test="dq, squared return"))
+        results = pd.concat(tables, ignore_index=True)
+        monte_carlo[heading] = rejections(results, "mc_p_value")
+        asymptotic[heading] = rejections(results)
+        has_statistic = results["statistic"].notna()
+        defined[heading] = 100 * has_statistic.groupby(results["test"], sort=False).mean()
+    show("Size by mc_p_value", monte_carlo)
+    show("Size by p_value", asymptotic)
+    show("Samples on which the test is defined", defined)
+
+
+def horizon(settings):
+    for name, market in MARKETS.items():
+        columns = {}
+        for days, level, heading in cases(settings, [0.01, 0.05]):
+            frames = batches(market, days, level, HORIZON, settings, 3000)
+            results = pd.concat((backtest(frame) for frame, _ in frames), ignore_index=True)
+            columns[heading] = rejections(results)
+        show(f"Size on ten-day forecasts, {name}", columns)
+
+
+def too_small(forecasts):
+    return forecasts.assign(var=0.8 * forecasts["var"], es=0.8 * forecasts["es"])
+
+
+def constant(forecasts):
+    """The VaR and ES of all days together: right on average, and blind to volatility."""
+    loss = -forecasts["return"]
+    var = loss.quantile(1 - forecasts["level"].iloc[0])
+    return forecasts.assign(var=var, es=loss[loss > var].mean())
+
+
+def power(settings):
+    columns = {}
+    for name, spoil in {"20% too small": too_small, "Constant": constant}.items():
+        for level in settings.levels or [0.01, 0.05]:
+            tables = []
+            for forecasts, _ in batches(GARCH_T, max(settings.days), level, HORIZON, settings, 500):
+                wrong = spoil(forecasts).assign(model=1)
+                tables += [backtest(wrong), compared(pd.concat([forecasts, wrong]))]
+            columns[f"{name}, {100 * level:g}%"] = rejections(pd.concat(tables, ignore_index=True))
+    show(f"Power on {max(settings.days):,} ten-day forecasts, GARCH", columns)
+
+
+def compared(forecasts):
+    """The p-values of every pair, and of the set's first elimination."""
+    first = model_confidence_set(forecasts, resamples=RESAMPLES).groupby("series")
+    p_values = {
+        "diebold_mariano": diebold_mariano(forecasts)["p_value"],
+        "MCS, T_max": first["p_value"].min(),
+        "MCS, T_R": first["p_value_range"].min(),
+    }
+    return pd.concat(pd.DataFrame({"test": test, "p_value": p}) for test, p in p_values.items())
+
+
+def comparison(settings):
+    for name, market in MARKETS.items():
+        columns = {}
+        for days, level, heading in cases(settings, [0.01, 0.05]):
+            frames = batches(market, days, level, HORIZON, settings, 1500)
+            tables = (compared(equally_good(frame, RIVALS, rng)) for frame, rng in frames)
+            columns[heading] = rejections(pd.concat(tables, ignore_index=True))
+        show(f"Size among {RIVALS} equally good ten-day forecasts, {name}", columns)
 
 
 def main():
+    parts = {part.__name__: part for part in (daily, horizon, power, comparison)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--replications", type=int, default=10_000)
+    parser.add_argument("parts", nargs="*", default=list(parts), metavar="PART")
+    parser.add_argument("--replications", type=int)
     parser.add_argument("--days", type=int, nargs="+", default=[250, 1000])
-    parser.add_argument("--levels", type=float, nargs="+", default=[0.01, 0.025, 0.05])
+    parser.add_argument("--levels", type=float, nargs="+")
     parser.add_argument("--seed", type=int, default=1)
     settings = parser.parse_args()
-    results = pd.concat(
-        [
-            batch
-            for days, level in product(settings.days, settings.levels)
-            for batch in outcomes(days, level, settings.replications, settings.seed)
-        ],
-        ignore_index=True,
-    )
-    for name, rates in percentages(results).items():
-        print(f"{name}, % of {settings.replications:,} samples\n\n{markdown(rates)}\n")
+    if unknown := set(settings.parts) - set(parts):
+        parser.error(f"unknown part {unknown.pop()}: choose from {', '.join(parts)}")
+    for name in settings.parts:
+        parts[name](settings)
 
 
 if __name__ == "__main__":

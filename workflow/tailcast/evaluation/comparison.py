@@ -158,7 +158,7 @@ def _equal_loss_tests(contest: Contest) -> tuple[np.ndarray, np.ndarray]:
         return undefined, undefined
     span = overlap.block_length(contest.days, contest.overlap)
     t = _pairwise_t(contest, span)
-    t *= np.sqrt(overlap.variance_kept(contest.days, span, contest.overlap))
+    t *= np.sqrt(overlap.variance_kept(contest.days, span))
     return t, 2 * stdtr(overlap.degrees_of_freedom(contest.days, span), -np.abs(t))
 
 

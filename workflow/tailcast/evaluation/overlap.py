@@ -69,7 +69,9 @@ def _counts_in_stretches(hit_days: np.ndarray, length: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=32)
-def _history(level: float, overlap: int, nu: int | None, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def _history(
+    level: float, overlap: int, nu: int | None, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
     """The days with a hit, and their excesses, if daily returns are Student t or else normal."""
     sums = _moving_sums(overlap, nu, seed)
     var = np.quantile(sums, 1 - level)
@@ -102,15 +104,9 @@ def block_length(days: int, overlap: int) -> int:
     return min(max(usual, _HORIZONS_IN_A_BLOCK * overlap), longest)
 
 
-def variance_kept(days: int, block: int, overlap: int) -> float:
-    """The share of a mean's variance that blocks of `block` days capture under overlap.
-
-    Pairs of days that straddle two blocks are lost, and centring on the sample mean loses more.
-    """
-    lags = np.arange(-overlap + 1, overlap)
-    correlation = 1 - np.abs(lags) / overlap
-    within = np.sum(correlation * np.maximum(1 - np.abs(lags) / block, 0)) / correlation.sum()
-    return float(within * (1 - block / days))
+def variance_kept(days: int, block: int) -> float:
+    """The share of a mean's variance that blocks capture once they are centred on that mean."""
+    return 1 - block / days
 
 
 def degrees_of_freedom(days: int, block: int) -> float:
@@ -119,7 +115,13 @@ def degrees_of_freedom(days: int, block: int) -> float:
 
 
 def widened(errors: np.ndarray, days: int, block: int, overlap: int, seed: int) -> np.ndarray:
-    """A block bootstrap's `errors`, a column a resample, made honest about overlap."""
+    """A block bootstrap's `errors`, a column a resample, allowing for how few the blocks are.
+
+    The bootstrap takes its own variance for the true one. Under overlap that rests on a handful
+    of blocks, so each resample is scaled as Student's law scales the normal.
+    """
     if overlap == 1:
         return errors
-    return errors / np.sqrt(variance_kept(days, block, overlap))
+    df = degrees_of_freedom(days, block)
+    doubt = stream(seed, "blocks").chisquare(df, errors.shape[-1]) / df
+    return errors / np.sqrt(variance_kept(days, block) * doubt)
