@@ -63,7 +63,7 @@ def _recommended(rows: pd.DataFrame, faulty: pd.Series) -> pd.Series:
         .groupby(keys, sort=False, dropna=False, observed=True, as_index=False)["sound"]
         .sum()
     )
-    candidates["place"] = [_place(model) for model in candidates["model"]]
+    candidates["place"] = [place(model) for model in candidates["model"]]
     order = ["sound", "place", *keys[2:]]
     ranked = candidates.sort_values(order, ascending=[name != "sound" for name in order])
     chosen = ranked.drop_duplicates("series")
@@ -71,7 +71,7 @@ def _recommended(rows: pd.DataFrame, faulty: pd.Series) -> pd.Series:
     return eligible & is_chosen
 
 
-def _place(model: str) -> int:
+def place(model: str) -> int:
     """Models that the order does not name come after it, and the slow ones last."""
     if model in PREFERENCE:
         return PREFERENCE.index(model)

@@ -20,7 +20,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = (
 )  # fmt: skip
 GREY, INK = "#a0a6ad", "#1f2933"
 WIDTH = 8.5
-_STYLE: Any = {
+STYLE: Any = {
     "font.size": 8.5, "text.color": INK, "text.parse_math": False, "lines.linewidth": 0.9,
     "axes.prop_cycle": cycler(color=COLOURS), "axes.spines.top": False,
     "axes.spines.right": False, "axes.edgecolor": "#52606d", "axes.titlesize": 9,
@@ -38,6 +38,7 @@ class Plot:
     figure: Figure
     simulated: bool
     lead: bool = False  # shown at the top of its page
+    place: str = ""  # the part of the league's page that shows it
 
 
 class Series(Protocol):
@@ -55,7 +56,7 @@ def write_figures(plots: Iterable[Plot], folder: Path) -> list[dict[str, Any]]:
     """Draw and save the plots one by one, and return their captions."""
     folder.mkdir(parents=True, exist_ok=True)
     captions = []
-    with mpl.rc_context(_STYLE):
+    with mpl.rc_context(STYLE):
         for plot in plots:
             if plot.simulated:
                 plot.figure.suptitle(SIMULATED[:-1], x=0.995, ha="right", color=RED, size=8.5)

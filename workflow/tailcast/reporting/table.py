@@ -37,6 +37,7 @@ class Table:
     rows: list[Row]
     simulated: bool
     lead: bool = False  # shown at the top of its page
+    place: str = ""  # the part of the league's page that shows it
 
     @classmethod
     def of(
@@ -52,6 +53,9 @@ class Table:
         ]
         body = [(row, [cells.get((row, column), Cell()) for column in columns]) for row in rows]
         return cls(name, title, note, stubs, columns, headings, body, simulated, lead)
+
+    def at(self, place: str) -> "Table":
+        return replace(self, place=place)
 
     @property
     def has_published(self) -> bool:

@@ -62,16 +62,23 @@ def _float(table: Table, rows: list[Row], continued: bool) -> str:
             rf"\multicolumn{{{width}}}{{{'r' if last else 'c'}}}{{{latex(words)}}}"
             for words, width in heading
         ]
-        lines.append(_line([*(latex(stub) * last for stub in table.stubs), *spans]))
-        if not last:
+        if last:
+            lines.append(_line([*map(latex, table.stubs), *spans]))
+        else:
+            lines.append(_line([*[""] * stubs, *spans]))
             lines.append(_rules(heading, stubs))
     keys = shown_keys([row for row, _ in rows])
     for i, (key, (_, cells)) in enumerate(zip(keys, rows, strict=True)):
         if i == 0 or (stubs > 1 and key[0] and not table.lead):
             lines.append(r"\midrule")
         lines.append(_line([*map(latex, key), *map(_cell, cells)]))
-    title = table.title + " (continued)" * continued + f". {SIMULATED}" * table.simulated
-    note = table.note + " In square brackets: the paper's number." * table.has_published
+    title, note = table.title, table.note
+    if continued:
+        title += " (continued)"
+    if table.simulated:
+        title += f". {SIMULATED}"
+    if table.has_published:
+        note += " In square brackets: the paper's number."
     return "\n".join(
         [
             r"\begin{table}[htbp]\centering\footnotesize",
@@ -93,7 +100,8 @@ def _line(cells: list[str]) -> str:
 def _rules(heading: list[tuple[str, int]], before: int) -> str:
     rules = []
     for words, width in heading:
-        rules.append(rf"\cmidrule(lr){{{before + 1}-{before + width}}}" * bool(words))
+        if words:
+            rules.append(rf"\cmidrule(lr){{{before + 1}-{before + width}}}")
         before += width
     return "".join(rules)
 

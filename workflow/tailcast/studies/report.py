@@ -1,69 +1,41 @@
 """Put the studies' pages, the data's notes and the record of the run into one HTML file."""
 
-import base64
 import json
-import platform
-import re
 from collections.abc import Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import jinja2
-import yaml
-from markupsafe import Markup, escape
-
 from tailcast.data.market import Market
-from tailcast.reporting.table import shown_keys
+from tailcast.reporting.html import render_template
 from tailcast.studies import STUDIES
-
-LIBRARIES = (
-    "tailcast", "snakemake", "numpy", "scipy", "pandas", "numba", "statsmodels", "matplotlib",
-)  # fmt: skip
+from tailcast.studies.league import FEW_SERIES
 
 
 def render(record: Mapping[str, Any], files: Mapping[str, Any]) -> str:
-    pages = [
-        {"key": key, "study": STUDIES[key], **_read(tables), "figures": _read(figures)}
+    pages = {
+        key: {"key": key, "study": STUDIES[key], **_read(tables), "figures": _read(figures)}
         for key, tables, figures in zip(
             record["config"]["studies"], files["tables"], files["figures"], strict=True
         )
-    ]
-    series = [
-        {**about, "market": Market.read(market), "checksums": _read(checksums)}
-        for about, market, checksums in zip(
-            record["series"], files["markets"], files["checksums"], strict=True
-        )
-    ]
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {
-        "embedded": _embedded,
-        "shown_keys": shown_keys,
-        "with_code": _with_code,
     }
-    return environment.from_string(Path(files["template"]).read_text(encoding="utf-8")).render(
+    if "markets" in files:
+        for one, market, sums in zip(
+            record["series"], files["markets"], files["checksums"], strict=True
+        ):
+            one.update(market=market, checksums=_read(sums), name=one.get("name", one["label"]))
+    series = [{**one, "notes": Market.read(one["market"]).notes} for one in record["series"]]
+    checksums = [tuple(pair) for one in series for pair in one["checksums"]]
+    return render_template(
+        files["template"],
         name=record["name"],
-        pages=pages,
+        league=pages["league"] if "own" in pages.get("league", {}) else None,
+        papers=[page for key, page in pages.items() if key != "league"],
         series=series,
-        seed=record["config"]["seed"],
-        config=yaml.safe_dump(
-            record["config"], sort_keys=False, default_flow_style=None, allow_unicode=True, width=96
-        ),
-        versions={"Python": platform.python_version(), **{x: version(x) for x in LIBRARIES}},
-        style=Path(files["style"]).read_text(encoding="utf-8"),
+        many=len(series) > FEW_SERIES,
+        checksums=list(dict.fromkeys(checksums)),
+        config=record["config"],
     )
 
 
 def _read(path: str) -> Any:
     return json.loads(Path(path).read_text(encoding="utf-8"))
-
-
-def _with_code(text: str) -> Markup:
-    """Escape the text, and set what stands between backticks as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
-
-
-def _embedded(path: str) -> str:
-    return "data:image/png;base64," + base64.b64encode(Path(path).read_bytes()).decode()

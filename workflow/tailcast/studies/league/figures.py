@@ -1,76 +1,200 @@
-"""The league at a glance, and each series' best model over time."""
+"""The answer, the league at a glance, and each series' best model over time."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from tailcast.models.registry import label
+from tailcast.models.registry import MODELS, label
 from tailcast.reporting import plots
+from tailcast.reporting.answer import Answer, amount
 from tailcast.reporting.plots import Plot
 from tailcast.reporting.table import percent
-from tailcast.studies.league.standings import OURS, benchmark, cells, pooled
-from tailcast.studies.results import Results, Sample, select
+from tailcast.studies import STUDIES
+from tailcast.studies.league import findings, series_tables, stored
+from tailcast.studies.league.survey import Ranking, Survey, survey
+from tailcast.studies.results import Results, Sample
 
-WORST_SHOWN = 1.3
+DAYS_SHOWN = 500
+SERIES_SHOWN = 40
+WORST_SHOWN = 1.1
+SHADED_RANGE = 0.06  # the distance from 1 at which a class's cell has its full colour
+OURS = ("learned", "combined")
+_KINDS = {
+    "Recommended": plots.RED, "Other models": plots.BLUE, "The papers' models": plots.BLUE,
+    "Standard models": "#52606d", "tailcast's own": plots.RED, "Yours": plots.GREEN,
+}  # fmt: skip
 
 
 def figures(results: Results) -> Iterator[Plot]:
-    yield _at_a_glance(results)
-    for sample in results:
-        ratios = select(cells(results), series=sample.key, model=results.models)
-        best = ratios.groupby("model")["ratio"].mean().idxmin()
-        level = min(results.levels)
-        paths = sample.by_model(list(dict.fromkeys([best, benchmark(results)])), level)
-        title = f"The best model's {percent(level)} VaR"
-        yield plots.of(sample, "best", title, plots.var_panels([("", paths)]))
+    league = survey(results)
+    if results.own and league.answers:
+        yield _answer(league)
+    if league.rankings:
+        yield _at_a_glance(league, league.rankings[0])
+    for sample in league.samples if league.few else ():
+        yield _best(league, sample)
 
 
-def _at_a_glance(results: Results) -> Plot:
-    table, samples = pooled(results), list(results)
-    figure, (loss, passing, tomorrow) = plots.panels(
-        1, 3, height=1.3 + 0.165 * len(table), sharey=True, width_ratios=[2.2, 1.1, 1.1]
+def _best(league: Survey, sample: Sample) -> Plot:
+    models = [series_tables.best_model(league, sample), league.record(sample).benchmark]
+    paths = {league.name(m): stored.path(sample, m, league.tail, league.level) for m in models}
+    title = f"The best model's {percent(league.level)} VaR"
+    shown = {name: path for name, path in paths.items() if len(path)}
+    return plots.of(sample, "best", title, plots.var_panels([("", shown)]))
+
+
+def _answer(league: Survey) -> Plot:
+    found = [answer for s in league.samples if (answer := findings.answer_for(league, s))]
+    level, simulated = percent(league.level), league.results.simulated
+    if len(league.samples) == 1:
+        title = f"The {level} VaR so far, and the next"
+        note = "Each day's VaR was forecast from the days before it."
+        figure = _history(league, league.samples[0], found[0])
+    else:
+        title, note = f"The next {level} VaR and ES", ""
+        if len(found) > SERIES_SHOWN:
+            title += f": the {SERIES_SHOWN} highest of {len(found):,}"
+        figure = _riskiest(sorted(found, key=lambda answer: -answer.risks[0].var)[:SERIES_SHOWN])
+    return Plot("answer", title, note, figure, simulated, place="answer")
+
+
+def _history(league: Survey, sample: Sample, answer: Answer) -> Figure:
+    risk = answer.risks[0]
+    path = 100 * stored.path(sample, answer.model, risk.tail, risk.level).tail(DAYS_SHOWN)
+    hits = path["loss"][path["loss"] > path["var"]]
+    figure, (axes,) = plots.panels(height=2.9)
+    axes.vlines(path.index, 0, path["loss"], plots.GREY, linewidth=0.7, label="What followed")
+    axes.plot(path["var"], linewidth=1.2, label=f"VaR of {league.name(answer.model)}")
+    axes.plot(hits, "o", color=plots.RED, markersize=3.5, label="Beyond the VaR")
+    for name, share, shift in (("VaR", risk.var, "top"), ("ES", risk.es, "bottom")):
+        if np.isfinite(share):
+            point = (answer.date, 100 * share)
+            face = plots.BLUE if name == "VaR" else "white"
+            axes.plot(*point, "o", color=plots.BLUE, markerfacecolor=face, clip_on=False)
+            words = f"{name} {amount(share)}"
+            axes.annotate(words, point, (8, 0), textcoords="offset points", va=shift, weight="bold")
+    axes.set_ylabel("Loss (%)" if risk.tail == "lower" else "Gain (%)")
+    plots.legend(figure, axes)
+    return figure
+
+
+def _riskiest(found: list[Answer]) -> Figure:
+    figure, (axes,) = plots.panels(height=2.7)
+    places = np.arange(len(found))
+    axes.bar(
+        places, [100 * answer.risks[0].es for answer in found], 0.7, color="#c5e0f1", label="ES"
     )
-    place = pd.Series(np.arange(len(table)), table.index)
-    colours = [plots.RED if model == OURS else plots.BLUE for model in table.index]
-    by_series = cells(results).groupby(["model", "series"])["ratio"].mean().reset_index()
-    if len(samples) > 1:
-        inside = by_series[by_series["ratio"] <= WORST_SHOWN]
-        loss.plot(
-            inside["ratio"], place[inside["model"]], "|", color=plots.GREY, label="One series"
-        )
-    shown = table["ratio"].clip(upper=WORST_SHOWN)
-    loss.scatter(shown, place, 22, colours, zorder=3, label="Pooled")
-    for model, ratio in table["ratio"][table["ratio"] > WORST_SHOWN].items():
-        loss.text(WORST_SHOWN, place[model], f"{ratio:.2f}   ", ha="right", va="center", size=7)
-    loss.axvline(1, color=plots.INK, linewidth=0.6)
-    loss.set(
-        title="Which are best",
-        xlabel=f"Quantile loss relative to {label(benchmark(results))}",
-        xmargin=0.04,
+    axes.bar(
+        places, [100 * answer.risks[0].var for answer in found], 0.7, label="VaR", color=plots.BLUE
     )
-    loss.set_yticks(place, [label(model) for model in table.index])
-    loss.set_ylim(len(table) - 0.4, -0.6)
-    if len(samples) > 1:
-        loss.legend(loc="upper right")
-
-    passing.barh(place, 100 * table["passes"] / table["tested"], 0.62, color=colours)
-    passing.set(title="Which pass", xlabel="Coverage tests passed (%)", xlim=(0, 100))
-    if not table["tested"].any():
-        passing.text(50, place.mean(), "Too few days", ha="center")
-    _tomorrow(tomorrow, results, samples[0], place, colours)
-    note = "Models are ordered by their pooled loss; lower is better."
-    return Plot("league", "The league at a glance", note, figure, results.simulated, lead=True)
+    names = [answer.series[:24] for answer in found]
+    axes.set_xticks(places, names)
+    if len(found) * max(map(len, names)) > 110:
+        axes.set_xticks(places, names, rotation=45, ha="right", rotation_mode="anchor")
+    axes.set_ylabel("Loss (%)" if found[0].risks[0].tail == "lower" else "Gain (%)")
+    axes.set_xlim(-0.7, max(len(found), 6) - 0.3)
+    axes.grid(False, axis="x")
+    axes.legend(loc="upper right", ncols=2, reverse=True)
+    return figure
 
 
-def _tomorrow(
-    axes: Axes, results: Results, sample: Sample, place: pd.Series, colours: list[str]
-) -> None:
-    level = min(results.levels)
-    rows = select(sample.next_day, level=level, variant="default", tail=results.tails[0])
-    var = rows.drop_duplicates("model").set_index("model")["var"].reindex(place.index)
-    axes.barh(place, 100 * var, 0.62, color=colours)
-    axes.set_title(f"Tomorrow's {percent(level)} VaR")
-    when = f"{rows['date'].iloc[0]:%Y-%m-%d}" if len(rows) else "not forecast"
-    axes.set_xlabel(f"Loss (%), {when}\n{sample.label[:30]}")
+def _at_a_glance(league: Survey, ranking: Ranking) -> Plot:
+    table, with_classes = ranking.table, len(ranking.by_class) > 1
+    widths = [2.0, 0.9]
+    if with_classes:
+        widths.append(0.34 * len(ranking.by_class))
+    figure, axes = plots.panels(
+        1, len(widths), height=1.6 + 0.19 * len(table), sharey=True, width_ratios=widths
+    )
+    kinds = [_kind(league, model) for model in table.index]
+    colours = [_KINDS[kind] for kind in kinds]
+    _losses(axes[0], table, colours, ranking.standings.benchmark)
+    _passes(axes[1], table, colours)
+    if with_classes:
+        _classes(axes[2], ranking)
+    axes[0].set_yticks(range(len(table)), [league.name(model) for model in table.index])
+    axes[0].set_ylim(len(table) - 0.4, -0.6)
+    for panel in axes:
+        panel.tick_params(axis="y", length=0)
+
+    keys = [_key(name, colour, colour) for name, colour in _KINDS.items() if name in kinds]
+    if not table["in_set"].all():
+        keys.append(_key("Outside the confidence set", plots.INK, "white"))
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), handletextpad=0.1)
+    note = (
+        f"{ranking.division.where}, {ranking.standings.days:,} days. Lines are two standard errors "
+        "either way. A correct VaR passes 95% of the tests."
+    )
+    simulated = ranking.division.simulated
+    return Plot("league", "The league at a glance", note, figure, simulated, True, "standings")
+
+
+def _kind(league: Survey, model: str) -> str:
+    if model not in MODELS and model != "oracle":
+        return "Yours"
+    if league.results.own:
+        recommended = any(answer.model == model for answer in league.answers.values())
+        return "Recommended" if recommended else "Other models"
+    if model in OURS:
+        return "tailcast's own"
+    if any(model in study.models for key, study in STUDIES.items() if key != "league"):
+        return "The papers' models"
+    return "Standard models"
+
+
+def _key(name: str, edge: str, face: str) -> Line2D:
+    return Line2D([], [], marker="o", linestyle="", color=edge, markerfacecolor=face, label=name)
+
+
+def _losses(axes: Axes, table: pd.DataFrame, colours: list[str], benchmark: str) -> None:
+    """The worst models would squeeze the contest into a corner, so they stand at the edge."""
+    reach = 2 * table["error"].fillna(0)
+    edge = max(WORST_SHOWN, table["loss_ratio"].median() + 0.05)
+    left = (table["loss_ratio"] - reach)[table["loss_ratio"] <= edge].min()
+    right = min(edge, (table["loss_ratio"] + reach).max())
+    if (table["loss_ratio"] > edge).any():
+        right = edge
+    for place, (model, colour) in enumerate(zip(table.itertuples(), colours, strict=True)):
+        ratio, face = model.loss_ratio, colour if model.in_set else "white"
+        if ratio > edge:
+            axes.plot(edge, place, ">", color=colour, markerfacecolor=face, markersize=5)
+            axes.text(edge, place, f"{ratio:.2f}   ", ha="right", va="center", size=7.5)
+            continue
+        ends = ratio - reach[model.Index], min(ratio + reach[model.Index], edge)
+        axes.hlines(place, *ends, colour, linewidth=1.2, alpha=0.6)
+        axes.plot(ratio, place, "o", color=colour, markerfacecolor=face, markersize=5)
+    margin = max(0.03 * (right - left), 0.002)
+    axes.axvline(1, color=plots.INK, linewidth=0.6, zorder=1)
+    axes.set_xlim(left - margin, right + margin)
+    axes.locator_params(axis="x", nbins=5)
+    axes.set(title="Which are best", xlabel=f"Quantile loss relative to {label(benchmark)}")
+
+
+def _passes(axes: Axes, table: pd.DataFrame, colours: list[str]) -> None:
+    axes.barh(range(len(table)), 100 * table["uc_passed"] / table["uc_tested"], 0.55, color=colours)
+    axes.set(title="Which pass", xlabel="Kupiec tests passed (%)", xlim=(0, 100))
+    axes.grid(False, axis="y")
+    if not table["uc_tested"].any():
+        axes.text(50, (len(table) - 1) / 2, "Too few days", ha="center")
+
+
+def _classes(axes: Axes, ranking: Ranking) -> None:
+    classes = ranking.by_class
+    ratios = np.array([[one.ratio(m) for one in classes.values()] for m in ranking.table.index])
+    reach = 1.7 * SHADED_RANGE  # pale enough for dark digits
+    shades = (ratios - 1).clip(-SHADED_RANGE, SHADED_RANGE)
+    axes.imshow(shades, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto")
+    for (row, column), ratio in np.ndenumerate(ratios):
+        weight = "bold" if ratio == ratios[:, column].min() else "normal"
+        axes.text(column, row, f"{ratio:.2f}", ha="center", va="center", size=7, weight=weight)
+    names = [f"{findings.class_label(name)} ({one.series})" for name, one in classes.items()]
+    axes.set_xticks(
+        range(len(names)), names, rotation=30, ha="right", rotation_mode="anchor", size=7.5
+    )
+    axes.set_title("Loss by asset class")
+    axes.grid(False)
+    axes.spines[:].set_visible(False)

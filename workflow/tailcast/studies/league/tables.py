@@ -1,158 +1,204 @@
-"""The league table, the ratios by series, tomorrow's risk, and each series in detail."""
+"""The league's standings, and how its fits went."""
 
+import math
 from collections.abc import Iterator
-from typing import Any
 
-from tailcast.models.registry import label
-from tailcast.reporting.table import UNDEFINED, Cell, Entry, Table, number, percent
-from tailcast.studies.league.standings import OURS, benchmark, cells, pooled
-from tailcast.studies.results import Results, Sample, select
-from tailcast.studies.verdicts import SIGNIFICANCE, best_p_value, hit_rate
+import pandas as pd
+
+from tailcast.data.notes import listing
+from tailcast.evaluation.pooling import Standings
+from tailcast.models.registry import MODELS, label
+from tailcast.reporting.table import UNDEFINED, Cell, Entry, Table, bracketed, number, percent
+from tailcast.rolling.predictive import STATUSES
+from tailcast.studies.league import series_tables
+from tailcast.studies.league.findings import TEXTBOOK, challenges, class_label
+from tailcast.studies.league.survey import ROOT, Ranking, Survey, survey
+from tailcast.studies.results import Results
 
 
 def tables(results: Results) -> Iterator[Table]:
-    base, samples = label(benchmark(results)), list(results)
-    confidence = percent(1 - results.settings["mcs_size"])
-    several = len(samples) > 1
-    yield results.table(
-        "league",
-        "The league table",
-        ("Rank", "Model"),
-        _league(results, None if several else samples[0]),
-        f"Loss is the quantile loss as a ratio to that of {base}, averaged over series and levels; "
-        f"lower is better. The counts are of pairs of series and level: inside the {confidence} "
-        "model confidence set, and passing the conditional coverage test at 5%. Green: at least "
-        "90% of them; orange: under half."
-        + " Models that need intraday data run on fewer series, so beside each loss stands that "
-        "of Combined on the same series." * several,
-        lead=True,
+    league = survey(results)
+    for ranking in league.rankings:
+        yield _standings(league, ranking)
+        if ranking is league.rankings[0] and len(ranking.by_class) > 1:
+            yield _by_class(league, ranking)
+    if not results.own:
+        yield _against_textbook(league)
+    if league.roots:
+        yield _square_root(league, league.roots)
+    yield from series_tables.tables(league)
+    yield _fits(league)
+    yield _left_out(league)
+
+
+def _standings(league: Survey, ranking: Ranking) -> Table:
+    division, standings = ranking.division, ranking.standings
+    confidence = percent(1 - league.results.settings["mcs_size"])
+    title, place = "The league table", "standings"
+    if ranking is not league.rankings[0]:
+        title, place = f"The league on {division.where}", "inputs"
+        if division.series == league.rankings[0].division.series:  # but fewer levels
+            title, place = f"The league at the levels {division.inputs}", "standings"
+    note = (
+        f"Loss is the quantile loss as a ratio to that of {label(standings.benchmark)}, averaged "
+        f"over series and levels, on the same {standings.days:,} days for every model; lower is "
+        f"better. Error is its standard error. Green MCS p: inside the {confidence} model "
+        "confidence set, so not to be told from the best. A hit ratio of 1 means as many hits as "
+        "the level promises. The counts are of pairs of series and level: inside that pair's own "
+        "confidence set, and passing Kupiec's test and the conditional coverage test at 5%."
     )
-    if several:
-        yield results.table(
-            "next_day",
-            f"Tomorrow's {percent(min(results.levels))} VaR (%)",
-            ("Model",),
-            _next_day(results),
-            "For the day after each series ends, where the run reaches it.",
-        )
-        yield results.table(
-            "by_series",
-            "Loss by series",
-            ("Model",),
-            _by_series(results),
-            f"As a ratio to {base}, averaged over levels. Bold: the lowest. Green: inside the "
-            f"{confidence} model confidence set at every level.",
-        )
-    for sample in samples:
-        yield sample.table(
-            "levels",
-            "Hits and ranks by level",
-            ("Model",),
-            _by_level(results, sample),
-            "Shading of the hit rate: the Basel traffic light, where it is yellow or red. CC: "
-            "Monte Carlo p-value of conditional coverage, bold if rejected at 5%. Green ranks are "
-            f"inside the {confidence} model confidence set.",
-        )
-        (level,) = results.nearest_levels(0.025)
-        yield sample.table(
-            "tests",
-            f"Further tests and expected shortfall at {percent(level)}",
-            ("Model",),
-            _tests(results, sample, level),
-            "P-values, by Monte Carlo for the first five; bold is rejected at 5%. FZ0 is the joint "
-            f"loss of VaR and ES. DM is the Diebold-Mariano statistic against {base}; negative "
-            "favours the model. backtests.csv has every test at every level.",
-        )
+    guests = _guests(league, ranking)
+    entries = _standings_entries(league, ranking, guests)
+    if len(guests):
+        names = listing(map(label, guests.index), 3)
+        note += f" {names} ran at fewer levels, and so ranks only in the next table."
+    if len(league.samples) == 1 and league.answers:
+        note += f" {series_tables.MARKS}"
+    return Table.of(
+        division.name, title, ("Rank", "Model"), entries, note,
+        simulated=division.simulated, lead=True,
+    ).at(place)  # fmt: skip
 
 
-def _share(count: float, total: int) -> Cell:
+def _guests(league: Survey, ranking: Ranking) -> pd.DataFrame:
+    """Models that ran on the same series at fewer levels, as a user's own VaR often does."""
+    later = league.rankings[league.rankings.index(ranking) :]
+    rows = pd.concat([x.table for x in later if x.division.series == ranking.division.series])
+    guests = rows[~rows.index.duplicated()].drop(ranking.table.index)
+    return guests.assign(mcs_p_value=math.nan, in_set=False)
+
+
+def _standings_entries(league: Survey, ranking: Ranking, guests: pd.DataFrame) -> Iterator[Entry]:
+    ranks = ranking.table["loss_ratio"].drop("oracle", errors="ignore").rank(method="min")
+    table = pd.concat([ranking.table, guests]).sort_values("loss_ratio", kind="stable")
+    for model in table.itertuples():
+        rank = f"{ranks[model.Index]:.0f}" if model.Index in ranks else UNDEFINED
+        row = (rank, league.name(model.Index))
+        is_benchmark = model.Index == ranking.standings.benchmark
+        yield row, ("", "Loss"), number(model.loss_ratio, ".3f")
+        yield row, ("", "Error"), Cell() if is_benchmark else number(model.error, ".3f")
+        yield row, ("", "MCS p"), number(model.mcs_p_value, style="good" if model.in_set else "")
+        yield row, ("", "Hit ratio"), number(model.hit_ratio)
+        if len(league.samples) > 1:
+            yield row, ("", "Series"), number(model.series, "d")
+        yield row, ("", "In the MCS"), _share(model.in_own_set, model.cases)
+        yield row, ("", "Kupiec"), _share(model.uc_passed, model.uc_tested)
+        yield row, ("", "Passes"), _share(model.cc_passed, model.cc_tested)
+        if len(league.samples) == 1:
+            for day in league.tomorrow_of(league.samples[0]):
+                if day.model == model.Index:
+                    when, level = f"for {day.date:%Y-%m-%d}", percent(day.level)
+                    yield row, (f"VaR (%) {when}", level), series_tables.marked(day, day.var)
+                    yield row, (f"ES (%) {when}", level), series_tables.marked(day, day.es)
+
+
+def _share(count: int, total: int) -> Cell:
     if not total:
         return Cell(UNDEFINED)
-    style = "good" if count >= 0.9 * total else "bad" if count < 0.5 * total else ""
-    return Cell(f"{count:.0f} of {total}", style=style)
+    return Cell(f"{count} of {total}", style="bad" if count < total / 2 else "")
 
 
-def _league(results: Results, only: Sample | None) -> Iterator[Entry]:
-    table = pooled(results)
-    tomorrow = only.next_day if only else None
-    ranks = table["ratio"].drop("oracle", errors="ignore").rank(method="min")
-    for model in table.itertuples():
-        row = (
-            f"{ranks[model.Index]:.0f}" if model.Index in ranks else UNDEFINED,
-            label(model.Index),
-        )
-        yield row, ("", "Loss"), number(model.ratio, ".3f")
-        if only is None:
-            if OURS in table.index:
-                yield row, ("", "Combined there"), number(model.ours, ".3f")
-            yield row, ("", "Series"), number(model.series, "d")
-        yield row, ("", "In the MCS"), _share(model.in_set, model.cells)
-        yield row, ("", "Passes"), _share(model.passes, model.tested)
-        if only and tomorrow is not None:
-            rows = select(tomorrow, model=model.Index, variant="default", tail=results.tails[0])
-            for day in rows.drop_duplicates("level").itertuples():
-                for name, value in (("VaR", day.var), ("ES", day.es)):
-                    column = (f"{name} (%) for {day.date:%Y-%m-%d}", percent(day.level))
-                    yield row, column, number(100 * value)
+def _by_class(league: Survey, ranking: Ranking) -> Table:
+    entries = []
+    for name, standings in ranking.by_class.items():
+        table = league.table(standings)
+        column = (class_label(name), f"{standings.series:,} series")
+        for model in ranking.table.index:
+            ratio, error, rank, in_set = table.loc[model, ["loss_ratio", "error", "rank", "in_set"]]
+            text = f"{ratio:.3f}"
+            if model != standings.benchmark:
+                text = bracketed(ratio, error, ".3f", ".3f").text
+            styles = ["bold"] if rank == 1 else []
+            if in_set:
+                styles.append("good")
+            entries.append(((league.name(model),), column, Cell(text, style=" ".join(styles))))
+    note = (
+        f"As a ratio to {label(ranking.standings.benchmark)}, with the standard error in brackets. "
+        "Bold: the lowest. Green: inside the model confidence set of that class."
+    )
+    simulated = ranking.division.simulated
+    table = Table.of(
+        "by_class", "Loss by asset class", ("Model",), entries, note, simulated=simulated
+    )
+    return table.at("standings")
 
 
-def _next_day(results: Results) -> Iterator[Entry]:
-    wanted = {"level": min(results.levels), "variant": "default", "tail": results.tails[0]}
-    days = [(sample, select(sample.next_day, **wanted)) for sample in results]
-    for model in pooled(results).index:
-        for sample, rows in days:
-            for day in select(rows, model=model).itertuples():
-                yield (label(model),), (sample.label, f"{day.date:%Y-%m-%d}"), number(100 * day.var)
+def _against_textbook(league: Survey) -> Table:
+    entries: list[Entry] = []
+    for best in challenges(league):
+        row = (best.ranking.division.where, best.paper)
+        style = ""
+        if best.significant:
+            style = "good" if best.gap.difference < 0 else "bad"
+        standings = best.ranking.standings
+        entries += [
+            (row, ("Its best model",), Cell(league.name(best.model))),
+            (row, ("Loss",), number(standings.ratio(best.model), ".3f")),
+            (row, (label(TEXTBOOK),), number(standings.ratio(TEXTBOOK), ".3f")),
+            (row, ("Difference",), number(best.gap.difference, "+.3f", style)),
+            (row, ("Error",), number(best.gap.error, ".3f")),
+            (row, ("p",), number(best.p_value, ".3f")),
+        ]
+    note = (
+        f"Each paper's best model on the same real series and days as {label(TEXTBOOK)}, which "
+        "reads closes alone. The best is chosen after the fact, so the p-value of a lead is "
+        "multiplied by the number of the paper's models. Green: significantly better at 5%; "
+        "orange: significantly worse."
+    )
+    title = "Does any paper's model beat a textbook GJR?"
+    table = Table.of("against_gjr", title, ("Data", "Paper"), entries, note, simulated=False)
+    return table.at("standings")
 
 
-def _by_series(results: Results) -> Iterator[Entry]:
-    table = cells(results).groupby(["series", "model"]).agg({"ratio": "mean", "in_set": "all"})
-    for sample in results:
-        own = table.loc[sample.key]
-        for model in pooled(results).index:
-            cell = Cell()
-            if model in own.index:
-                ratio, in_set = own.loc[model]
-                cell = number(
-                    ratio, ".3f", "bold " * int(ratio == own["ratio"].min()) + "good" * int(in_set)
-                )
-            yield (label(model),), (sample.label,), cell
+def _square_root(league: Survey, roots: Standings) -> Table:
+    entries: list[Entry] = []
+    hit_ratios = dict(zip(roots.models, roots.hit_ratios, strict=True))
+    for model in sorted((m for m in roots.models if m + ROOT in roots.models), key=roots.ratio):
+        row, gap = (label(model),), roots.gap(model + ROOT, model)
+        for heading, name in (("Its own way", model), ("Square root", model + ROOT)):
+            entries.append((row, (heading, "Loss"), number(roots.ratio(name), ".3f")))
+            entries.append((row, (heading, "Hit ratio"), number(hit_ratios[name])))
+        entries.append((row, ("Cost", "Loss"), number(gap.difference, "+.3f")))
+        entries.append((row, ("Cost", "Error"), number(gap.error, ".3f")))
+    note = (
+        f"Each model's own {roots.horizon}-day forecast, and its one-day forecast scaled by the "
+        f"square root of {roots.horizon}. Losses are ratios to that of "
+        f"{league.name(roots.benchmark)}. A positive cost means that the shortcut does worse."
+    )
+    title, simulated = "What the square root of time costs", league.rankings[0].division.simulated
+    return Table.of("square_root", title, ("Model",), entries, note, simulated=simulated).at(
+        "standings"
+    )
 
 
-def _order(results: Results, sample: Sample) -> list[str]:
-    ratios = select(cells(results), series=sample.key).groupby("model")["ratio"].mean()
-    return list(ratios.sort_values(kind="stable").index)
+def _fits(league: Survey) -> Table:
+    entries: list[Entry] = []
+    for model in (name for name in league.models if name in MODELS):
+        days = pd.Series({status: league.statuses[model, status] for status in STATUSES})
+        entries.append(((label(model),), ("Forecasts",), number(days.sum(), ",d")))
+        for status, share in (days / days.sum()).items():
+            entries.append(((label(model),), (str(status).capitalize(),), number(share, ".2%")))
+    note = (
+        "Share of forecast days, over all series. Bound: an estimate lies on a limit of its range. "
+        "Repaired: the moments, a quantile or a variance forecast had to be made valid. Failed: no "
+        "convergence, so the day uses its anchor window's estimates."
+    )
+    return Table.of(
+        "fits", "How the fits went", ("Model",), entries, note, simulated=league.simulated
+    )
 
 
-def _p_value(test: Any) -> Cell:
-    p = best_p_value(test) if test else float("nan")
-    return number(p, ".3f", "bold" * (p <= SIGNIFICANCE))
-
-
-def _by_level(results: Results, sample: Sample) -> Iterator[Entry]:
-    for model in _order(results, sample):
-        for level in results.levels:
-            if (rank := sample.rank(model, level)) is None:
-                continue
-            row, at = (label(model),), f"{percent(level)} VaR"
-            light = sample.test("traffic_light", model, level)
-            shade = {"yellow": "caution", "red": "bad"}.get(light.note, "")
-            yield row, (at, "Hits (%)"), number(100 * hit_rate(light), style=shade)
-            yield row, (at, "CC"), _p_value(sample.test("cc", model, level))
-            yield row, (at, "Rank"), number(rank.rank, ".0f", "good" * rank.in_set)
-            yield row, (at, "MCS p"), number(rank.p_value)
-
-
-def _tests(results: Results, sample: Sample, level: float) -> Iterator[Entry]:
-    names = {
-        "ind": "IND", "dq": "DQ", "duration_cc2": "Durations", "weibull": "Weibull",
-        "tuff": "First hit", "mcneil_frey": "McNeil-Frey", "acerbi_szekely": "Z2",
-    }  # fmt: skip
-    pairs = sample.rows(sample.pairs, level=level, rival=benchmark(results))
-    against = dict(zip(pairs["model"], pairs["statistic"], strict=True))
-    for model in _order(results, sample):
-        if (rank := sample.rank(model, level)) is not None:
-            for test, heading in names.items():
-                yield (label(model),), (heading,), _p_value(sample.test(test, model, level))
-            yield (label(model),), ("FZ0",), number(rank.fz0, ".3f")
-            yield (label(model),), ("DM",), number(against.get(model, float("nan")))
+def _left_out(league: Survey) -> Table:
+    """Series that lack the same models for the same reason share a row."""
+    series_of: dict[tuple[str, str], list[str]] = {}
+    for sample in league.results.samples:
+        for reason, models in series_tables.left_out(sample).items():
+            series_of.setdefault((reason, models), []).append(sample.label)
+    entries: list[Entry] = []
+    for (reason, models), names in series_of.items():
+        reason = reason.removesuffix(", which the series lacks")
+        row = (listing(names, 3), reason[:1].upper() + reason[1:])
+        entries.append((row, ("Models",), Cell(models, style="words")))
+    return Table.of(
+        "left_out", "Models left out", ("Series", "Reason"), entries, simulated=league.simulated
+    )

@@ -1,0 +1,69 @@
+"""A league's page from given forecasts, without the workflow."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from tailcast.data.market import Market
+from tailcast.data.notes import Note
+from tailcast.evaluation.backtests import backtest
+from tailcast.evaluation.comparison import diebold_mariano, model_confidence_set
+from tailcast.reporting.plots import write_figures
+from tailcast.reporting.table_files import write_tables
+from tailcast.studies.league.figures import figures
+from tailcast.studies.league.page import extras
+from tailcast.studies.league.tables import tables
+from tailcast.studies.report import render
+from tailcast.studies.results import Results
+
+TEMPLATE = Path(__file__).parents[1] / "report/report.html.j2"
+STEPS = ("market", "notes", "forecasts", "backtests", "mcs", "pairs")
+
+
+def store(folder, rows, left_out=None):
+    """One series' step files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    past = rows.dropna(subset="return")
+    rows.to_parquet(folder / "forecasts")
+    backtest(past, simulations=0).to_parquet(folder / "backtests")
+    model_confidence_set(past, resamples=100).to_parquet(folder / "mcs")
+    diebold_mariano(past).to_parquet(folder / "pairs")
+    (folder / "notes").write_text(json.dumps({"left_out": left_out or {}, "notes": []}))
+    daily = past.drop_duplicates("date").set_index("date")[["return"]]
+    Market(daily, notes=(Note("read", f"{len(daily)} closes."),)).write(folder / "market")
+    return folder
+
+
+def results_of(folders, about, **settings):
+    """`folders` has each series' step files by its name, and `about` what is unusual about it."""
+    usual = {"simulated": False, "paper": None, "window": 1000}
+    series = {
+        f"s{i}": {"name": name, "label": name, **usual, **about.get(name, {})}
+        for i, name in enumerate(folders)
+    }
+    files = {step: [str(folder / step) for folder in folders.values()] for step in STEPS}
+    files["contributions"] = settings.pop("contributions", None)
+    common = {"study": "league", "tails": ["lower"], "mcs_size": 0.1, "resamples": 1000, "seed": 0}
+    return Results({**common, "series": series, **settings}, files)
+
+
+def write_report(results, folder, with_figures=True):
+    made = [table for table in tables(results) if table.rows]
+    write_tables(made, folder / "tables")
+    page = {"tables": [asdict(table) for table in made], **extras(results)}
+    captions = write_figures(figures(results), folder / "figures") if with_figures else []
+    (folder / "tables.json").write_text(json.dumps(page))
+    (folder / "figures.json").write_text(json.dumps(captions))
+    series = [
+        {**vars(sample), "market": sample.path("market"), "checksums": [["prices.csv", "0" * 64]]}
+        for sample in results.samples
+    ]
+    record = {
+        "name": folder.name,
+        "config": {"studies": {"league": {}}, "seed": 0},
+        "series": series,
+    }
+    files = {name: [folder / f"{name}.json"] for name in ("tables", "figures")}
+    page = render(record, {**files, "template": TEMPLATE})
+    (folder / "report.html").write_text(page, encoding="utf-8")
+    return folder / "report.html"

@@ -1,0 +1,188 @@
+"""One pass over the league's series, which gathers all that its page shows."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from tailcast.evaluation import foresight
+from tailcast.evaluation.daily_losses import DailyLosses
+from tailcast.evaluation.pooling import Pool, Standings
+from tailcast.evaluation.recommendation import place, recommend
+from tailcast.models.learned import LAST_TRAINING_DAY
+from tailcast.models.registry import MODELS, label
+from tailcast.reporting.answer import Answer, answers, scaled_by_root
+from tailcast.studies.league import FEW_SERIES, stored
+from tailcast.studies.league.divisions import Division, divisions
+from tailcast.studies.results import Results, Sample
+from tailcast.studies.verdicts import FEWEST_DAYS, SIGNIFICANCE
+
+ROOT = " (square root)"
+_TOMORROW = ["es", "status", "horizon", "var_money", "es_money"]
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """A division's standings. `table` is by model, best first, with the columns of `compare` and
+    counts of its `cases`: `in_own_set`, and `uc_passed` of `uc_tested`, and the same for `cc`."""
+
+    division: Division
+    standings: Standings
+    table: pd.DataFrame
+    by_class: dict[str, Standings]
+
+
+@dataclass(frozen=True)
+class Run:
+    """What was forecast on one series."""
+
+    first: pd.Timestamp
+    last: pd.Timestamp
+    days: int
+    training_days: int  # on which `learned` is judged inside its training years
+    too_good: dict[str, float]
+
+
+class Survey:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.samples = list(results)
+        self.simulated = all(sample.simulated for sample in self.samples)
+        self.level, self.tail = min(results.levels), results.tails[0]
+        self.cases = stored.cases(self.samples)
+        ran = list(self.cases["model"].unique())
+        self.models = list(dict.fromkeys([m for m in results.models if m in ran] + ran))
+        self.runs: dict[str, Run] = {}
+        self.statuses: Counter[tuple[str, str]] = Counter()
+
+        # For each division, a pool for each asset class, and under None one for all its series.
+        self._pools: dict[Division, dict[str | None, Pool]] = {
+            division: {} for division in divisions(self.cases, self.models)
+        }
+        self._roots: Pool | None = None
+        tomorrow = [self._visit(sample).assign(series=sample.key) for sample in self.samples]
+        rows = pd.concat(tomorrow, ignore_index=True)
+        self.tomorrow = recommend(rows.astype(dict.fromkeys(["model", "tail", "status"], str)))
+
+    def _visit(self, sample: Sample) -> pd.DataFrame:
+        """Add a series to its pools, and return its forecasts for tomorrow."""
+        rows = stored.forecasts(sample, _TOMORROW)
+        default, past = rows["variant"] == "default", rows["return"].notna()
+        losses = DailyLosses.of(judged := rows[default & past])
+        for division, pools in self._pools.items():
+            if sample.key not in division.series:
+                continue
+            if score := losses.score(division.models, division.benchmark):
+                for group in {None, sample.asset_class or None}:
+                    pools.setdefault(group, Pool(division.models, division.benchmark)).add(score)
+        if self.results.horizon > 1:
+            self._add_roots(sample, rows[past & rows["variant"].isin(["default", "square-root"])])
+        once = judged[(judged["level"] == self.level) & (judged["tail"] == self.tail)]
+        self.statuses.update(once.groupby(["model", "status"], observed=True).size().to_dict())
+        self.runs[sample.key] = _run(sample, losses)
+        return rows[default & ~past]
+
+    def _add_roots(self, sample: Sample, rows: pd.DataFrame) -> None:
+        """Set the models that look ahead in their own way against their square-root variant."""
+        widest = next(iter(self._pools))
+        own_way = [m for m in widest.models if m in MODELS and not scaled_by_root(m)]
+        if sample.key not in widest.series or not own_way:
+            return
+        if self._roots is None:
+            names = [widest.benchmark, *own_way, *(model + ROOT for model in own_way)]
+            self._roots = Pool(list(dict.fromkeys(names)), widest.benchmark)
+        models = rows["model"].astype(str)
+        named = rows.assign(model=models.where(rows["variant"] == "default", models + ROOT))
+        if score := DailyLosses.of(named).score(self._roots.models, widest.benchmark):
+            self._roots.add(score)
+
+    @property
+    def roots(self) -> Standings | None:
+        return self._roots.standings() if self._roots else None
+
+    @property
+    def few(self) -> bool:
+        return len(self.samples) <= FEW_SERIES
+
+    @cached_property
+    def rankings(self) -> list[Ranking]:
+        found = []
+        for division, pools in self._pools.items():
+            if pools:
+                standings = pools[None].standings()
+                classes = {name: pool.standings() for name, pool in pools.items() if name}
+                classes = dict(sorted(classes.items(), key=lambda item: -item[1].series))
+                table = self.table(standings).join(self._counts(division))
+                found.append(Ranking(division, standings, table, classes))
+        return found
+
+    def table(self, standings: Standings) -> pd.DataFrame:
+        settings = self.results.settings
+        draws = settings.get("seed", 0), settings.get("resamples", 5000)
+        return standings.table(settings["mcs_size"], *draws).set_index("model")
+
+    def _counts(self, division: Division) -> pd.DataFrame:
+        rows = self.cases[self.cases["series"].isin(division.series)]
+        rows = rows[rows["model"].isin(division.models)]
+        rivals = rows.groupby(["series", "tail", "level"])["model"].transform("size")
+        rows = rows[rivals == len(division.models)]
+        counts = {"cases": 1, "in_own_set": rows["in_set"]}
+        for test in ("uc", "cc"):
+            p_values = rows[f"p_{test}"].where(rows["tested"] >= FEWEST_DAYS)
+            counts[f"{test}_tested"] = p_values.notna()
+            counts[f"{test}_passed"] = p_values > SIGNIFICANCE
+        return pd.DataFrame(counts).groupby(rows["model"]).sum()
+
+    @cached_property
+    def answers(self) -> dict[str, Answer]:
+        """By the series' key. A run that ends before its data has none."""
+        return {answer.series: answer for answer in answers(self.tomorrow)}
+
+    @cached_property
+    def _cases_of(self) -> dict[str, list]:
+        by_series = defaultdict(list)
+        for case in self.cases[self.cases["tail"] == self.tail].itertuples():
+            by_series[case.series].append(case)
+        return by_series
+
+    def cases_of(self, sample: Sample) -> list:
+        """The rows of `cases` in the first tail."""
+        return self._cases_of[sample.key]
+
+    @cached_property
+    def _tomorrow_of(self) -> dict[str, list]:
+        by_series = defaultdict(list)
+        for row in self.tomorrow[self.tomorrow["tail"] == self.tail].itertuples():
+            by_series[row.series].append(row)
+        return by_series
+
+    def tomorrow_of(self, sample: Sample) -> list:
+        """The rows of `tomorrow` in the first tail."""
+        return self._tomorrow_of[sample.key]
+
+    def record(self, sample: Sample) -> tuple:
+        """The case of the recommended model at the rarest level, or else of the preferred one."""
+        rarest = [case for case in self.cases_of(sample) if case.level == self.level]
+        chosen = self.answers[sample.key].model if sample.key in self.answers else None
+        return min(rarest, key=lambda case: (case.model != chosen, place(case.model)))
+
+    def name(self, model: str) -> str:
+        """A model's label, which at a horizon says if it only scales one day's risk."""
+        if self.results.horizon > 1 and scaled_by_root(model):
+            return label(model) + ROOT
+        return label(model)
+
+
+def _run(sample: Sample, losses: DailyLosses) -> Run:
+    training_days = 0
+    if "learned" in losses.models and not sample.simulated:
+        training_days = int((losses.dates <= np.datetime64(LAST_TRAINING_DAY)).sum())
+    first, last = pd.Timestamp(losses.dates[0]), pd.Timestamp(losses.dates[-1])
+    return Run(first, last, len(losses.dates), training_days, foresight.too_good(losses))
+
+
+@lru_cache(maxsize=1)
+def survey(results: Results) -> Survey:
+    return Survey(results)
