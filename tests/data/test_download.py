@@ -1,5 +1,7 @@
 import hashlib
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -18,6 +20,10 @@ class Handler(BaseHTTPRequestHandler):
         action = self.server.script.pop(0)
         if action == "stall":
             self.server.finished.wait(5)
+        elif isinstance(action, tuple):
+            self.send_response(action[0])
+            self.send_header("Retry-After", action[1])
+            self.end_headers()
         elif isinstance(action, int):
             self.send_error(action)
         else:
@@ -67,6 +73,17 @@ def test_a_failure_leaves_no_file(script, message, fetch, tmp_path):
     assert not list((tmp_path / "out").iterdir())
 
 
+def test_it_waits_as_long_as_the_server_asks(fetch, monkeypatch):
+    waits = []
+    monkeypatch.setattr(download.time, "sleep", waits.append)
+    later = formatdate(time.time() + 300, usegmt=True)
+    assert fetch((429, "7"), (503, later), (429, "soon"), "whole") == CONTENT
+    assert waits == [7, pytest.approx(300, abs=60), 0]
+    with pytest.raises(InputError, match="asks to wait 60 minutes"):
+        fetch((429, "3600"))
+    assert len(waits) == 3
+
+
 def test_an_oversized_answer_is_refused(fetch, monkeypatch):
     monkeypatch.setattr(download, "MAX_BYTES", 100)
     with pytest.raises(InputError, match="sends over"):
@@ -81,4 +98,7 @@ def test_the_local_folder_is_verified_too(fetch, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="checksum"):
         fetch()
     (tmp_path / "a.csv").write_bytes(CONTENT)
+    assert fetch() == CONTENT
+    (tmp_path / "world").mkdir()
+    (tmp_path / "a.csv").rename(tmp_path / "world" / "a.csv")
     assert fetch() == CONTENT
