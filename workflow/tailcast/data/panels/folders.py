@@ -5,19 +5,34 @@ from pathlib import Path
 
 from tailcast.errors import InputError
 
-ABOUT_THE_DATA = re.compile(r"(?i)(readme|licen[cs]e|thumbs\.db|desktop\.ini).*|.*\.(md|pdf|py|r)")
+NO_DATA = re.compile(
+    r"(?i)(readme|licen[cs]e|snakefile|thumbs\.db|desktop\.ini).*"
+    r"|.*\.(md|pdf|docx?|png|jpe?g|py|ipynb|r|sh|log|toml|ya?ml)"
+)
 
 
 def files_in(path: str | Path) -> list[Path]:
-    """A file itself, or the files in a folder and below it, less hidden ones and read-mes."""
+    """A file itself, or the files in a folder and below it that may hold prices."""
     folder = Path(path).expanduser()
     if not folder.is_dir():
         return [folder]
+    if files := _files_below(folder):
+        return files
+    raise InputError(f"The folder {folder} holds no price files.")
+
+
+def _files_below(folder: Path) -> list[Path]:
     files = []
-    for file in sorted(folder.rglob("*")):
-        hidden = any(name.startswith((".", "~$", "__")) for name in file.relative_to(folder).parts)
-        if file.is_file() and not hidden and not ABOUT_THE_DATA.fullmatch(file.name):
-            files.append(file)
-    if not files:
-        raise InputError(f"The folder {folder} holds no price files.")
+    for entry in sorted(folder.iterdir()):
+        if entry.name.startswith((".", "~$", "__")):
+            continue
+        if entry.is_file() and not NO_DATA.fullmatch(entry.name):
+            files.append(entry)
+        elif entry.is_dir() and not entry.is_symlink() and not _is_our_own(entry):
+            files += _files_below(entry)
     return files
+
+
+def _is_our_own(folder: Path) -> bool:
+    """With `prices=.` the folder also holds the results, and perhaps a Python environment."""
+    return folder.name == "results" or (folder / "pyvenv.cfg").exists()

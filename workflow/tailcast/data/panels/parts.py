@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 
-from tailcast.data.notes import Note, Notes
+from tailcast.data.notes import Note, Notes, count
 from tailcast.data.panels.folders import files_in
+from tailcast.data.panels.holidays import filled_holidays
 from tailcast.data.panels.identity import stem
 from tailcast.data.panels.splitting import Piece, split
 from tailcast.data.reading.formats import read_tables
@@ -48,7 +50,7 @@ def parts_of_files(settings: SeriesSettings) -> list[Part]:
 def _parts_of_file(file: FileSettings, timezone: str | None) -> list[Part]:
     path, notes = Path(file.path), Notes()
     try:
-        tables = read_tables(file, notes)
+        tables = read_tables(file, notes, every_sheet=True)
     except InputError as problem:
         if not path.exists():
             raise
@@ -71,7 +73,8 @@ def parts_of_table(
         pieces = []  # reading it as one series words the problem as `load` does
     if not pieces:
         return [_read(Piece(name, table, file), timezone, notes)]
-    return [replace(_read(piece, timezone, shared), is_one_of_many=True) for piece in pieces]
+    parts = [replace(_read(piece, timezone, shared), is_one_of_many=True) for piece in pieces]
+    return _without_holidays(parts)
 
 
 def _read(piece: Piece, timezone: str | None, earlier: Notes) -> Part:
@@ -81,3 +84,38 @@ def _read(piece: Piece, timezone: str | None, earlier: Notes) -> Part:
     except InputError as problem:
         return Part(piece.symbol, piece.table.name, problem=str(problem))
     return Part(piece.symbol, piece.table.name, quotes, (*notes,))
+
+
+def _without_holidays(parts: list[Part]) -> list[Part]:
+    levels = {n: _levels(part.quotes) for n, part in enumerate(parts) if part.quotes is not None}
+    daily = {n: prices for n, prices in levels.items() if prices is not None}
+    if len(daily) < 2:
+        return parts
+    filled = filled_holidays(pd.concat(daily, axis=1, sort=True))
+    cleaned = list(parts)
+    for n in filled.columns[filled.any()]:
+        cleaned[n] = _without_days(parts[n], filled.index[filled[n]])
+    return cleaned
+
+
+def _levels(quotes: Quotes) -> pd.Series | None:
+    """A daily series' prices, or the sums of its returns."""
+    names = [name for name in ("close", "return") if name in quotes.rows]
+    if quotes.is_bars or not names:
+        return None
+    values = quotes.rows[names[0]]
+    if not (values.index.is_unique and values.index.is_monotonic_increasing):
+        values = values[~values.index.duplicated()].sort_index()
+    return values if names[0] == "close" else values.cumsum().round(12)
+
+
+def _without_days(part: Part, days: pd.Index) -> Part:
+    assert part.quotes is not None
+    rows, notes = part.quotes.rows, Notes(part.notes)
+    text = (
+        f"{part.origin} seems to fill {count(len(days), 'holiday')} with the last price. They were "
+        "left out; to keep them, read the series alone with `symbol`."
+    )
+    notes.add("dropped", text, days)
+    quotes = replace(part.quotes, rows=rows[~rows.index.isin(days)])
+    return replace(part, quotes=quotes, notes=(*notes,))

@@ -1,0 +1,92 @@
+"""Days on which a table of many series repeats a market's last prices because it was closed.
+
+A price may also repeat by luck, the more often the coarser its tick. Luck makes it come back to
+the level of two days before about as often, and holidays do not. So that count is the yardstick.
+"""
+
+import numpy as np
+import pandas as pd
+
+MOST = 0.7  # of a group's series, for a day to be the group's holiday
+BEYOND_LUCK = 10
+NEARLY_ALL = 0.9
+FEWEST_OWN_HOLIDAYS = 5
+LARGEST_HOLIDAY_SHARE = 0.1
+LONGEST_HOLIDAY = 6  # rows; a longer standstill of a few series is a halt
+
+
+def filled_holidays(prices: pd.DataFrame) -> pd.DataFrame:
+    """Which cells of a table of prices, by day and series, belong to no trading day."""
+    priced, repeats, comes_back = _events(prices)
+    filled = _filled_weekends(pd.DatetimeIndex(prices.index), priced, repeats)
+    priced, repeats, comes_back = _events(prices.mask(filled))
+    filled |= _holidays_of_all(priced, repeats, comes_back)
+    priced, repeats, comes_back = _events(prices.mask(filled))
+    filled |= _holidays_of_some(priced, repeats, comes_back)
+    return pd.DataFrame(filled, prices.index, prices.columns)
+
+
+def _events(prices: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where there is a price with one before it, and where it equals that one or the one before."""
+    now = prices.to_numpy()
+    last = _previous(now)
+    second_last = _previous(np.where(np.isnan(now), np.nan, last))
+    priced = ~np.isnan(now) & ~np.isnan(last)
+    return priced, now == last, (now == second_last) & (now != last)
+
+
+def _previous(values: np.ndarray) -> np.ndarray:
+    return pd.DataFrame(values).ffill().shift().to_numpy()
+
+
+def _filled_weekends(days: pd.DatetimeIndex, priced: np.ndarray, repeats: np.ndarray) -> np.ndarray:
+    """Days of the week on which a series as good as never moves, though it does on others."""
+    filled = np.zeros_like(repeats)
+    moves = repeats.sum(axis=0) < priced.sum(axis=0) / 2
+    for weekday in range(7):
+        rows = np.asarray(days.day_of_week == weekday)
+        still = repeats[rows].sum(axis=0)
+        closed = (still >= FEWEST_OWN_HOLIDAYS) & (still > NEARLY_ALL * priced[rows].sum(axis=0))
+        filled[rows] = repeats[rows] & closed & moves
+    return filled
+
+
+def _holidays_of_all(priced: np.ndarray, repeats: np.ndarray, comes_back: np.ndarray) -> np.ndarray:
+    needed = np.maximum(MOST * priced.sum(axis=1), 2)
+    closed = repeats.sum(axis=1) >= needed
+    lucky = comes_back.sum(axis=1) >= needed
+    if closed.sum() <= BEYOND_LUCK * lucky.sum():
+        return np.zeros_like(repeats)
+    # A series that rests on nearly all these days is of the same market, whatever the others show.
+    same_market = repeats[closed].sum(axis=0) >= NEARLY_ALL * priced[closed].sum(axis=0)
+    return closed[:, None] & (repeats | (priced & same_market))
+
+
+def _holidays_of_some(
+    priced: np.ndarray, repeats: np.ndarray, comes_back: np.ndarray
+) -> np.ndarray:
+    """The holidays of a market that has only some of the table's series, or only one."""
+    repeats = repeats & (_run_lengths(repeats) <= LONGEST_HOLIDAY)
+    days = repeats.sum(axis=0)
+    together = repeats.T.astype(np.float32) @ repeats.astype(np.float32)
+    companions = (2 * together > np.maximum.outer(days, days)).astype(np.float32)
+    needed = MOST * (priced @ companions)
+    closed = repeats & (repeats @ companions >= needed)
+    lucky = comes_back & (comes_back @ companions >= needed)
+    holidays = (closed[1:] & ~closed[:-1]).sum(axis=0)
+    believable = (
+        (holidays >= FEWEST_OWN_HOLIDAYS)
+        & (holidays > BEYOND_LUCK * (lucky.sum(axis=0) + 0.5))
+        & (closed.sum(axis=0) <= LARGEST_HOLIDAY_SHARE * priced.sum(axis=0))
+    )
+    return closed & believable
+
+
+def _run_lengths(events: np.ndarray) -> np.ndarray:
+    """For each event, the length of the run of events in its column that it belongs to."""
+
+    def so_far(rows: np.ndarray) -> np.ndarray:
+        total = rows.cumsum(axis=0)
+        return total - np.maximum.accumulate(np.where(rows, 0, total), axis=0)
+
+    return so_far(events) + so_far(events[::-1])[::-1] - 1
