@@ -1,59 +1,50 @@
-# tailcast: five Value-at-Risk papers and a league of their models, from prices to one report.
+# tailcast: five Value-at-Risk papers and a league of models, from prices to one report.
 
 from pathlib import Path
 
 from snakemake.utils import min_version
 
+from tailcast.pipeline.console import hush_greetings
+
 min_version("9.10")
+hush_greetings()
+
+HOME = Path(str(workflow.current_basedir))  # also as a module; the defaults are in its config.yaml
 
 
-configfile: workflow.source_path("config.yaml")
-
-
-if Path("config.yaml").is_file():  # the user's own, where the workflow runs outside the checkout
+if workflow.modifier.is_main_snakefile() and Path("config.yaml").is_file():
 
     configfile: "config.yaml"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/data.smk"
-include: "workflow/rules/forecast.smk"
-include: "workflow/rules/evaluate.smk"
-include: "workflow/rules/report.smk"
 
 
-localrules:
-    all,
-    fetch,
-    clean_calendar,
-    decompose_season,
-    next_day,
-    render_report,
+if PLAN.pnl_file:
+
+    include: "workflow/rules/pnl.smk"
+
+else:
+
+    include: "workflow/rules/data.smk"
+    include: "workflow/rules/forecast.smk"
+    include: "workflow/rules/evaluate.smk"
+    include: "workflow/rules/tomorrow.smk"
+    include: "workflow/rules/report.smk"
 
 
 rule all:
     default_target: True
     input:
-        OUT / "report.html",
+        all_results,
+    localrule: True
 
 
-for study in STUDIES:
+for study in PLAN.studies:
 
     rule:
         name:
             study
         input:
-            study_results(study),
+            study_target(study),
         localrule: True
-
-
-onstart:
-    start_run()
-
-
-onsuccess:
-    print_results()
-
-
-onerror:
-    print_failures()

@@ -1,14 +1,19 @@
 # tailcast's settings, at the papers' values. docs/configuration.md describes every key.
 # Mappings from --configfile or --config merge into these, and lists replace them.
 
-data: embedded # embedded (offline, mostly simulated), public (downloaded) or papers (licensed)
+data: embedded # embedded (offline), public or world (downloaded), or papers (licensed)
+name: null # the folder under results/; by default the name of the data set or of your file
 
-# Your own data replaces the data set. Either one series:
-prices: null # a file, or a list of files
+# Your own data replaces the data set. Either files that hold one series or many:
+prices: null # a file, a list of files or a folder
 read: {} # how to read it, where a message asks: {date_order: dmy, timezone: Europe/Berlin}
-# or several, by name: {acme: {files: [acme.csv]}}
+# or series with settings of their own: {acme: {files: [acme.csv]}}
 series: {}
+weights: null # make a portfolio of the series: equal, {A: 0.6, B: 0.4} or a file
+value: null # its worth, to get results in money too
 own_var: null # a file of date, level and var that joins the league; or {series name: file}
+plugins: [] # Python files that register your own models
+pnl: null # a file of P&L and VaR to validate, in place of all the above
 
 run: null # a list of studies; by default all six, and on your own data the league
 seed: 0 # for simulated quantiles, Monte Carlo p-values and the bootstrap of the MCS
@@ -43,7 +48,7 @@ studies:
     variants: [relative, printed, printed-relative]
 
   rgarch_moments: # Wang, Yan and Huang (2019)
-    models: [rg, rg-sk, rg-rsrk]
+    models: [rg, rg-sk, rg-rsrk, rg-sk-printed] # the last starts from the paper's estimates
     window: [250, 500, 750]
     levels: [0.005, 0.01, 0.015, 0.02, 0.025, 0.05]
     variants: [naive]
@@ -59,4 +64,5 @@ studies:
     models: all
     window: auto # half the returns, from 100 to 1,000
     levels: [0.01, 0.025, 0.05]
+    horizon: 1 # days ahead, up to 60
     mcs_size: 0.10

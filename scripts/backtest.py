@@ -1,21 +1,21 @@
-"""Backtest every forecast of a sample."""
+"""Backtest every forecast of a batch."""
 
+from pathlib import Path
 from typing import Any
 
-from tailcast.pipeline.script import run
+from tailcast.pipeline.script import made, run
 
 import pandas as pd
 
 from tailcast.evaluation.backtests import backtest
-from tailcast.studies import STUDIES
 
 
 def main(job: Any) -> None:
-    past = pd.read_parquet(job.input.forecasts).dropna(subset="return")
-    options = job.params.settings | {
-        "squared_return": STUDIES[job.wildcards.study].dq_squared_return
-    }
-    (backtest(past, **options) if len(past) else pd.DataFrame()).to_parquet(job.output[0])
+    folder = made(job.output[0])
+    for file in sorted(Path(job.input.forecasts).glob("*.parquet")):
+        past = pd.read_parquet(file).dropna(subset="return")
+        tests = backtest(past, **job.params.testing) if len(past) else pd.DataFrame()
+        tests.to_parquet(folder / file.name)
 
 
 if __name__ == "__main__":

@@ -2,16 +2,20 @@
 
 from typing import Any
 
-from tailcast.pipeline.script import run
+from tailcast.pipeline.script import made, members, run
 
-from tailcast.pipeline.samples import earliest_span, read_inputs
+from tailcast.pipeline.samples import read_inputs, spans, unless_unusable
+from tailcast.pipeline.settings import Design
 from tailcast.rolling.design import estimate_calendar
 
 
 def main(job: Any) -> None:
-    inputs = read_inputs(job.input)
-    span = earliest_span(inputs, job.params.settings)
-    estimate_calendar(inputs.market, span).to_parquet(job.output[0])
+    design, folder = Design(**job.params.batch["design"]), made(job.output[0])
+    for member in members(job):
+        inputs = read_inputs(member, design)
+        with unless_unusable(design):
+            span = spans(inputs, member.period, design)[0]
+            estimate_calendar(inputs.market, span).to_parquet(folder / f"{member.key}.parquet")
 
 
 if __name__ == "__main__":

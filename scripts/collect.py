@@ -9,7 +9,7 @@ from tailcast.studies.results import Results
 
 
 def main(job: Any) -> None:
-    results = Results(job.params.settings, job.input)
+    results = Results(job.params.results, {**job.input, **job.params.files})
     for name in ("forecasts", "backtests", "mcs", "pairs"):
         write_csv((sample.labelled(getattr(sample, name)) for sample in results), job.output[name])
 

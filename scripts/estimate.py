@@ -1,34 +1,33 @@
-"""Fit one family of models on one part of a sample's days."""
+"""Fit one family of models on a batch of series, or on one part of their days."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
-from tailcast.pipeline.script import run
+from tailcast.pipeline.script import made, members, run
 
-from tailcast.pipeline.estimates import write_estimates
-from tailcast.pipeline.samples import Settings, read_inputs, runs
-from tailcast.rolling.design import Inputs
-from tailcast.rolling.loop import Part, fit_in_sample, roll
-from tailcast.rolling.predictive import Forecasts
-from tailcast.studies import STUDIES
-
-
-def estimate(inputs: Inputs, study: str, settings: Settings, part: Part) -> Iterator[Forecasts]:
-    for models, span in runs(inputs, settings):
-        for model in models:
-            if model.name in STUDIES[study].in_sample and part.index == 0:
-                yield fit_in_sample(inputs, model, span, settings["seed"])
-        yield from roll(
-            inputs, models, replace(span, next_day=study == "league"), settings["seed"], part
-        )
+from tailcast.pipeline.estimates import write_estimates, write_failures
+from tailcast.pipeline.samples import Fitting, estimate, read_inputs
+from tailcast.pipeline.settings import Design
+from tailcast.rolling.loop import Part
+from tailcast.rolling.question import Question
 
 
 def main(job: Any) -> None:
-    settings = job.params.settings
-    inputs = read_inputs(job.input, settings["overnight"])
-    part = Part(int(job.wildcards.part), settings["parts"])
-    write_estimates(estimate(inputs, job.wildcards.study, settings, part), job.output[0])
+    design, folder = Design(**job.params.batch["design"]), made(job.output[0])
+    given = job.params.fitting
+    fitting = Fitting(
+        models=given["models"],
+        seed=given["seed"],
+        question=Question(tuple(given["levels"]), tuple(given["tails"])),
+        in_sample=given["in_sample"],
+        part=Part(int(job.wildcards.part), given["parts"]),
+        next_day=given["next_day"],
+    )
+    for member in members(job):
+        inputs = read_inputs(member, design, job.input.calendar, job.input.season)
+        failures: dict[str, str] = {}
+        forecasts = estimate(inputs, member.period, design, fitting, failures)
+        write_estimates(forecasts, folder / f"{member.key}.parquet")
+        write_failures(failures, folder / f"{member.key}.json")
 
 
 if __name__ == "__main__":

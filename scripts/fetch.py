@@ -8,7 +8,7 @@ from tailcast.data.download import fetch
 
 
 def main(job: Any) -> None:
-    source = job.params.settings
+    source = job.params.source
     fetch(job.wildcards.file, source["url"], source["sha256"], job.output[0])
 
 

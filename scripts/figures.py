@@ -14,7 +14,8 @@ from tailcast.studies.results import Results
 def main(job: Any) -> None:
     figures = import_module(f"tailcast.studies.{job.wildcards.study}.figures").figures
     captions = write_figures(
-        figures(Results(job.params.settings, job.input)), Path(job.output.folder)
+        figures(Results(job.params.results, {**job.input, **job.params.files})),
+        Path(job.output.folder),
     )
     Path(job.output.page).write_text(json.dumps(captions))
 

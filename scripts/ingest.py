@@ -1,24 +1,24 @@
-"""Read a series' files, and record their checksums."""
+"""Read a group of files, and record which series they hold."""
 
-import json
-from hashlib import file_digest
-from pathlib import Path
 from typing import Any
 
-from tailcast.pipeline.script import run
+from tailcast.pipeline.script import made, run
 
-from tailcast.data.ingest import ingest
-from tailcast.data.settings import SeriesSettings
+from tailcast.pipeline.contents import Contents
+from tailcast.pipeline.ingesting import ingest_sources
+from tailcast.pipeline.settings import Source
 
 
 def main(job: Any) -> None:
-    settings = SeriesSettings.parse(job.params.settings)
-    ingest(settings).write(job.output.prices)
-    checksums = []
-    for path in map(Path, settings.paths):
-        with path.open("rb") as file:
-            checksums.append([path.name, file_digest(file, "sha256").hexdigest()])
-    Path(job.output.checksums).write_text(json.dumps(checksums))
+    group, folder = job.params.group, made(job.output.prices)
+    sources = [Source(**plain) for plain in group["sources"]]
+    contents = Contents([], {})
+    for entry, prices in ingest_sources(
+        sources, group["keys"], group["lenient"], contents.unusable
+    ):
+        prices.write(folder / f"{entry.key}.parquet")
+        contents.series.append(entry)
+    contents.write(job.output.contents)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,39 @@
-"""Write the league's forecasts for the day after each series ends."""
+"""Write tomorrow's forecasts, and the answer that the console shows."""
 
+import json
+from pathlib import Path
 from typing import Any
 
 from tailcast.pipeline.script import run
 
+import pandas as pd
+
+from tailcast.errors import no_usable_series
+from tailcast.evaluation.recommendation import recommend
 from tailcast.pipeline.outputs import write_csv
-from tailcast.studies.results import Results
+from tailcast.reporting.answer import console_lines
+
+COLUMNS = ["series", "window", "date", "model", "variant", "tail", "level", "var", "es", "status"]
 
 
 def main(job: Any) -> None:
-    results = Results(job.params.settings, job.input)
-    write_csv((sample.labelled(sample.next_day) for sample in results), job.output[0])
+    tables = [table for table in map(pd.read_parquet, job.input.forecasts) if len(table)]
+    rows = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+    unusable, forecast = dict(job.params.answer["unusable"]), set(rows["series"])
+    failed: dict[str, str] = {}
+    for path in job.input.failures:
+        for series, failures in json.loads(Path(path).read_text(encoding="utf-8")).items():
+            if failures and series not in forecast:
+                unusable[series] = next(iter(failures.values()))
+                continue
+            for model, reason in failures.items():
+                failed.setdefault(model, f"{model} is left out on {series}: {reason}")
+    if job.input.forecasts and not tables:
+        raise no_usable_series(unusable)
+    rows = recommend(rows)
+    write_csv([rows], job.output.table)
+    lines = [*console_lines(rows, job.params.answer["doubts"], unusable), *failed.values()]
+    Path(job.output.answer).write_text("\n".join(lines), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from tailcast.rolling.predictive import Forecasts, Predictive, all_ok
 
 
 def main(job: Any) -> None:
-    market = simulate(**job.params.settings)
+    market = simulate(**job.params.simulation)
     market.bars.to_parquet(job.output.bars, index=False)
     days = len(market.dates)
     law = NormalMixture(market.weights, market.means, market.sds)

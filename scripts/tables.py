@@ -10,21 +10,29 @@ from tailcast.pipeline.script import run
 
 from tailcast.reporting.table_files import write_tables
 from tailcast.studies import overview
+from tailcast.studies.agreement import agreement
 from tailcast.studies.results import Results
 
 
 def main(job: Any) -> None:
-    results = Results(job.params.settings, job.input)
+    results = Results(job.params.results, {**job.input, **job.params.files})
     package = f"tailcast.studies.{job.wildcards.study}"
     own = import_module(f"{package}.tables").tables(results)
     tables = [table for table in [*own, *overview.tables(results)] if table.rows]
     write_tables(tables, Path(job.output.folder))
     page = {
         "tables": [asdict(table) for table in tables],
-        "claims": [asdict(claim) for claim in import_module(f"{package}.claims").claims(results)],
+        "claims": [],
+        "agreement": asdict(agreement(results, tables)),
         "notes": overview.notes(results),
         "simulated": results.simulated,
     }
+    if results.key == "league":
+        page |= import_module(f"{package}.page").extras(results)
+    else:
+        page["claims"] = [
+            asdict(claim) for claim in import_module(f"{package}.claims").claims(results)
+        ]
     Path(job.output.page).write_text(json.dumps(page))
 
 

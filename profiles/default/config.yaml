@@ -1,4 +1,4 @@
-# Snakemake reads this profile by itself, because it lies beside the Snakefile.
+# Snakemake reads this profile by itself, as it lies beside the Snakefile. So does `tailcast run`.
 rerun-incomplete: true # a killed run resumes
 nolock: true # the Snakefile takes a lock of its own, which a killed run does not leave behind
 scheduler: greedy

@@ -1,147 +1,243 @@
-# The plan of the run, and the helpers that the rules share.
+# The plan of the run, and the functions with which the rules look things up in it.
 
 import re
-import sys
-import time
-from functools import partial
 from pathlib import Path
 
-from tailcast import InputError
-from tailcast.pipeline import jobs
-from tailcast.pipeline.config import studies_among
-from tailcast.pipeline.plan import make_plan
-from tailcast.pipeline.sources import source_digest
-from tailcast.studies import STUDIES
-
-HOME = Path(workflow.basedir)
-ENVIRONMENT = str(HOME / "envs/environment.yaml")
-STARTED = time.time()
-
-
-def checked(function, *arguments):
-    """Bad input ends the run with its message and no traceback."""
-    try:
-        return function(*arguments)
-    except InputError as error:
-        sys.exit(f"tailcast: {error}")
-
+from tailcast.pipeline import params, resources
+from tailcast.pipeline.catalogue import STUDIES
+from tailcast.pipeline.contents import PORTFOLIO, Contents
+from tailcast.pipeline.plan import make_plan, paths_of, refuse_missing
+from tailcast.pipeline.schedule import make_schedule
+from tailcast.pipeline.supervision import checked, supervise
+from tailcast.pipeline.user_files import as_inputs, stamps
 
 PLAN = checked(make_plan, config, HOME)
-TARGETS = checked(studies_among, sys.argv, STUDIES)
-checked(PLAN.check_files, TARGETS or PLAN.studies)
+supervise(workflow, PLAN)
 
+ENVIRONMENT = str(HOME / "envs/environment.yaml")
+PAGE_FILES = sorted(path for path in (HOME / "report").iterdir() if path.is_file())
 OUT = Path(PLAN.folder)
-SERIES = OUT / "series/{series}"
-SAMPLE = OUT / "{study}/steps/{series}"
 LOGS = OUT / "logs"
-SPAN = ("window", "model_windows", "start", "end", "uses_measures")
+GROUP = OUT / "series/{group}"  # files that are read together
+BATCH = OUT / "{study}/steps/{batch}"  # series that are fitted and judged together
+SCHEDULES = {}
 
 
 wildcard_constraints:
     study="|".join(STUDIES),
-    series=r"[\w-]+",
-    family=r"[a-z_]+",
+    group="|".join(PLAN.groups) or "none",
+    batch=r"\d+",
+    family=r"[\w-]+",
     part=r"\d+",
-    file="|".join(map(re.escape, PLAN.sources)) or "none",
+    file="|".join(map(re.escape, PLAN.data.downloads)) or "none",
 
 
 def code(script, *modules):
-    """A digest of the package's files that a job runs: an edit reruns just the jobs it touches."""
-    return lambda wildcards: source_digest(
-        HOME / "scripts" / f"{script}.py",
-        *(f"tailcast.{module}".format(**wildcards) for module in modules),
+    return lambda wildcards: params.code(
+        PLAN, script, [f"tailcast.{module}".format(**wildcards) for module in modules]
     )
 
 
-def settings(*keys):
-    return lambda wildcards: PLAN.settings(wildcards.study, wildcards.series, *keys)
+# Before the files are read
 
 
-def if_set(key, path):
-    """An input that only the studies with this setting have."""
-    return lambda wildcards: str(path).format(**wildcards) if settings(key)(wildcards)[key] else []
+def source_files(wildcards):
+    checked(refuse_missing, PLAN.files_to_supply([wildcards.group]))
+    return as_inputs(paths_of(PLAN.groups[wildcards.group]))
 
 
-def study_steps(wildcards, study=None):
-    """What the earlier rules made of each of a study's series."""
-    study = study or wildcards.study
-    paths = {"market": SERIES / "market.parquet", "notes": SAMPLE / "notes.json"}
-    for name in ("forecasts", "backtests", "mcs", "pairs", "diagnostics"):
-        paths[name] = SAMPLE / f"{name}.parquet"
-    if study == "league":
-        del paths["diagnostics"]
-    return {
-        name: [str(path).format(study=study, series=series) for series in PLAN.samples[study]]
-        for name, path in paths.items()
-    }
+def ingested(wildcards):
+    return Contents.read(checkpoints.ingest.get(group=wildcards.group).output.contents)
+
+
+def daily_and_sampled(wildcards):
+    """Without bars there is nothing to sample."""
+    has_bars = any(entry.bars for entry in ingested(wildcards).series)
+    return str(GROUP / "sampled").format(**wildcards) if has_bars else []
+
+
+def read_groups(study):
+    return [f"{OUT}/series/{group}" for group in checked(PLAN.groups_of, study)]
+
+
+def contents_files(study):
+    groups = [f"{OUT}/{PORTFOLIO}"] if PLAN.has_portfolio else read_groups(study)
+    return [f"{group}/contents.json" for group in groups]
+
+
+# After the files are read
+
+
+def schedule(study):
+    """The study's batches. Asking for them makes a job wait until the files are read."""
+    if PLAN.has_portfolio:
+        files = {"": checkpoints.portfolio.get().output.contents}
+    else:
+        files = {
+            group: checkpoints.realized_measures.get(group=group).output.contents
+            for group in checked(PLAN.groups_of, study)
+        }
+    if study not in SCHEDULES:
+        contents = {group: Contents.read(file) for group, file in files.items()}
+        SCHEDULES[study] = checked(make_schedule, PLAN, study, contents)
+    return SCHEDULES[study]
+
+
+def study_of(wildcards):
+    return wildcards.get("study", "league")
+
+
+def samples(wildcards):
+    """The series of a job's batch. The rules for tomorrow have batches of their own."""
+    if "study" in wildcards.keys():
+        return schedule(wildcards.study).batches[wildcards.batch]
+    return schedule("league").nights[wildcards.batch]
+
+
+def markets(wildcards):
+    """Their dates do not count: a digest of each market's numbers is among the parameters."""
+    folders = {sample.folder(PLAN.folder) for sample in samples(wildcards)}
+    return [ancient(f"{folder}/markets") for folder in sorted(folders)]
+
+
+def for_batch(function):
+    return lambda wildcards: function(PLAN, schedule(study_of(wildcards)), samples(wildcards))
+
+
+def for_study(function):
+    return lambda wildcards: function(PLAN, schedule(study_of(wildcards)))
+
+
+def cleaning(step):
+    """The folder of calendar effects or seasons, in the studies that use them."""
+    return lambda wildcards: (
+        str(BATCH / step).format(**wildcards)
+        if getattr(PLAN.studies[wildcards.study].design, step)
+        else []
+    )
+
+
+def family_models(wildcards):
+    return schedule(wildcards.study).models(wildcards.batch, wildcards.family)
+
+
+def batch_models(wildcards):
+    return sorted({name for sample in samples(wildcards) for name in sample.models})
+
+
+def estimates(wildcards):
+    return expand(
+        BATCH / "estimates/{family}.{part}",
+        family=schedule(wildcards.study).families(wildcards.batch),
+        part=range(PLAN.config["parts"]),
+        study=wildcards.study,
+        batch=wildcards.batch,
+    )
+
+
+def oracle(wildcards):
+    simulated = any(PLAN.data.describe(s.entry.name).simulated for s in samples(wildcards))
+    one_day = not PLAN.studies[wildcards.study].question.looks_ahead
+    wanted = wildcards.study == "league" and simulated and one_day
+    return OUT / "raw/simulated_truth.parquet" if wanted else []
+
+
+def own_var(wildcards):
+    paths = [sample.own_var["path"] for sample in samples(wildcards) if sample.own_var]
+    checked(refuse_missing, dict.fromkeys(paths, ""))
+    return as_inputs(paths)
+
+
+def study_steps(wildcards):
+    steps = ["forecasts", "backtests", "mcs", "pairs"]
+    if wildcards.study != "league":
+        steps.append("diagnostics")
+    batches = schedule(wildcards.study).batches
+    return expand(BATCH / "{step}", study=wildcards.study, batch=batches, step=steps)
+
+
+def cleaning_for_tomorrow(wildcards):
+    league = schedule("league")
+    steps = [step for step in ("calendar", "season") if getattr(league.design, step)]
+    batches = {league.batch_of(sample) for sample in samples(wildcards) if steps}
+    return expand(BATCH / "{step}", study="league", batch=sorted(batches), step=steps)
+
+
+def nights(suffix):
+    return lambda wildcards: [
+        OUT / f"league/steps/tomorrow/{batch}.{suffix}" for batch in schedule("league").nights
+    ]
+
+
+def book(wildcards):
+    return checkpoints.portfolio.get().output.markets
+
+
+def report_markets(wildcards):
+    folders = {s.folder(PLAN.folder) for study in PLAN.run for s in schedule(study).samples}
+    return [f"{folder}/contents.json" for folder in sorted(folders)]
 
 
 def published(wildcards):
     return [] if wildcards.study == "league" else HOME / f"report/published/{wildcards.study}.csv"
 
 
-def estimates(wildcards):
-    return expand(
-        SAMPLE / "estimates/{family}.{part}.parquet",
-        family=PLAN.families(wildcards.study),
-        part=range(PLAN.config["parts"]),
-        study=wildcards.study,
-        series=wildcards.series,
-    )
+def contributions(wildcards):
+    wanted = PLAN.has_portfolio and wildcards.study == "league"
+    return OUT / "league/steps/contributions.parquet" if wanted else []
 
 
-def estimate_settings(wildcards):
-    return settings(*SPAN, "overnight", "seed", "parts")(wildcards) | {
-        "models": PLAN.models(wildcards.study, wildcards.family)
-    }
+# What a job asks of a cluster
 
 
-def oracle(wildcards):
-    simulated = wildcards.study == "league" and PLAN.series[wildcards.series].simulate
-    return OUT / "raw/simulated_truth.parquet" if simulated else []
+def base_memory(wildcards, attempt):
+    return resources.base_memory(attempt)
 
 
-def price_files(wildcards):
-    return PLAN.series[wildcards.series].paths
+def base_minutes(wildcards, attempt):
+    return resources.base_minutes(attempt)
 
 
-def own_var(wildcards):
-    file = settings("own_var")(wildcards)["own_var"]
-    return [file["path"]] if file else []
+def reading_memory(wildcards, input, attempt):
+    return resources.reading_memory(paths_of(PLAN.groups[wildcards.group]), attempt)
 
 
-def as_inputs(files):
-    """Snakemake would take brackets in a file's name for placeholders; `stamps` watches those."""
-    return lambda wildcards: [path for path in files(wildcards) if not re.search("[<>{}]", path)]
+def batch_memory(wildcards, input, attempt):
+    return resources.batch_memory(schedule(study_of(wildcards)), samples(wildcards), attempt)
 
 
-def stamps(files):
-    """Size and time of the user's files. Snakemake alone would miss a swap for an older file."""
-    return lambda wildcards: [
-        f"{path.stat().st_size} {path.stat().st_mtime:.0f}"
-        for path in map(Path, files(wildcards))
-        if not path.is_relative_to(OUT / "raw") and path.exists()
-    ]
+def batch_minutes(wildcards, input, attempt):
+    return resources.batch_minutes(samples(wildcards), attempt)
 
 
-def study_settings(wildcards, study=None):
-    return PLAN.about(study or wildcards.study)
+def study_memory(wildcards, input, attempt):
+    study = schedule(study_of(wildcards))
+    return resources.batch_memory(study, study.samples, attempt)
+
+
+def study_minutes(wildcards, input, attempt):
+    return resources.study_minutes(schedule(study_of(wildcards)).samples, attempt)
+
+
+# Targets
 
 
 def study_results(study):
     names = ["forecasts.csv", "backtests.csv", "mcs.csv", "tables", "figures"]
-    names += ["next_day.csv"] * (study == "league")
+    if study == "league":
+        names.append("next_day.csv")
+        if PLAN.has_portfolio:
+            names.append("contributions.csv")
     return [OUT / study / name for name in names]
 
 
-def start_run():
-    checked(jobs.claim, OUT)
+def study_target(study):
+    return lambda wildcards: [*contents_files(study), *study_results(study)]
 
 
-def print_results():
-    print(f"Results: {OUT}" if TARGETS else f"Report: {OUT}/report.html")
-
-
-def print_failures():
-    for cause in jobs.failures(LOGS, STARTED):
-        print(f"\ntailcast: {cause}", file=sys.stderr)
+def all_results(wildcards):
+    if PLAN.pnl_file:
+        return OUT / "report.html"
+    read = [file for study in PLAN.run for file in contents_files(study)]
+    results = [file for study in PLAN.run for file in study_results(study)]
+    return [*read, *results, OUT / "report.html"]

@@ -1,4 +1,5 @@
-# From files to a market: daily returns, intraday slots and realized measures.
+# From files to markets: daily returns, intraday slots and realized measures.
+# The checkpoints tell the later rules which series there are, and what each can feed.
 
 
 rule fetch:
@@ -8,10 +9,11 @@ rule fetch:
     log:
         LOGS / "fetch/{file}.log",
     priority: 2
+    localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=lambda wildcards: PLAN.sources[wildcards.file],
+        source=lambda wildcards: PLAN.data.downloads[wildcards.file],
     script:
         "../../scripts/fetch.py"
 
@@ -26,28 +28,33 @@ rule simulate:
     priority: 2
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=base_memory,
+        runtime=base_minutes,
     params:
-        settings=lambda wildcards: PLAN.series["simulated"].simulate,
+        simulation=PLAN.data.simulation,
         code=code("simulate"),
     script:
         "../../scripts/simulate.py"
 
 
-rule ingest:
-    """Read a series' files and place each bar in its trading day."""
+checkpoint ingest:
+    """Read files, tell their series apart, and place each bar in its trading day."""
     input:
-        files=as_inputs(price_files),
+        files=source_files,
     output:
-        prices=SERIES / "prices.parquet",
-        checksums=SERIES / "checksums.json",
+        prices=directory(GROUP / "prices"),
+        contents=GROUP / "ingested.json",
     log:
-        LOGS / "series/{series}/ingest.log",
+        LOGS / "series/{group}/ingest.log",
     priority: 2
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=reading_memory,
+        runtime=base_minutes,
     params:
-        settings=lambda wildcards: PLAN.series[wildcards.series].settings,
-        stamps=stamps(price_files),
+        group=lambda wildcards: params.ingest(PLAN, wildcards.group),
         code=code("ingest"),
     script:
         "../../scripts/ingest.py"
@@ -56,33 +63,67 @@ rule ingest:
 rule sample_returns:
     """Sample intraday returns on a regular grid."""
     input:
-        prices=SERIES / "prices.parquet",
+        prices=GROUP / "prices",
+        contents=GROUP / "ingested.json",
     output:
-        SERIES / "sampled.parquet",
+        directory(GROUP / "sampled"),
     log:
-        LOGS / "series/{series}/sample_returns.log",
+        LOGS / "series/{group}/sample_returns.log",
     priority: 2
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=reading_memory,
+        runtime=base_minutes,
     params:
-        settings=lambda wildcards: {"minutes": PLAN.series[wildcards.series].parsed.minutes},
         code=code("sample_returns"),
     script:
         "../../scripts/sample_returns.py"
 
 
-rule realized_measures:
-    """Realized variance, range, bipower variation, quarticity, skewness and kurtosis."""
+checkpoint realized_measures:
+    """Daily returns; realized variance, range, bipower variation, quarticity, skewness, kurtosis."""
     input:
-        sampled=SERIES / "sampled.parquet",
+        prices=GROUP / "prices",
+        contents=GROUP / "ingested.json",
+        sampled=daily_and_sampled,
     output:
-        SERIES / "market.parquet",
+        markets=directory(GROUP / "markets"),
+        contents=GROUP / "contents.json",
     log:
-        LOGS / "series/{series}/realized_measures.log",
+        LOGS / "series/{group}/realized_measures.log",
     priority: 2
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=reading_memory,
+        runtime=base_minutes,
     params:
+        lenient=PLAN.data.own,
         code=code("realized_measures"),
     script:
         "../../scripts/realized_measures.py"
+
+
+checkpoint portfolio:
+    """Join the series into one book, by the weights."""
+    input:
+        contents=[f"{OUT}/series/{group}/contents.json" for group in PLAN.groups],
+        weights=as_inputs(PLAN.weights_files),
+    output:
+        markets=directory(OUT / PORTFOLIO / "markets"),
+        contents=OUT / PORTFOLIO / "contents.json",
+    log:
+        LOGS / "portfolio.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=base_memory,
+        runtime=base_minutes,
+    params:
+        weights=PLAN.config.get("weights"),
+        stamps=stamps(PLAN.weights_files),
+        code=code("portfolio"),
+    script:
+        "../../scripts/portfolio.py"

@@ -4,15 +4,18 @@
 rule backtest:
     """Coverage, independence, duration and shortfall tests."""
     input:
-        forecasts=SAMPLE / "forecasts.parquet",
+        forecasts=BATCH / "forecasts",
     output:
-        SAMPLE / "backtests.parquet",
+        directory(BATCH / "backtests"),
     log:
-        LOGS / "{study}/{series}/backtest.log",
+        LOGS / "{study}/{batch}/backtest.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=batch_memory,
+        runtime=batch_minutes,
     params:
-        settings=settings("seed", "simulations"),
+        testing=lambda wildcards: params.backtest(PLAN, wildcards.study),
         code=code("backtest"),
     script:
         "../../scripts/backtest.py"
@@ -21,16 +24,19 @@ rule backtest:
 rule model_confidence_set:
     """Rank the models by quantile loss, and compare them in pairs."""
     input:
-        forecasts=SAMPLE / "forecasts.parquet",
+        forecasts=BATCH / "forecasts",
     output:
-        mcs=SAMPLE / "mcs.parquet",
-        pairs=SAMPLE / "pairs.parquet",
+        mcs=directory(BATCH / "mcs"),
+        pairs=directory(BATCH / "pairs"),
     log:
-        LOGS / "{study}/{series}/model_confidence_set.log",
+        LOGS / "{study}/{batch}/model_confidence_set.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=batch_memory,
+        runtime=batch_minutes,
     params:
-        settings=settings("seed", "resamples", "mcs_size", "model_windows"),
+        ranking=lambda wildcards: params.confidence_set(PLAN, wildcards.study),
         code=code("model_confidence_set"),
     script:
         "../../scripts/model_confidence_set.py"
@@ -39,18 +45,22 @@ rule model_confidence_set:
 rule diagnostics:
     """A paper's descriptive statistics, full-sample fits and residual tests."""
     input:
-        market=SERIES / "market.parquet",
-        calendar=if_set("calendar", SAMPLE / "calendar.parquet"),
-        season=if_set("season", SAMPLE / "season.parquet"),
+        markets=markets,
+        calendar=cleaning("calendar"),
+        season=cleaning("season"),
         estimates=estimates,
     output:
-        SAMPLE / "diagnostics.parquet",
+        directory(BATCH / "diagnostics"),
     log:
-        LOGS / "{study}/{series}/diagnostics.log",
+        LOGS / "{study}/{batch}/diagnostics.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=batch_memory,
+        runtime=batch_minutes,
     params:
-        settings=settings(*SPAN, "models", "overnight"),
+        batch=for_batch(params.batch),
+        models=lambda wildcards: list(PLAN.studies[wildcards.study].models),
         code=code("diagnostics", "studies.{study}.diagnostics"),
     script:
         "../../scripts/diagnostics.py"

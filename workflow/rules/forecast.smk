@@ -1,20 +1,21 @@
-# From a market to VaR. Levels enter in the last rule, so a new level refits nothing.
+# From markets to VaR. Levels and horizons enter in the last rule, so a new one refits nothing.
 # The fits and all that leads to them have priority, so that a run does not end on one long job.
 
 
 rule clean_calendar:
     """Estimate the vacation and weekend effects on the first window."""
     input:
-        market=SERIES / "market.parquet",
+        markets=markets,
     output:
-        SAMPLE / "calendar.parquet",
+        directory(BATCH / "calendar"),
     log:
-        LOGS / "{study}/{series}/clean_calendar.log",
+        LOGS / "{study}/{batch}/clean_calendar.log",
     priority: 2
+    localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=settings(*SPAN),
+        batch=for_batch(params.batch),
         code=code("clean_calendar"),
     script:
         "../../scripts/clean_calendar.py"
@@ -23,17 +24,18 @@ rule clean_calendar:
 rule decompose_season:
     """Estimate the yearly cycle on the first window, with or without the night."""
     input:
-        market=SERIES / "market.parquet",
-        calendar=if_set("calendar", SAMPLE / "calendar.parquet"),
+        markets=markets,
+        calendar=cleaning("calendar"),
     output:
-        SAMPLE / "season.parquet",
+        directory(BATCH / "season"),
     log:
-        LOGS / "{study}/{series}/decompose_season.log",
+        LOGS / "{study}/{batch}/decompose_season.log",
     priority: 2
+    localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=settings(*SPAN, "overnight"),
+        batch=for_batch(params.batch),
         code=code("decompose_season"),
     script:
         "../../scripts/decompose_season.py"
@@ -42,19 +44,23 @@ rule decompose_season:
 rule estimate:
     """Refit a family of models every day, and keep each day's predictive distribution."""
     input:
-        market=SERIES / "market.parquet",
-        calendar=if_set("calendar", SAMPLE / "calendar.parquet"),
-        season=if_set("season", SAMPLE / "season.parquet"),
+        markets=markets,
+        calendar=cleaning("calendar"),
+        season=cleaning("season"),
     output:
-        SAMPLE / "estimates/{family}.{part}.parquet",
+        directory(BATCH / "estimates/{family}.{part}"),
     log:
-        LOGS / "{study}/{series}/estimate.{family}.{part}.log",
+        LOGS / "{study}/{batch}/estimate.{family}.{part}.log",
     priority: 1
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=batch_memory,
+        runtime=batch_minutes,
     params:
-        settings=estimate_settings,
-        code=code("estimate", "models.{family}"),
+        batch=for_batch(params.batch),
+        fitting=lambda wildcards: params.fitting(PLAN, wildcards.study, family_models(wildcards)),
+        code=lambda wildcards: params.fitting_code(PLAN, family_models(wildcards)),
     script:
         "../../scripts/estimate.py"
 
@@ -62,20 +68,24 @@ rule estimate:
 rule value_at_risk:
     """VaR and expected shortfall at every level."""
     input:
-        market=SERIES / "market.parquet",
+        markets=markets,
+        calendar=cleaning("calendar"),
+        season=cleaning("season"),
         estimates=estimates,
         oracle=oracle,
-        own_var=as_inputs(own_var),
+        own_var=own_var,
     output:
-        forecasts=SAMPLE / "forecasts.parquet",
-        notes=SAMPLE / "notes.json",
+        directory(BATCH / "forecasts"),
     log:
-        LOGS / "{study}/{series}/value_at_risk.log",
+        LOGS / "{study}/{batch}/value_at_risk.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=batch_memory,
+        runtime=batch_minutes,
     params:
-        settings=settings("models", "levels", "tails", "variants", "own_var"),
-        stamps=stamps(own_var),
-        code=code("value_at_risk"),
+        batch=for_batch(params.batch),
+        risk=for_batch(params.risk),
+        code=lambda wildcards: params.code(PLAN, "value_at_risk", models=batch_models(wildcards)),
     script:
         "../../scripts/value_at_risk.py"

@@ -4,7 +4,7 @@
 rule collect:
     """Join a study's series into its CSV files."""
     input:
-        unpack(study_steps),
+        steps=study_steps,
     output:
         forecasts=OUT / "{study}/forecasts.csv",
         backtests=OUT / "{study}/backtests.csv",
@@ -14,35 +14,24 @@ rule collect:
         LOGS / "{study}/collect.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=study_memory,
+        runtime=study_minutes,
     params:
-        settings=study_settings,
+        results=for_study(params.results),
+        files=for_study(params.step_files),
         code=code("collect"),
     script:
         "../../scripts/collect.py"
 
 
-rule next_day:
-    """Tomorrow's VaR and expected shortfall from every model of the league."""
-    input:
-        unpack(partial(study_steps, study="league")),
-    output:
-        report(OUT / "league/next_day.csv", category="league"),
-    log:
-        LOGS / "league/next_day.log",
-    conda:
-        ENVIRONMENT
-    params:
-        settings=partial(study_settings, study="league"),
-        code=code("next_day"),
-    script:
-        "../../scripts/next_day.py"
-
-
 rule tables:
     """The paper's tables as CSV and LaTeX, and the verdicts on its claims."""
     input:
-        unpack(study_steps),
+        steps=study_steps,
+        contents=lambda wildcards: contents_files(wildcards.study),
         published=published,
+        contributions=contributions,
     output:
         folder=report(
             directory(OUT / "{study}/tables"), patterns=["{name}.csv"], category="{study}"
@@ -52,9 +41,15 @@ rule tables:
         LOGS / "{study}/tables.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=study_memory,
+        runtime=study_minutes,
     params:
-        settings=study_settings,
-        code=code("tables", "studies.{study}.tables", "studies.{study}.claims"),
+        results=for_study(params.results),
+        files=for_study(params.step_files),
+        code=code(
+            "tables", "studies.{study}.tables", "studies.{study}.claims", "studies.{study}.page"
+        ),
     script:
         "../../scripts/tables.py"
 
@@ -62,7 +57,9 @@ rule tables:
 rule figures:
     """The paper's figures."""
     input:
-        unpack(study_steps),
+        steps=study_steps,
+        contents=lambda wildcards: contents_files(wildcards.study),
+        contributions=contributions,
     output:
         folder=report(
             directory(OUT / "{study}/figures"), patterns=["{name}.png"], category="{study}"
@@ -72,31 +69,37 @@ rule figures:
         LOGS / "{study}/figures.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=study_memory,
+        runtime=study_minutes,
     params:
-        settings=study_settings,
+        results=for_study(params.results),
+        files=for_study(params.step_files),
         code=code("figures", "studies.{study}.figures"),
     script:
         "../../scripts/figures.py"
 
 
 rule render_report:
-    """One self-contained HTML file."""
+    """One self-contained HTML file, and the scorecard."""
     input:
-        results=[path for study in PLAN.studies for path in study_results(study)],
-        tables=expand(OUT / "{study}/steps/tables.json", study=PLAN.studies),
-        figures=expand(OUT / "{study}/steps/figures.json", study=PLAN.studies),
-        markets=expand(SERIES / "market.parquet", series=PLAN.series_of(PLAN.studies)),
-        checksums=expand(SERIES / "checksums.json", series=PLAN.series_of(PLAN.studies)),
+        markets=report_markets,
+        results=[path for study in PLAN.run for path in study_results(study)],
+        tables=expand(OUT / "{study}/steps/tables.json", study=PLAN.run),
+        figures=expand(OUT / "{study}/steps/figures.json", study=PLAN.run),
         template=HOME / "report/report.html.j2",
         style=HOME / "report/style.css",
+        page_files=PAGE_FILES,
     output:
-        report(OUT / "report.html", category="report"),
+        page=report(OUT / "report.html", category="report"),
+        scorecard=report(OUT / "scorecard.csv", category="report"),
     log:
         LOGS / "render_report.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=PLAN.record(),
+        record=lambda wildcards: params.record(PLAN, map(schedule, PLAN.run)),
         code=code("render_report"),
     script:
         "../../scripts/render_report.py"

@@ -4,13 +4,25 @@ type: object
 additionalProperties: false
 required: [data, seed, parts, simulations, resamples, studies]
 properties:
-  data: {enum: [embedded, public, papers]}
+  data: {enum: [embedded, public, papers, world]}
+  name:
+    type: [string, "null"]
+    pattern: '^[^./\\{}<>\x00-\x1f][^/\\{}<>\x00-\x1f]*$'
+    description: the name of a folder, without slashes or brackets
   prices: {type: [string, array, "null"], minLength: 1, minItems: 1}
   read: {type: object}
   series: {type: object, additionalProperties: {type: object}}
   own_var:
     type: [string, object, "null"]
     additionalProperties: {type: [string, object]}
+  weights:
+    description: equal, a file, or a number for each series
+    anyOf:
+      - {type: [string, "null"], minLength: 1}
+      - {type: object, minProperties: 1, additionalProperties: {type: number}}
+  value: {type: [number, "null"], exclusiveMinimum: 0, description: an amount of money above 0}
+  plugins: {type: [string, array, "null"], items: {type: string}}
+  pnl: {type: [string, object, "null"], minLength: 1}
   run:
     type: [array, "null"]
     minItems: 1
@@ -66,7 +78,8 @@ $defs:
       tails: {type: array, minItems: 1, uniqueItems: true, items: {enum: [lower, upper]}}
       variants:
         type: array
-        items: {enum: [default, relative, printed, printed-relative, raw-t, naive, open-to-close]}
+        items: {enum: [default, relative, printed, printed-relative, raw-t, naive, open-to-close, square-root]}
+      horizon: {type: integer, minimum: 1, maximum: 60, description: a number of days from 1 to 60}
       calendar: {type: boolean}
       season: {type: boolean}
       overnight: {type: boolean}

@@ -1,7 +1,6 @@
 """The `tailcast` command."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 
@@ -15,9 +14,12 @@ HOME = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE
 _RUN = """Run the workflow in this folder, with its config.yaml if there is one. All other
 arguments go to Snakemake. Without --cores or --profile, all cores are used.
 
-  tailcast run --config prices=prices.csv     the league on your file
+  tailcast run --config prices=prices.csv     tomorrow's VaR, and the league on your file
+  tailcast run next_day --config prices=FILE  tomorrow's VaR alone
+  tailcast run --config pnl=desk.csv          validate a desk's P&L and VaR
   tailcast run --config data=public           the five papers on real data
   tailcast run --cores 2 garch_var            one study
+  tailcast run -p                             Snakemake's own output, in place of the progress bar
   tailcast run --dry-run                      what would run
   tailcast run --profile slurm                on a cluster"""
 
@@ -75,12 +77,33 @@ def _run(flags: list[str]) -> None:
     ]
     if not any(flag.startswith(("-c", "--cores", "-j", "--jobs", "--profile")) for flag in flags):
         flags = ["--cores", "all", *flags]
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(HOME / "Snakefile"), *flags]
-    os.execv(sys.executable, command)
+    if not any(flag.startswith("--workflow-profile") for flag in flags):
+        flags = [*_default_profile(), *flags]
+
+    from snakemake.cli import main as snakemake
+
+    sys.argv = ["snakemake", "--snakefile", str(HOME / "Snakefile"), *flags]
+    snakemake(sys.argv[1:])
+
+
+def _default_profile() -> list[str]:
+    """As flags. Left to itself, Snakemake takes any folder named `default` for a profile."""
+    import yaml
+
+    ours = HOME / "profiles/default"
+    for folder in (Path("default"), Path("profiles/default")):
+        is_profile = any((folder / name).is_file() for name in ("config.yaml", "profile.yaml"))
+        if is_profile and not folder.samefile(ours):
+            return ["--workflow-profile", str(folder.resolve())]
+    flags = []
+    for key, value in yaml.safe_load((ours / "config.yaml").read_text(encoding="utf-8")).items():
+        values = [] if value is True else value if isinstance(value, list) else [value]
+        flags += [f"--{key}", *values]
+    return [*flags, "--workflow-profile", "none"]
 
 
 def _list_models() -> None:
-    rows = [("model", "needs", "variants beside default and relative")]
+    rows = [("model", "needs", "variants beside default, relative and square-root")]
     rows += [(model.name, model.inputs, ", ".join(model.variants)) for model in MODELS.values()]
     name_width, needs_width = (max(len(row[i]) for row in rows) for i in (0, 1))
     lines = (f"{name:{name_width}}  {needs:{needs_width}}  {more}" for name, needs, more in rows)

@@ -1,8 +1,10 @@
 """The one error type, and the checks that every layer words the same way."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Real
+
+FAILURE = "FAILED: "  # marks the cause in a job's log
 
 
 class InputError(ValueError):
@@ -16,6 +18,13 @@ class ModelError(InputError):
         super().__init__(f"{model} {problem}")
         self.model = model
         self.problem = problem
+
+
+def no_usable_series(reasons: Mapping[str, str]) -> InputError:
+    shown = [f"\n  {name}: {reason}" for name, reason in list(reasons.items())[:10]]
+    if len(reasons) > len(shown):
+        shown.append(f"\n  and {len(reasons) - len(shown):,} more")
+    return InputError("No series can be used:" + "".join(shown))
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:

@@ -15,7 +15,6 @@ from tailcast.models.registry import find_model
 from tailcast.rolling.design import (
     Inputs,
     Span,
-    automatic_window,
     estimate_calendar,
     estimate_season,
     obstacle,
@@ -26,6 +25,7 @@ from tailcast.rolling.predictive import Forecasts
 from tailcast.rolling.question import TAILS, Question
 from tailcast.rolling.risk import risk_table
 from tailcast.rolling.variants import check_variant
+from tailcast.rolling.windows import automatic_window
 
 QUIET_SECONDS = 2  # a shorter call shows no progress bar
 logger = logging.getLogger(__name__)

@@ -1,11 +1,8 @@
 """Check the configuration before any job runs, and say plainly what is wrong with it."""
 
 import json
-import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
-from difflib import get_close_matches
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +11,14 @@ import yaml
 
 from tailcast.errors import InputError, check_level, suggestion
 from tailcast.models.registry import MODELS, find_model
+from tailcast.pipeline.settings import Config
 
-Config = dict[str, Any]
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_STUDY_KEYS = ("window", "levels", "models", "start", "end", "tails", "horizon", "variants")
 
 
 def read_yaml(path: Path) -> Config:
-    return plain(yaml.safe_load(path.read_text(encoding="utf-8")))
+    return plain(yaml.load(path.read_text(encoding="utf-8"), _LOADER))
 
 
 def plain(value: Any) -> Any:
@@ -27,24 +26,37 @@ def plain(value: Any) -> Any:
     return json.loads(json.dumps(value, default=str))
 
 
-def checked_config(given: Mapping[str, Any], schema_file: Path) -> Config:
-    schema = read_yaml(schema_file)
-    _refuse_numbers_as_names(given.get("series"), "series")
-    config = _typed(plain(given), schema, schema)
-    for error in jsonschema.Draft202012Validator(schema).iter_errors(config):
+def checked_config(given: Mapping[str, Any], home: Path) -> Config:
+    """The defaults in `home`, overridden by what is given."""
+    schema = read_yaml(home / "workflow/schemas/config.schema.yaml")
+    for key in ("series", "weights"):
+        _refuse_numbers_as_names(given.get(key), key)
+    config = _merged(read_yaml(home / "config.yaml"), plain(given))
+    config = _typed(config, schema, schema)
+    if error := next(jsonschema.Draft202012Validator(schema).iter_errors(config), None):
         raise InputError(_explain(error))
     for name, study in config["studies"].items():
         _check_study(study, f"studies.{name}")
     return config
 
 
-def studies_among(arguments: Sequence[str], studies: Collection[str]) -> list[str]:
-    """The studies named on Snakemake's command line. A word that nearly names one is a slip."""
-    for before, word in pairwise(arguments):
-        is_target = not before.startswith("-") and re.fullmatch(r"\w[\w-]*", word)
-        if is_target and word not in studies and get_close_matches(word, studies, cutoff=0.7):
-            raise InputError(f"There is no study '{word}'. {suggestion(word, studies)}")
-    return [word for word in arguments if word in studies]
+def _merged(defaults: Config, given: Config) -> Config:
+    """Mappings merge, and anything else that is given replaces the default."""
+    merged = dict(defaults)
+    for key, value in given.items():
+        if isinstance(value, dict) and isinstance(defaults.get(key), dict):
+            merged[key] = _merged(defaults[key], value)
+        else:
+            merged[key] = value
+    return merged
+
+
+def plugin_files(given: Mapping[str, Any]) -> list[str]:
+    files = given.get("plugins") or []
+    files = [files] if isinstance(files, str) else files
+    if not isinstance(files, list) or not all(isinstance(file, str) for file in files):
+        raise InputError(f"plugins: {files!r} is not a Python file, or a list of them.")
+    return files
 
 
 def _refuse_numbers_as_names(mapping: Any, where: str) -> None:
@@ -69,9 +81,13 @@ def _typed(value: Any, schema: Config, root: Config) -> Any:
     if isinstance(value, list):
         return [_typed(item, schema.get("items", {}), root) for item in value]
     kinds = schema.get("type", ())
+    if isinstance(value, int) and not isinstance(value, bool) and "pattern" in schema:
+        return str(value)  # a name such as 2024
     if isinstance(value, str) and ("string" not in kinds or value == "null") and kinds:
         try:
-            return float(value) if kinds == "number" else json.loads(value.lower())
+            return (
+                float(value) if "number" in kinds and value != "null" else json.loads(value.lower())
+            )
         except ValueError:
             pass  # the schema reports it
     return value
@@ -84,7 +100,7 @@ def _explain(error: jsonschema.ValidationError) -> str:
     if error.validator == "additionalProperties":
         key = next(key for key in value if key not in schema["properties"])
         hint = suggestion(key, schema["properties"])
-        if where == "config" and key in ("window", "levels", "models", "start", "end", "tails"):
+        if where == "config" and key in _STUDY_KEYS:
             hint = f'It belongs to a study: "studies={{league: {{{key}: ...}}}}".'
         return f"{where}: unknown key '{key}'. {hint}"
     if error.validator == "enum":
@@ -98,7 +114,7 @@ def _explain(error: jsonschema.ValidationError) -> str:
 
 def _check_study(study: Config, where: str) -> None:
     if study["models"] == "all":
-        study["models"] = list(MODELS)
+        study["models"] = [name for name, model in MODELS.items() if model.in_league]
     for name in study.get("model_windows", {}):
         find_model(name, f"{where}.model_windows")
     for level in study["levels"]:

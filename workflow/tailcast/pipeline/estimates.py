@@ -1,6 +1,10 @@
-"""Predictive distributions in Parquet: one row a day, one row group a block of one model."""
+"""Predictive distributions in Parquet: one row a day, one row group a block of one model.
 
-from collections.abc import Iterable, Iterator, Sequence
+A law that its model can `rebuild` is stored without its residuals.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
@@ -25,12 +29,13 @@ _SCHEMA = pa.schema(
     ]
 )  # fmt: skip
 
-# Sorted residuals share their leading bytes, and those in single precision their trailing zeros.
+# Neighbouring numbers share their leading bytes, so they pack better byte by byte.
+_FLOATS = ("location", "scale", "shape.key_value.value", "vectors.key_value.value.list.element")
 _COMPACT = {
     "compression": "zstd",
     "use_dictionary": False,
     "write_statistics": False,
-    "column_encoding": {"vectors.key_value.value.list.element": "BYTE_STREAM_SPLIT"},
+    "column_encoding": dict.fromkeys(_FLOATS, "BYTE_STREAM_SPLIT"),
 }
 
 
@@ -38,9 +43,11 @@ def write_estimates(blocks: Iterable[Forecasts], path: str | Path) -> None:
     with pq.ParquetWriter(path, _SCHEMA, **_COMPACT) as writer:
         for block in blocks:
             days, predictive, law = len(block.dates), block.predictive, block.predictive.law
-            kind = f"{type(law).__module__.rpartition('.')[2]}.{type(law).__name__}"
+            kind = f"{type(law).__module__.removeprefix('tailcast.')}.{type(law).__name__}"
             shape = {name: x for name, x in vars(law).items() if x.ndim == 1}
             vectors = {name: x for name, x in vars(law).items() if x.ndim == 2}
+            if block.model.rebuild:
+                vectors = {}
             columns = [
                 [block.model.name] * days, [block.window] * days, [block.sample] * days,
                 block.dates.as_unit("us"), predictive.status.tolist(), predictive.location,
@@ -59,6 +66,19 @@ def read_estimates(paths: Sequence[str | Path], with_laws: bool = True) -> Itera
                 yield _block(file.read_row_group(group, columns, use_threads=False))
 
 
+def write_failures(failures: Mapping[str, str], path: Path) -> None:
+    """For each model that could not be fitted, the reason. Mostly there is none, and no file."""
+    if failures:
+        path.write_text(json.dumps(failures), encoding="utf-8")
+
+
+def read_failures(paths: Iterable[Path]) -> dict[str, str]:
+    failures: dict[str, str] = {}
+    for path in filter(Path.exists, paths):
+        failures |= json.loads(path.read_text(encoding="utf-8"))
+    return failures
+
+
 def read_parameters(paths: Sequence[str | Path], model: str, sample: str) -> pd.DataFrame:
     """One model's estimates by date, with its law's shape, `location`, `scale` and `window`."""
     frames = [
@@ -73,8 +93,8 @@ def read_parameters(paths: Sequence[str | Path], model: str, sample: str) -> pd.
 
 def _block(table: pa.Table) -> Forecasts:
     name, window, sample, kind = (table[k][0].as_py() for k in ("model", "window", "sample", "law"))
-    module, _, law_name = kind.partition(".")
-    law = getattr(import_module(f"tailcast.distributions.{module}"), law_name)
+    module, _, law_name = kind.rpartition(".")
+    law = getattr(import_module(f"tailcast.{module}"), law_name)
     values = _unpack(table["shape"])
     if "vectors" in table.column_names:
         values |= _unpack(table["vectors"])

@@ -1,4 +1,4 @@
-"""The CSV files that people open."""
+"""The CSV files that people open, and the forecasts that the rules hand each other."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,10 +10,23 @@ from pyarrow import csv
 from tailcast.reporting.text import spreadsheet_safe
 
 
+def write_forecasts(table: pd.DataFrame, path: Path) -> None:
+    """As Parquet, for later steps. Floats pack better byte by byte, and names by dictionary."""
+    floats = [name for name in table if name.startswith(("var_", "es_")) or name in ("var", "es")]
+    table.to_parquet(
+        path,
+        compression="zstd",
+        use_dictionary=[name for name in table if name not in floats],
+        use_byte_stream_split=floats if len(table) else False,
+    )
+
+
 def write_csv(frames: Iterable[pd.DataFrame], path: str | Path) -> None:
     """Frames with the same columns, one after the other, at full precision."""
     with Path(path).open("wb") as file:
         for frame in frames:
+            if frame.columns.empty or list(frame.columns) == ["series"]:
+                continue
             if not file.tell():
                 file.write(",".join(frame.columns).encode() + b"\n")
             names = {

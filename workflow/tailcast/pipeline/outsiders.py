@@ -12,6 +12,7 @@ from tailcast.errors import InputError, suggestion
 from tailcast.models.registry import MODELS, ORACLE
 
 DATED = ("forecast", "made")  # a row's date is the day forecast, or the trading day before it
+_KEYS = ["date", "tail", "level"]
 
 
 def join_oracle(league: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
@@ -19,10 +20,10 @@ def join_oracle(league: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([league, on_its_days], ignore_index=True)
 
 
-def join_own_var(
+def _own_rows(
     league: pd.DataFrame, file: Mapping[str, Any], trading_days: pd.Index
-) -> tuple[pd.DataFrame, list[str]]:
-    """The league with the file's rows added, and notes on how they fit in."""
+) -> tuple[pd.DataFrame, int]:
+    """The file's rows on the league's days and levels, and the number of all its rows."""
     settings = dict(file)
     path, dated = Path(settings.pop("path")), settings.pop("dated", "forecast")
     if dated not in DATED:
@@ -35,10 +36,27 @@ def join_own_var(
     own = own.assign(**{name: value for name, value in defaults.items() if name not in own})
     own["model"] = own["model"].map(lambda n: f"own {n}" if n in [*MODELS, ORACLE.name] else n)
 
-    keys = ["date", "tail", "level"]
-    days = league[league["variant"] == "default"].drop_duplicates(keys)
+    days = league[league["variant"] == "default"].drop_duplicates(_KEYS)
     days = days.drop(columns=["model", "var", "es"]).assign(status="ok")
-    joined = own.assign(level=own["level"].round(10)).merge(days, on=keys)
+    if "scaling" in days:
+        days["scaling"] = "as given"
+    joined = own.assign(level=own["level"].round(10)).merge(days, on=_KEYS)
+    return joined[league.columns], len(own)
+
+
+def join_own_next_day(
+    tomorrow: pd.DataFrame, file: Mapping[str, Any], trading_days: pd.Index
+) -> pd.DataFrame:
+    rows, _ = _own_rows(tomorrow, file, trading_days)
+    return pd.concat([tomorrow, rows], ignore_index=True) if len(rows) else tomorrow
+
+
+def join_own_var(
+    league: pd.DataFrame, file: Mapping[str, Any], trading_days: pd.Index
+) -> tuple[pd.DataFrame, list[str]]:
+    """The league with the file's rows added, and notes on how they fit in."""
+    path = Path(file["path"])
+    joined, given = _own_rows(league, file, trading_days)
     span = (
         f"{league['date'].min():%Y-%m-%d} to {league['date'].max():%Y-%m-%d} at the levels "
         + ", ".join(f"{level:g}" for level in league["level"].unique())
@@ -50,7 +68,7 @@ def join_own_var(
         )
     notes = [f"{path.name} gave {len(joined):,} forecasts."]
     past = joined.dropna(subset="return").groupby(["model", "tail", "level"])
-    if (fewest := past.size().min()) < (every := days.dropna(subset="return")["date"].nunique()):
+    if (fewest := past.size().min()) < (every := league.dropna(subset="return")["date"].nunique()):
         notes.append(
             f"It covers as few as {fewest:,} of the {every:,} days. At its levels, losses and "
             "ranks use only the days that all models share, while hits and backtests use all of "
@@ -62,9 +80,9 @@ def join_own_var(
             "forecast cannot know. If rows are dated by the close at which they were made, give "
             "`own_var: {path: FILE, dated: made}`."
         )
-    if unused := len(own) - len(joined):
+    if unused := given - len(joined):
         notes.append(f"{unused:,} rows of {path.name} lie outside the league's {span}.")
-    return pd.concat([league, joined[league.columns]], ignore_index=True), notes
+    return pd.concat([league, joined], ignore_index=True), notes
 
 
 def _knows_its_day(rows: pd.DataFrame) -> bool:

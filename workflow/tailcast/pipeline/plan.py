@@ -1,229 +1,262 @@
-"""From a checked configuration to the series, studies and settings of one run."""
+"""What a run will do, as far as the configuration tells. `schedule.py` goes on from the data."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from importlib.util import find_spec
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tailcast.data.settings import SeriesSettings
 from tailcast.errors import InputError, suggestion
 from tailcast.models.registry import MODELS
-from tailcast.pipeline.config import Config, checked_config, read_yaml
-from tailcast.studies import STUDIES
+from tailcast.pipeline.catalogue import STUDIES
+from tailcast.pipeline.config import checked_config, plugin_files
+from tailcast.pipeline.datasets import DataSet, own_data, read_data_set
+from tailcast.pipeline.names import folder_name, series_keys, stem
+from tailcast.pipeline.settings import Config, Design, Period, Source, StudySettings
+from tailcast.pipeline.user_files import files_in
+from tailcast.rolling.question import Question
 
-DATA_SETS = ("embedded", "public", "papers")
-_STUDY_DEFAULTS = {
-    "tails": ["lower"], "variants": [], "model_windows": {}, "calendar": False, "season": False,
-    "overnight": True, "mcs_size": 0.1,
-}  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Series:
-    name: str
-    label: str
-    settings: Config  # for `SeriesSettings.parse`
-    simulate: Config | None = None
-    needs: str = ""
-
-    @property
-    def parsed(self) -> SeriesSettings:
-        return SeriesSettings.parse(self.settings, f"series.{self.name}")
-
-    @property
-    def paths(self) -> list[str]:
-        return self.parsed.paths
-
-    def about(self) -> Config:
-        return {"name": self.name, "label": self.label, "simulated": bool(self.simulate)}
+SOURCES_IN_A_GROUP = 100
+BYTES_IN_A_GROUP = 100_000_000
+_RESERVED = ("embedded", "public", "papers")  # folders that no file's name may take
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Series are keyed by a name that is safe in paths. A sample is one study on one series."""
-
+    home: Path  # the folder of the Snakefile
     folder: str
     config: Config
-    series: dict[str, Series]
-    samples: dict[str, dict[str, Config]]  # by study and series: every setting that applies
-    studies: list[str]  # those in the report
-    sources: dict[str, Config]
+    data: DataSet
+    studies: dict[str, StudySettings]
+    run: list[str]  # the studies in the report
+    plugins: dict[str, list[str]]  # the models that each file registers
 
-    def settings(self, study: str, series: str, *keys: str) -> Config:
-        """Just the settings that a rule uses, so that no other change reruns it."""
-        return {key: self.samples[study][series][key] for key in keys}
+    @property
+    def has_portfolio(self) -> bool:
+        return self.config.get("weights") is not None
 
-    def models(self, study: str, family: str) -> list[str]:
-        names = self.config["studies"][study]["models"]
-        return [name for name in names if MODELS[name].family == family]
+    @property
+    def pnl_file(self) -> str | None:
+        given = self.config.get("pnl")
+        return _pnl_file(given) if given else None
 
-    def families(self, study: str) -> list[str]:
-        names = self.config["studies"][study]["models"]
-        return list(dict.fromkeys(MODELS[name].family for name in names))
+    @property
+    def weights_files(self) -> list[str]:
+        given = self.config.get("weights")
+        return [given] if isinstance(given, str) and given != "equal" else []
 
-    def series_of(self, studies: Sequence[str]) -> list[str]:
-        return list(dict.fromkeys(key for study in studies for key in self.samples[study]))
+    @cached_property
+    def keys(self) -> dict[str, str]:
+        return series_keys(self.data.names)
 
-    def about(self, study: str) -> Config:
-        """What a study's tables and figures need to know."""
-        series = {
-            key: self.series[key].about()
-            | {name: sample[name] for name in ("paper", "window", "other_vendor")}
-            for key, sample in self.samples[study].items()
-        }
-        shared = _STUDY_DEFAULTS | self.config["studies"][study]
-        keys = ("models", "levels", "tails", "mcs_size", "calendar", "season")
-        return {"study": study, "series": series, **{key: shared[key] for key in keys}}
+    @cached_property
+    def groups(self) -> dict[str, list[Source]]:
+        """The sources that one job reads, under the key of the first.
 
-    def record(self) -> Config:
-        """What the report says of the run itself."""
-        studies = {name: self.config["studies"][name] for name in self.studies}
-        return {
-            "name": Path(self.folder).name,
-            "config": self.config | {"studies": studies},
-            "series": [self.series[key].about() for key in self.series_of(self.studies)],
-        }
+        Only those that the same studies use share a job, so a study needs no other's files.
+        """
+        alike: dict[tuple[str, ...], list[list[Source]]] = {}
+        for source in self.data.sources:
+            users = tuple(study for study in self.studies if self._is_listed(source, study))
+            groups = alike.setdefault(users, [[]])
+            if groups[-1] and self._is_full([*groups[-1], source]):
+                groups.append([])
+            groups[-1].append(source)
+        return {self.keys[g[0].names[0]]: g for groups in alike.values() for g in groups}
 
-    def check_files(self, studies: Sequence[str]) -> None:
-        """Refuse at once, listing all that is missing, rather than job by job."""
-        used = self.series_of(studies)
-        wanted = {path: self.series[key].needs for key in used for path in self.series[key].paths}
-        own = (s["own_var"] for study in studies for s in self.samples[study].values())
-        wanted |= {file["path"]: "" for file in own if file}
-        missing = [
-            f"\n  {path}" + (f": {needs}" if needs else "")
-            for path, needs in wanted.items()
-            if not path.startswith(f"{self.folder}/raw/") and not Path(path).is_file()
-        ]
-        if missing:
+    def _is_listed(self, source: Source, study: str) -> bool:
+        if self.data.own:
+            return self.uses(study, source)
+        return not set(source.names).isdisjoint(self.data.studies.get(study, ()))
+
+    def _is_full(self, sources: list[Source]) -> bool:
+        if len(sources) > SOURCES_IN_A_GROUP:
+            return True
+        return self.data.own and sum(map(size_of, paths_of(sources))) > BYTES_IN_A_GROUP
+
+    def series_of(self, study: str) -> list[str] | None:
+        """The names of a study's series; None for all that the user's files hold."""
+        if chosen := self.studies[study].series:
+            return list(chosen)
+        if self.data.own:
+            return None
+        if study not in self.data.studies:
             raise InputError(
-                f"Put these files in place, or correct their paths, from {Path.cwd()}:"
-                + "".join(missing)
+                f"data: {self.config['data']} names no series for {study}. Choose some with "
+                f"studies.{study}.series, or run another data set."
             )
+        return list(self.data.studies[study])
+
+    def uses(self, study: str, source: Source) -> bool:
+        names = self.series_of(study)
+        if names is None or self.has_portfolio or not self.data.names_are_known:
+            return True
+        return not set(names).isdisjoint(source.names)
+
+    def groups_of(self, study: str) -> list[str]:
+        return [
+            key for key, group in self.groups.items() if any(self.uses(study, s) for s in group)
+        ]
+
+    def files_to_supply(self, groups: Iterable[str]) -> dict[str, str]:
+        """Those that no rule makes, each with what it should hold if that is known."""
+        return {
+            path: self.data.describe(source.name).needs
+            for key in groups
+            for source in self.groups[key]
+            for path in source.paths
+            if not path.startswith(f"{self.folder}/raw/")
+        }
+
+    def check_files(self, studies: Collection[str]) -> None:
+        """Refuse at once, listing all that is missing, rather than job by job."""
+        wanted = self.files_to_supply(key for study in studies for key in self.groups_of(study))
+        if "league" in studies:
+            wanted |= {file["path"]: "" for file in own_var_files(self.config).values()}
+        refuse_missing(wanted | dict.fromkeys(self.weights_files, ""))
+        files_in(wanted)  # refuses a folder without any
+
+
+def refuse_missing(wanted: Mapping[str, str]) -> None:
+    """`wanted` says, where it is known, what each file should hold."""
+    missing = [
+        f"\n  {path}: {needs}" if needs else f"\n  {path}"
+        for path, needs in wanted.items()
+        if not Path(path).exists()
+    ]
+    if missing:
+        opening = f"Put these files in place, or correct their paths, from {Path.cwd()}:"
+        raise InputError(opening + "".join(missing))
+
+
+def paths_of(sources: Iterable[Source]) -> list[str]:
+    return list(dict.fromkeys(path for source in sources for path in source.paths))
+
+
+def size_of(path: str) -> int:
+    return Path(path).stat().st_size if Path(path).is_file() else 0
 
 
 def make_plan(given: Mapping[str, Any], home: Path) -> Plan:
-    """`home` is the folder of the Snakefile."""
-    config = checked_config(given, home / "workflow/schemas/config.schema.yaml")
-    name, dataset = _own_data(config) or (config["data"], None)
-    own = dataset is not None
-    dataset = dataset or read_yaml(home / f"workflow/datasets/{name}.yaml")
-    folder = f"results/{name}"
-    sources = dataset.get("sources", {})
+    plugins = _load(plugin_files(given))  # first, so that their models are known by name
+    config = checked_config(given, home)
+    own = own_data(config)
+    _check_combination(config, own)
+    folder = f"results/{_name(config, own)}"
+    if config.get("pnl"):
+        return Plan(home, folder, config, DataSet([], {}, own=True), {}, [], plugins)
 
-    keys: dict[str, str] = {}
-    for series_name in dataset["series"]:
-        key = re.sub(r"[^A-Za-z0-9_-]+", "_", series_name).strip("_-")[:60] or "series"
-        taken = {other.lower() for other in keys.values()}
-        keys[series_name] = f"{key}_{len(keys) + 1}" if key.lower() in taken else key
-    series = {
-        keys[n]: _series(n, dict(entry), f"{folder}/raw", sources, own)
-        for n, entry in dataset["series"].items()
-    }
-    samples = {
-        study: {keys[n]: sample for n, sample in _samples(study, config, dataset).items()}
-        for study in config["studies"]
-    }
-    run = config.get("run") or (["league"] if own else list(STUDIES))
-    return Plan(folder, config, series, samples, [s for s in STUDIES if s in run], sources)
+    data = own or read_data_set(home / f"workflow/datasets/{config['data']}.yaml", f"{folder}/raw")
+    studies = {key: _study(key, given) for key, given in config["studies"].items()}
+    run = config.get("run") or (["league"] if own else list(data.studies))
+    plan = Plan(home, folder, config, data, studies, [s for s in STUDIES if s in run], plugins)
+    if data.names_are_known and not plan.has_portfolio:
+        for study in studies.values():
+            check_names(study, data.names)
+        own_var_by_series(config, plan.series_of("league") or data.names)
+    return plan
 
 
-def _own_data(config: Config) -> tuple[str, Config] | None:
-    """The name of the results folder and a data set, if the user gave prices."""
-    prices, series = config.get("prices"), config.get("series")
-    if prices and series:
-        raise InputError("prices, series: give one or the other. `series` takes several by name.")
-    if config.get("read") and not prices:
-        raise InputError("read: these settings are for `prices`, which is not given.")
-    name = "own"
-    if prices:
-        files = prices if isinstance(prices, list) else [prices]
-        settings = {**config.get("read", {}), "files": files}
-        first = Path(SeriesSettings.parse(settings, "read").paths[0])
-        stem = Path(first.stem).stem if re.search(r"\.(csv|tsv|txt)$", first.stem) else first.stem
-        series = {stem: settings}
-        name = re.sub(r"[{}<>\\\x00-\x1f]", "_", stem).strip(". ") or name
-        name += "-prices" * (name in DATA_SETS)
-    if not series:
-        return None
-    studies: Config = {study: {key: {} for key in series} for study in STUDIES}
-    return name, {"series": series, "studies": studies}
+def _load(files):
+    if not files:
+        return {}
+    from tailcast.api.registering import load_plugins
+
+    return load_plugins(files)
 
 
-def _series(name: str, entry: Config, raw: str, sources: Config, own: bool) -> Series:
-    label = str(entry.pop("label", name))
-    simulate, needs = (None, "") if own else (entry.pop("simulate", None), entry.pop("needs", ""))
-    if simulate:
-        entry["files"] = [f"{raw}/simulated_bars.parquet"]
-    elif not own and "package" in entry:
-        package, _, inside = entry.pop("package").partition("/")
-        spec = find_spec(package)
-        assert spec and spec.origin, f"{package} is a dependency"
-        entry["files"] = [str(Path(spec.origin).parent / inside)]
-    SeriesSettings.parse(entry, f"series.{name}")
-    files = entry["files"] if isinstance(entry["files"], list) else [entry["files"]]
-    entry["files"] = [dict(file) if isinstance(file, dict) else {"path": file} for file in files]
-    for file in entry["files"]:
-        path = file["path"]
-        file["path"] = f"{raw}/{path}" if path in sources else str(Path(path).expanduser())
-    return Series(name, label, entry, simulate, needs)
+def _pnl_file(given: str | Config) -> str:
+    from tailcast.data.pnl.settings import PnlSettings
+
+    return str(Path(PnlSettings.parse(given).path).expanduser())
 
 
-def _samples(study: str, config: Config, dataset: Config) -> dict[str, Config]:
-    """The window comes from the study unless the data set sets one; dates go the other way."""
-    given = dict(config["studies"][study])
-    chosen, overrides = given.pop("series", None), given.pop("samples", {})
-    for key, names in {"series": chosen or [], "samples": overrides}.items():
-        _check_series_names(names, list(dataset["series"]), f"studies.{study}.{key}")
-    dates = {key: day for key in ("start", "end") if (day := given.pop(key, None))}
-    names = chosen or list(dataset["studies"][study])
-    own_var = _own_var(config, names) if study == "league" else {}
-
-    samples = {}
-    for name in names:
-        listed: Config = {"start": None, "end": None, **dataset["studies"][study].get(name, {})}
-        paper, window = listed.pop("paper", (None, None))
-        listed["other_vendor"] = listed.pop("vendor", None) == "other"
-        sample = _STUDY_DEFAULTS | given | listed | dates | overrides.get(name, {})
-        same = sample["window"] == window and all(sample[k] == listed[k] for k in ("start", "end"))
-        same &= sample["tails"][0] == "lower"
-        same &= sample["model_windows"] == STUDIES[study].model_windows
-        own_windows = {m: w for m, w in sample["model_windows"].items() if m in sample["models"]}
-        if own_windows and isinstance(sample["window"], list) and len(sample["window"]) > 1:
-            raise InputError(f"studies.{study}: give several windows or model_windows, not both.")
-        samples[name] = sample | {
-            "model_windows": own_windows,
-            "uses_measures": any(MODELS[model].needs for model in sample["models"]),
-            "variants": list(dict.fromkeys(["default", *sample["variants"]])),
-            "paper": paper if same else None,
-            "own_var": own_var.get(name),
-            **{key: config[key] for key in ("seed", "simulations", "resamples", "parts")},
-        }
-    return samples
+def _check_combination(config: Config, own: DataSet | None) -> None:
+    if config.get("pnl"):
+        for key in ("prices", "series", "own_var", "weights", "value", "run"):
+            if config.get(key):
+                raise InputError(
+                    f"pnl, {key}: a file of P&L and VaR is validated by itself. Leave one of the "
+                    "two out."
+                )
+    if config.get("weights") is not None and own is None:
+        raise InputError("weights: a portfolio is made of your own series. Give `prices` too.")
 
 
-def _own_var(config: Config, league: list[str]) -> dict[str, Config]:
+def _name(config: Config, own: DataSet | None) -> str:
+    """Of the results folder."""
+    if config.get("name"):
+        return config["name"]
+    if config.get("pnl"):
+        name, kind = folder_name(stem(_pnl_file(config["pnl"]))), "pnl"
+    elif own is not None and config.get("prices"):
+        name, kind = folder_name(own.sources[0].name), "prices"
+    else:
+        return "own" if own else config["data"]
+    return f"{name}-{kind}" if name in _RESERVED else name
+
+
+def _study(key: str, given: Config) -> StudySettings:
+    where, models = f"studies.{key}", tuple(given["models"])
+    windows = {m: w for m, w in given.get("model_windows", {}).items() if m in models}
+    design = Design(
+        model_windows=windows,
+        uses_measures=any(MODELS[name].needs for name in models),
+        calendar=given.get("calendar", False),
+        season=given.get("season", False),
+        overnight=given.get("overnight", True),
+    )
+    horizon = given.get("horizon", 1)
+    if horizon > 1 and key != "league":
+        raise InputError(f"{where}.horizon: the papers forecast one day. Set it for the league.")
+    question = Question(
+        levels=tuple(given["levels"]),
+        tails=tuple(given.get("tails", ["lower"])),
+        variants=tuple(dict.fromkeys(["default", *given.get("variants", [])])),
+        horizon=horizon if horizon > 1 else None,
+    )
+    question.check_horizon(design.calendar or design.season, f"{where}.horizon")
+    period = Period().overridden_by(given)
+    samples = given.get("samples", {})
+    for window in [period.window, *(sample.get("window") for sample in samples.values())]:
+        if windows and isinstance(window, list) and len(window) > 1:
+            raise InputError(f"{where}: give several windows or model_windows, not both.")
+    series = tuple(given.get("series", ()))
+    return StudySettings(
+        key, models, period, design, question, given.get("mcs_size", 0.1), series, samples
+    )
+
+
+def check_names(study: StudySettings, known: Collection[str]) -> None:
+    _refuse_unknown(study.series, known, f"studies.{study.key}.series")
+    _refuse_unknown(study.samples, known, f"studies.{study.key}.samples")
+
+
+def _refuse_unknown(names: Iterable[str], known: Collection[str], where: str) -> None:
+    if unknown := [name for name in names if name not in known]:
+        hint = suggestion(unknown[0], known)
+        raise InputError(f"{where}: there is no series {unknown[0]!r}. {hint}")
+
+
+def own_var_files(config: Config) -> dict[str, Config]:
+    """By series. A file that names no series stands under an empty name."""
     given = config.get("own_var") or {}
     if isinstance(given, str) or "path" in given:
-        if len(league) > 1:
-            raise InputError(
-                f"own_var: the league has several series. Say which the file is for, as in "
-                f"own_var: {{{league[0]}: FILE}}."
-            )
-        given = {league[0]: given}
-    _check_series_names(given, league, "own_var")
-    files = {
-        name: file if isinstance(file, dict) else {"path": file} for name, file in given.items()
-    }
+        given = {"": given}
+    files = {n: file if isinstance(file, dict) else {"path": file} for n, file in given.items()}
     if any("path" not in file for file in files.values()):
         raise InputError("own_var: `path` is missing. Give a file, or {path: FILE, ...}.")
     return files
 
 
-def _check_series_names(names: Iterable[str], known: list[str], where: str) -> None:
-    for name in names:
-        if name not in known:
-            hint = suggestion(name, known)
-            raise InputError(f"{where}: there is no series {name!r}. {hint}")
+def own_var_by_series(config: Config, league: list[str]) -> dict[str, Config]:
+    files = own_var_files(config)
+    if "" not in files:
+        _refuse_unknown(files, league, "own_var")
+        return files
+    if len(league) > 1:
+        raise InputError(
+            f"own_var: the league has several series. Say which the file is for, as in "
+            f"own_var: {{{league[0]}: FILE}}."
+        )
+    return {league[0]: files[""]}

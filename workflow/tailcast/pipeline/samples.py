@@ -1,55 +1,135 @@
 """One study on one series: from its settings to the models, windows and days to run."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import Any
+from pathlib import Path
 
 import pandas as pd
 
 from tailcast.data.market import Market
-from tailcast.models.registry import MODELS, Model
-from tailcast.rolling.design import Inputs, Span, automatic_window, obstacle
-
-Settings = Mapping[str, Any]
-
-
-def read_inputs(files: Mapping[str, Any], overnight: bool = True) -> Inputs:
-    """The market in `files`, with the calendar effects and the season where a study has them."""
-    calendar, season = (
-        pd.read_parquet(files[name]) if files.get(name) else None for name in ("calendar", "season")
-    )
-    return Inputs(Market.read(files["market"]), calendar, season, overnight)
+from tailcast.errors import InputError, ModelError
+from tailcast.models.registry import MODELS
+from tailcast.pipeline.settings import Design, Member, Period
+from tailcast.rolling.design import Inputs, Span
+from tailcast.rolling.loop import Part, fit_in_sample, roll
+from tailcast.rolling.model import SMALLEST_WINDOW, Model
+from tailcast.rolling.predictive import Forecasts
+from tailcast.rolling.question import Question
+from tailcast.rolling.windows import automatic_window
 
 
-def spans(inputs: Inputs, settings: Settings) -> list[Span]:
-    """A span for each of the study's windows. With no `start`, the first that suits all models."""
-    enough = inputs.market.daily.filter(["rv"]).count().sum() > MODELS["rg"].smallest_window
-    shortest = inputs.realized if settings["uses_measures"] and enough else inputs.daily
-    given = automatic_window(len(shortest)) if settings["window"] == "auto" else settings["window"]
-    start, end = (pd.Timestamp(settings[k]) if settings[k] else None for k in ("start", "end"))
+@dataclass(frozen=True)
+class Fitting:
+    """What one job fits on each of its series."""
+
+    models: Sequence[str]
+    seed: int
+    question: Question | None = None  # only for the models that are fitted for each level
+    in_sample: Sequence[str] = ()
+    part: Part = field(default_factory=Part)
+    next_day: bool = False
+    past: bool = True
+
+
+def read_inputs(
+    member: Member, design: Design, calendars: str | None = None, seasons: str | None = None
+) -> Inputs:
+    """The market, with its calendar effects and its season from the folders that hold them."""
+
+    def read(folder: str | None) -> pd.DataFrame | None:
+        file = Path(folder or "", f"{member.key}.parquet")
+        return pd.read_parquet(file) if folder and file.exists() else None
+
+    return Inputs(Market.read(member.market), read(calendars), read(seasons), design.overnight)
+
+
+def spans(inputs: Inputs, period: Period, design: Design) -> list[Span]:
+    """A span for each of the study's windows. With no `start`, the first that suits all models.
+
+    The first span's first window lies before every forecast of the study.
+    """
+    measured = inputs.inventory.measures.get("rv", 0) > SMALLEST_WINDOW
+    shortest = inputs.realized if design.uses_measures and measured else inputs.daily
+    if isinstance(period.window, str):
+        windows = [automatic_window(len(shortest))]
+    else:
+        windows = sorted(period.window) if isinstance(period.window, list) else [period.window]
     own_windows = [
         (inputs.history(MODELS[name]), window)
-        for name, window in settings["model_windows"].items()
-        if not obstacle(MODELS[name], inputs.market)
+        for name, window in design.model_windows.items()
+        if not inputs.inventory.obstacle(MODELS[name])
     ]
 
-    def earliest(window: int) -> pd.Timestamp:
+    def start(window: int) -> pd.Timestamp:
+        if period.start and not design.lenient:
+            return pd.Timestamp(period.start)
         limits = [(shortest, window), *own_windows]
-        return max(Span(length).first_day(history) for history, length in limits)
+        earliest = max(Span(length).first_day(history) for history, length in limits)
+        return max(earliest, pd.Timestamp(period.start or earliest))
 
-    windows = sorted(given) if isinstance(given, list) else [given]
-    return [Span(window, start or earliest(window), end) for window in windows]
-
-
-def earliest_span(inputs: Inputs, settings: Settings) -> Span:
-    """The span whose first window lies before every forecast of the study."""
-    return spans(inputs, settings)[0]
+    end = pd.Timestamp(period.end) if period.end else None
+    return [Span(window, start(window), end) for window in windows]
 
 
-def runs(inputs: Inputs, settings: Settings) -> Iterator[tuple[Sequence[Model], Span]]:
-    """The models that the series can feed, in groups that share a span."""
-    models = [MODELS[n] for n in settings["models"] if not obstacle(MODELS[n], inputs.market)]
-    own = settings["model_windows"]
-    for span in spans(inputs, settings) if models else []:
-        for window, group in groupby(models, lambda model: own.get(model.name)):
-            yield list(group), Span(window or span.window, span.start, span.end)
+def unless_unusable(design: Design) -> AbstractContextManager[None]:
+    """Pass over a series that cannot be used, if that is allowed. `estimate` says why."""
+    return suppress(InputError) if design.lenient else nullcontext()
+
+
+def estimate(
+    inputs: Inputs, period: Period, design: Design, fitting: Fitting, failures: dict[str, str]
+) -> Iterator[Forecasts]:
+    """The forecasts of the models that the series can feed. Those that fail join `failures`."""
+    models = [MODELS[name] for name in fitting.models]
+    models = [model for model in models if not inputs.inventory.obstacle(model)]
+    if not models:
+        return
+    try:
+        study_spans = spans(inputs, period, design)
+    except InputError as error:
+        _give_up(models, error, design, failures)
+        return
+
+    def kind(model: Model) -> tuple[int | None, bool]:
+        return design.model_windows.get(model.name), bool(model.needs)
+
+    for study_span in study_spans:
+        for (own_window, needs_measures), alike in groupby(models, kind):
+            window, group = own_window or study_span.window, list(alike)
+            span = Span(window, study_span.start, study_span.end, fitting.next_day, fitting.past)
+            if needs_measures and (last := last_measured_day(inputs, window)):
+                span = replace(span, end=min(last, span.end or last))
+            try:
+                yield from _fit(inputs, group, span, fitting, failures)
+            except InputError as error:
+                _give_up(group, error, design, failures)
+
+
+def _fit(
+    inputs: Inputs, models: list[Model], span: Span, fitting: Fitting, failures: dict[str, str]
+) -> Iterator[Forecasts]:
+    for model in models:
+        if model.name in fitting.in_sample and fitting.part.index == 0:
+            yield fit_in_sample(inputs, model, span, fitting.seed)
+    errors: list[ModelError] = []
+    yield from roll(inputs, models, span, fitting.seed, fitting.part, fitting.question, errors)
+    failures |= {error.model: error.problem for error in errors}
+
+
+def _give_up(
+    models: list[Model], error: InputError, design: Design, failures: dict[str, str]
+) -> None:
+    if not design.lenient:
+        raise error
+    failures |= {model.name: str(error) for model in models}
+
+
+def last_measured_day(inputs: Inputs, window: int) -> pd.Timestamp | None:
+    """If realized measures end so early that the last window mostly lacks them, their last day."""
+    rv = inputs.table.get("rv")
+    if rv is None or rv.count() == 0 or len(rv) < window:
+        return None
+    last = rv.last_valid_index()
+    return last if (rv.index > last).sum() > window / 2 else None

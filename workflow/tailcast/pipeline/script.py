@@ -6,15 +6,19 @@ the collector until `run` saves about a fifth of a short job's time.
 
 import gc
 import logging
-import resource
 import sys
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
-from tailcast.errors import InputError
-from tailcast.pipeline.jobs import FAILURE
+from tailcast.errors import FAILURE, InputError
+from tailcast.pipeline.locks import as_job
+from tailcast.pipeline.settings import Member
+
+logger = logging.getLogger("tailcast")
+_series_in_hand: list[str] = []
 
 gc.disable()
 
@@ -24,26 +28,70 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
     gc.freeze()
     gc.enable()
     job = namespace["snakemake"]
-    logging.basicConfig(filename=job.log[0], filemode="w", format="%(asctime)s %(message)s")
+    layout = "%(asctime)s %(message)s"
+    logging.basicConfig(filename=job.log[0], filemode="w", format=layout, encoding="utf-8")
     logging.captureWarnings(True)
-    logger = logging.getLogger("tailcast")
     logger.setLevel(logging.INFO)
     start_up = time.process_time()
     try:
-        main(job)
+        with as_job():
+            _load_plugins(job)
+            main(job)
     except Exception as error:
-        where = ", ".join(f"{key} {value}" for key, value in job.wildcards.items() if key != "part")
-        cause = str(error) if isinstance(error, InputError) else traceback.format_exc()
-        if (study := job.wildcards.get("study")) and cause.startswith(("window:", "start")):
-            cause = f"studies.{study}.{cause}"  # the key's full name in the config
-        message = f"{job.rule}{f' ({where})' if where else ''}: {cause}"
-        logger.error("%s%s", FAILURE, message)
-        sys.exit(f"tailcast: {message}")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+        logger.error("%s%s", FAILURE, _explained(job, error))
+        sys.exit(1)
     seconds = time.process_time() - start_up
     logger.info(
-        "%s done: start-up %.2f s, work %.2f s, memory %d MB", job.rule, start_up, seconds, peak
+        "%s done: start-up %.2f s, work %.2f s, memory %d MB",
+        *(job.rule, start_up, seconds, _peak_megabytes()),
     )
     gc.freeze()  # nor is there any need to collect on the way out
+
+
+def members(job: Any) -> Iterator[Member]:
+    """The batch's series, one by one. A failure then names the one in hand."""
+    for plain in job.params.batch["members"]:
+        member = Member.restore(plain)
+        _series_in_hand[:] = [member.name]
+        logger.info("series %s", member.name)
+        yield member
+    _series_in_hand.clear()
+
+
+def made(folder: str) -> Path:
+    """A job's output folder."""
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    return Path(folder)
+
+
+def _load_plugins(job: Any) -> None:
+    if files := job.config.get("plugins"):
+        from tailcast.api.registering import load_plugins
+
+        load_plugins([files] if isinstance(files, str) else files)
+
+
+def _explained(job: Any, error: Exception) -> str:
+    study = job.wildcards.get("study")
+    places = [*(f"series {name}" for name in _series_in_hand)]
+    if isinstance(error, InputError):
+        cause = str(error)
+        if cause.startswith(("window:", "start")):
+            cause = f"studies.{study or 'league'}.{cause}"  # the key's full name in the config
+        return f"{', '.join(places)}: {cause}" if places else cause
+    places += [f"{key} {value}" for key, value in job.wildcards.items()]
+    where = f" ({', '.join(places)})" if places else ""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{job.rule}{where}: {error.strerror}: {error.filename or 'its output'}."
+    return f"{job.rule}{where}: {traceback.format_exc()}"
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if sys.platform == "darwin" else peak / 1e3

@@ -1,6 +1,7 @@
 """The source files behind a job. Snakemake watches a rule's script, but not what it imports."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -17,6 +18,11 @@ def source_digest(script: Path, *modules: str) -> str:
     return digest.hexdigest()[:16]
 
 
+def file_digest(paths: Sequence[str]) -> str:
+    """Of files outside the package; empty if there are none."""
+    return "".join(sha256(Path(path).expanduser().read_bytes()).hexdigest()[:16] for path in paths)
+
+
 def source_files(script: Path, *modules: str) -> list[Path]:
     """Every file of the package that `script` and `modules` import, directly or not."""
     found: set[Path] = set()
@@ -25,7 +31,14 @@ def source_files(script: Path, *modules: str) -> list[Path]:
         if (path := waiting.pop()) not in found:
             found.add(path)
             waiting += _imports(path)
-    return sorted(found)
+    weights = (file for path in found for file in _data_files(path.parent))
+    return sorted({*found, *weights})
+
+
+@cache
+def _data_files(folder: Path) -> list[Path]:
+    """The numbers that a trained model keeps beside its code."""
+    return list(folder.glob("*.npz"))
 
 
 def _file(module: str) -> Path | None:

@@ -15,7 +15,6 @@ from tailcast.rolling.inventory import Inventory
 from tailcast.rolling.model import SMALLEST_WINDOW, Model
 
 SLOT_MINUTES = (10, 20, 30, 40)
-LONGEST_AUTOMATIC_WINDOW = 1000
 HALT_DAYS = 3  # from the third day with an unchanged close, trading counts as halted
 
 
@@ -106,6 +105,10 @@ class Inputs:
     overnight: bool = True  # whether the night's return joins the first slot
 
     @cached_property
+    def inventory(self) -> Inventory:
+        return inventory(self.market)
+
+    @cached_property
     def next_day(self) -> pd.Timestamp:
         """The next date on a weekday that the series has been trading on."""
         days = self.market.daily.index
@@ -160,8 +163,3 @@ class Inputs:
         if self.season is not None and len(self.season):
             season = {name: q.to_numpy()[calendar_day(dates)] for name, q in self.season.items()}
         return History(dates, {name: x.to_numpy(float) for name, x in table.items()}, season)
-
-
-def automatic_window(returns: int) -> int:
-    """Half the returns in steps of 50, from 100 to 1,000."""
-    return min(max(returns // 100 * 50, 100), LONGEST_AUTOMATIC_WINDOW)

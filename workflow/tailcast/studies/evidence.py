@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
-from tailcast.models.registry import MODELS
 from tailcast.pipeline.estimates import read_parameters
-from tailcast.pipeline.samples import Settings, earliest_span
-from tailcast.rolling.design import Inputs, obstacle
+from tailcast.rolling.design import Inputs, Span
 from tailcast.rolling.history import Block, History
 
 FINDINGS = ["group", "model", "item", "x", "date", "value"]
@@ -17,10 +16,12 @@ FINDINGS = ["group", "model", "item", "x", "date", "value"]
 class Evidence:
     """One series as one study uses it."""
 
-    def __init__(self, inputs: Inputs, settings: Settings, estimates: Sequence[str]) -> None:
+    def __init__(
+        self, inputs: Inputs, span: Span, models: Sequence[str], estimates: Sequence[Path]
+    ) -> None:
         self.inputs = inputs
-        self.span = earliest_span(inputs, settings)
-        self.models = [n for n in settings["models"] if not obstacle(MODELS[n], inputs.market)]
+        self.span = span
+        self.models = list(models)
         self._estimates = estimates
         self._found: list[pd.DataFrame] = []
 

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from tailcast.data.market import Market
-from tailcast.errors import InputError
+from tailcast.errors import no_usable_series
 from tailcast.models.registry import label
+from tailcast.pipeline.catalogue import STUDIES
 from tailcast.reporting.table import Entry, Key, Table
-from tailcast.studies import STUDIES
 
 _STEPS = ("market", "notes", "forecasts", "backtests", "mcs", "pairs", "diagnostics")
 _GROUP = ["model", "level", "sample", "variant", "tail"]
@@ -44,6 +44,7 @@ class Sample:
         notes = json.loads(Path(files["notes"]).read_text(encoding="utf-8"))
         self.left_out: dict[str, str] = notes["left_out"]
         self.notes: list[str] = notes["notes"]
+        self.unusable: str | None = notes.get("unusable")  # why no model could run, though fed
         self._files, self._results = files, results
         self._defaults = {"sample": "out", "variant": "default", "tail": results.tails[0]}
 
@@ -196,26 +197,18 @@ class Results:
         self._contributions = files.get("contributions")
         self._published = files.get("published")
         steps = {name: paths for name in _STEPS if (paths := files.get(name))}
-        self.samples = [
+        samples = [
             Sample(key, about, {name: paths[i] for name, paths in steps.items()}, self)
             for i, (key, about) in enumerate(settings["series"].items())
         ]
+        self.unusable |= {s.name: s.unusable for s in samples if s.unusable}
+        self.samples = [sample for sample in samples if not sample.unusable]
         self.simulated = any(sample.simulated for sample in self.samples)
-        self._refuse_unfed_models()
+        if not any(True for _ in self):
+            raise no_usable_series(self.unusable)
 
     def __iter__(self) -> Iterator[Sample]:
         return (sample for sample in self.samples if len(sample.left_out) < len(self.models))
-
-    def _refuse_unfed_models(self) -> None:
-        """A model that the user named, and that no series can feed, is an error."""
-        chosen = set(self.models) != set(self.study.models) or not any(True for _ in self)
-        for model in self.models if chosen else ():
-            if all(model in sample.left_out for sample in self.samples):
-                first = self.samples[0]
-                raise InputError(
-                    f"studies.{self.key}.models: on {first.name}, {model} {first.left_out[model]}. "
-                    "Give bars or realized measures, or leave it out."
-                )
 
     @cached_property
     def contributions(self) -> pd.DataFrame | None:

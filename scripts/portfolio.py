@@ -1,0 +1,31 @@
+"""Join the series into one book."""
+
+from pathlib import Path
+from typing import Any
+
+from tailcast.pipeline.script import made, run
+
+from tailcast.data.portfolios import portfolio
+
+from tailcast.data.market import Market
+from tailcast.data.panels.panel import Panel
+from tailcast.pipeline.contents import PORTFOLIO, Contents, Entry
+from tailcast.pipeline.describing import checksums, described
+
+
+def main(job: Any) -> None:
+    markets, unusable, files = {}, {}, checksums(job.input.weights)
+    for path in job.input.contents:
+        contents = Contents.read(path)
+        unusable |= contents.unusable
+        for entry in contents.series:
+            markets[entry.name] = Market.read(Path(path).parent / f"markets/{entry.key}.parquet")
+            files += [pair for pair in entry.checksums if pair not in files]
+    book = portfolio(Panel(markets, unusable), job.params.weights)
+    book.write(made(job.output.markets) / f"{PORTFOLIO}.parquet")
+    entry = described(Entry(PORTFOLIO, PORTFOLIO, files), book)
+    Contents([entry], unusable).write(job.output.contents)
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,45 @@
+# A desk's own P&L and VaR: no prices, and nothing to fit.
+
+
+rule read_pnl:
+    """Read the P&L and the VaR that was forecast for it."""
+    input:
+        file=as_inputs([PLAN.pnl_file]),
+    output:
+        OUT / "pnl/steps/ledger.parquet",
+    log:
+        LOGS / "pnl/read_pnl.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        settings=PLAN.config["pnl"],
+        stamps=stamps([PLAN.pnl_file]),
+        code=code("read_pnl"),
+    script:
+        "../../scripts/read_pnl.py"
+
+
+rule validate_pnl:
+    """Exceptions, the traffic light and every backtest, with their report."""
+    input:
+        ledger=OUT / "pnl/steps/ledger.parquet",
+        template=HOME / "report/report.html.j2",
+        style=HOME / "report/style.css",
+        page_files=PAGE_FILES,
+    output:
+        tables=multiext(
+            f"{OUT}/pnl/", "summary.csv", "exceptions.csv", "traffic_light.csv", "backtests.csv"
+        ),
+        answer=OUT / "pnl/steps/answer.txt",
+        page=report(OUT / "report.html", category="report"),
+    log:
+        LOGS / "pnl/validate_pnl.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        record=params.pnl_record(PLAN),
+        code=code("validate_pnl"),
+    script:
+        "../../scripts/validate_pnl.py"

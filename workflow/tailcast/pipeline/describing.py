@@ -1,0 +1,44 @@
+"""What the data steps record of a series for the later ones."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from hashlib import file_digest, sha256
+
+import numpy as np
+
+from tailcast.data.market import Market
+from tailcast.pipeline.contents import Entry
+from tailcast.pipeline.user_files import files_in
+from tailcast.rolling.design import inventory
+
+
+def checksums(paths: Iterable[str]) -> list[list[str]]:
+    found = []
+    for path in files_in(paths):
+        with path.open("rb") as file:
+            found.append([path.name, file_digest(file, "sha256").hexdigest()])
+    return found
+
+
+def described(entry: Entry, market: Market) -> Entry:
+    """The entry with all that the schedule and the answer need to know of the market."""
+    days = market.daily.index
+    return replace(
+        entry,
+        returns=int(market.daily["return"].count()),
+        first=f"{days[0]:%Y-%m-%d}",
+        last=f"{days[-1]:%Y-%m-%d}",
+        inventory=inventory(market),
+        digest=_digest(market),
+        doubts=[str(note) for note in market.notes if note.kind == "warning"],
+    )
+
+
+def _digest(market: Market) -> str:
+    digest = sha256(str(market.minutes).encode())
+    for frame in (market.daily, market.intraday, market.assets, market.weights):
+        if frame is not None:
+            digest.update(repr(list(frame.columns)).encode())
+            digest.update(frame.index.to_numpy().tobytes())
+            digest.update(np.ascontiguousarray(frame.to_numpy(float)).tobytes())
+    return digest.hexdigest()[:16]

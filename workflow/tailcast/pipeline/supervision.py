@@ -1,0 +1,127 @@
+"""What happens around Snakemake's work: the lock, the results folder and the console.
+
+Snakemake's `onstart` and `onsuccess` cannot do this. They run after it has looked at the results
+folder, and not at all for a module, for `--delete-all-output` or when there is nothing to do. So
+`supervise` wraps the two methods of the workflow that change files.
+"""
+
+import logging
+import os
+import shlex
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+from tailcast.errors import InputError, suggestion
+from tailcast.pipeline import console, folder, locks
+from tailcast.pipeline.plan import Plan, paths_of, refuse_missing
+
+
+def checked(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Bad input ends the run with its message and no traceback."""
+    try:
+        return function(*arguments)
+    except InputError as error:
+        sys.exit(f"tailcast: {error}")
+
+
+def supervise(workflow: Any, plan: Plan) -> None:
+    _quote_interpreter()
+    if not workflow.is_main_process:
+        if locks.superseded():
+            sys.exit("tailcast: this job's run was stopped, and another has taken over.")
+        return
+    execute, delete_output = workflow.execute, workflow.delete_output
+    is_module = not workflow.modifier.is_main_snakefile()
+
+    @wraps(execute)
+    def supervised_execute(*arguments: Any, **keywords: Any) -> Any:
+        with _without_traceback():
+            if not is_module:
+                _check_targets(workflow, plan)
+            if keywords["executor_plugin"].common_settings.dryrun_exec:
+                return execute(*arguments, **keywords)
+            with locks.claimed(Path(plan.folder)):
+                if moved := folder.prepare(plan):
+                    console.say(moved)
+                if is_module:
+                    return execute(*arguments, **keywords)
+                with _on_the_console(workflow, plan):
+                    return execute(*arguments, **keywords)
+
+    @wraps(delete_output)
+    def supervised_delete(*arguments: Any, **keywords: Any) -> Any:
+        with _without_traceback(), locks.claimed(Path(plan.folder)):
+            return delete_output(*arguments, **keywords)
+
+    workflow.execute, workflow.delete_output = supervised_execute, supervised_delete
+
+
+def _quote_interpreter() -> None:
+    """Snakemake writes the interpreter's path into shell commands as it stands."""
+    if Path(sys.executable).exists():  # and so is not quoted yet
+        windows = os.name == "nt"
+        quoted = (
+            subprocess.list2cmdline([sys.executable]) if windows else shlex.quote(sys.executable)
+        )
+        sys.executable = quoted
+
+
+@contextmanager
+def _without_traceback() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"tailcast: {error}")
+
+
+def _check_targets(workflow: Any, plan: Plan) -> None:
+    """Before anything is written or moved. A file as a target is checked by the rules."""
+    targets = list(workflow.dag_settings.targets) or ["all"]
+    names = [rule.name for rule in workflow.rules]
+    for word in targets:
+        _refuse_misspelt(word, names)
+    studies = {target for target in targets if target in plan.studies}
+    if "all" in targets:
+        studies |= set(plan.run)
+    if "next_day" in targets:
+        studies.add("league")
+    plan.check_files(studies)
+    if plan.pnl_file:
+        refuse_missing({plan.pnl_file: ""})
+    if plan.data.own and not any(Path(path).exists() for path in paths_of(plan.data.sources)):
+        refuse_missing(dict.fromkeys(paths_of(plan.data.sources), ""))
+
+
+def _refuse_misspelt(word: str, rules: Collection[str]) -> None:
+    if word not in rules and not Path(word).exists() and get_close_matches(word, rules, cutoff=0.7):
+        raise InputError(f"There is no target '{word}'. {suggestion(word, rules)}")
+
+
+@contextmanager
+def _on_the_console(workflow: Any, plan: Plan) -> Iterator[None]:
+    settings, started = workflow.output_settings, time.time()
+    progress = console.Progress()
+    if not (settings.verbose or settings.printshellcmds):
+        for handler in logging.getLogger("snakemake.logging").handlers:
+            if handler.name == "DefaultStreamHandler":
+                handler.filters.insert(0, progress)
+                progress.start()
+    try:
+        yield
+    except Exception:
+        progress.close()
+        causes = console.failures(Path(plan.folder, "logs"), started)
+        for cause in causes or progress.held_back:
+            console.say(cause)
+        raise
+    finally:
+        progress.close()
+    rules = {job.rule.name for job in workflow.dag.jobs}
+    print("\n".join(console.answer(plan, rules)).strip("\n"), flush=True)
