@@ -8,7 +8,7 @@ from tailcast.pipeline.script import run
 
 import pandas as pd
 
-from tailcast.errors import no_usable_series
+from tailcast.errors import no_usable_series, why_none_ran
 from tailcast.evaluation.recommendation import recommend
 from tailcast.pipeline.outputs import write_csv
 from tailcast.reporting.answer import console_lines
@@ -24,10 +24,10 @@ def main(job: Any) -> None:
     for path in job.input.failures:
         for series, failures in json.loads(Path(path).read_text(encoding="utf-8")).items():
             if failures and series not in forecast:
-                unusable[series] = next(iter(failures.values()))
+                unusable[series] = why_none_ran(failures)
                 continue
             for model, reason in failures.items():
-                failed.setdefault(model, f"{model} is left out on {series}: {reason}")
+                failed.setdefault(model, f"On {series}, {model} {reason}")
     if job.input.forecasts and not tables:
         raise no_usable_series(unusable)
     rows = recommend(rows)

@@ -209,10 +209,11 @@ def _study(key: str, given: Config) -> StudySettings:
     horizon = given.get("horizon", 1)
     if horizon > 1 and key != "league":
         raise InputError(f"{where}.horizon: the papers forecast one day. Set it for the league.")
+    beside = ["square-root"] if horizon > 1 else []  # so that the report shows what it costs
     question = Question(
         levels=tuple(given["levels"]),
         tails=tuple(given.get("tails", ["lower"])),
-        variants=tuple(dict.fromkeys(["default", *given.get("variants", [])])),
+        variants=tuple(dict.fromkeys(["default", *given.get("variants", []), *beside])),
         horizon=horizon if horizon > 1 else None,
     )
     question.check_horizon(design.calendar or design.season, f"{where}.horizon")

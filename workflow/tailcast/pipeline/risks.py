@@ -7,6 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from tailcast.data.market import Market
+from tailcast.errors import why_none_ran
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.settings import Config
 from tailcast.rolling.design import Inputs
@@ -79,7 +80,7 @@ def remarks(
     if table["return"].count() == 0 and len(left_out) < len(risk.models):
         unusable = "It is too short to compare any forecast with its outcome."
     if table.empty and failures:
-        unusable = next(iter(failures.values()))
+        unusable = why_none_ran(failures)
     last_days = table.groupby("model")["date"].max()
     measured = last_days[[name in MODELS and bool(MODELS[name].needs) for name in last_days.index]]
     if len(measured) and measured.max() < last_days.max():

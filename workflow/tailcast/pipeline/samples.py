@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailcast.data.market import Market
-from tailcast.errors import InputError, ModelError
+from tailcast.errors import COULD_NOT_RUN, InputError, ModelError
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.settings import Design, Member, Period
 from tailcast.rolling.design import Inputs, Span
@@ -123,7 +123,7 @@ def _give_up(
 ) -> None:
     if not design.lenient:
         raise error
-    failures |= {model.name: str(error) for model in models}
+    failures |= {model.name: f"{COULD_NOT_RUN}{error}" for model in models}
 
 
 def last_measured_day(inputs: Inputs, window: int) -> pd.Timestamp | None:
