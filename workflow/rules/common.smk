@@ -56,13 +56,8 @@ def daily_and_sampled(wildcards):
     return str(GROUP / "sampled").format(**wildcards) if has_bars else []
 
 
-def read_groups(study):
-    return [f"{OUT}/series/{group}" for group in checked(PLAN.groups_of, study)]
-
-
 def contents_files(study):
-    groups = [f"{OUT}/{PORTFOLIO}"] if PLAN.has_portfolio else read_groups(study)
-    return [f"{group}/contents.json" for group in groups]
+    return checked(PLAN.contents_files, study)
 
 
 # After the files are read

@@ -10,6 +10,7 @@ from tailcast.errors import InputError, suggestion
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.catalogue import STUDIES
 from tailcast.pipeline.config import checked_config, plugin_files
+from tailcast.pipeline.contents import PORTFOLIO
 from tailcast.pipeline.datasets import DataSet, own_data, read_data_set
 from tailcast.pipeline.names import folder_name, series_keys, stem
 from tailcast.pipeline.settings import Config, Design, Period, Source, StudySettings
@@ -97,6 +98,12 @@ class Plan:
         return [
             key for key, group in self.groups.items() if any(self.uses(study, s) for s in group)
         ]
+
+    def contents_files(self, study: str) -> list[str]:
+        """Where the data steps record what they found for a study."""
+        if self.has_portfolio:
+            return [f"{self.folder}/{PORTFOLIO}/contents.json"]
+        return [f"{self.folder}/series/{group}/contents.json" for group in self.groups_of(study)]
 
     def files_to_supply(self, groups: Iterable[str]) -> dict[str, str]:
         """Those that no rule makes, each with what it should hold if that is known."""

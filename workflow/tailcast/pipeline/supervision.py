@@ -20,7 +20,7 @@ from typing import Any
 
 from tailcast.errors import InputError, suggestion
 from tailcast.pipeline import console, folder, locks
-from tailcast.pipeline.plan import Plan, paths_of, refuse_missing
+from tailcast.pipeline.plan import Plan, refuse_missing
 
 
 def checked(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -82,21 +82,32 @@ def _without_traceback() -> Iterator[None]:
 
 
 def _check_targets(workflow: Any, plan: Plan) -> None:
-    """Before anything is written or moved. A file as a target is checked by the rules."""
-    targets = list(workflow.dag_settings.targets) or ["all"]
+    """Before anything is written or moved."""
+    targets = list(workflow.dag_settings.targets)
     names = [rule.name for rule in workflow.rules]
     for word in targets:
         _refuse_misspelt(word, names)
-    studies = {target for target in targets if target in plan.studies}
-    if "all" in targets:
-        studies |= set(plan.run)
-    if "next_day" in targets:
-        studies.add("league")
-    plan.check_files(studies)
+    studies = {study for target in targets or ["all"] for study in _studies_behind(target, plan)}
+    plan.check_files([study for study in plan.studies if study in studies])
     if plan.pnl_file:
         refuse_missing({plan.pnl_file: ""})
-    if plan.data.own and not any(Path(path).exists() for path in paths_of(plan.data.sources)):
-        refuse_missing(dict.fromkeys(paths_of(plan.data.sources), ""))
+    if targets:
+        # Snakemake takes a file for up to date, whatever has changed, if the checkpoint behind it
+        # has lost its output. As a target, the checkpoint runs again.
+        read = [file for study in studies for file in plan.contents_files(study)]
+        workflow.dag_settings.targets = {*targets, *read}
+
+
+def _studies_behind(target: str, plan: Plan) -> list[str]:
+    """Those whose data a target needs. It is a rule's name or a file's path."""
+    name, path, results = target, Path(target).resolve(), Path(plan.folder).resolve()
+    if results in path.parents:
+        name = path.relative_to(results).parts[0]
+    if name in ("all", "render_report", "report.html", "scorecard.csv"):
+        return plan.run
+    if name in ("next_day", "contributions"):
+        name = "league"
+    return [name] if name in plan.studies else []
 
 
 def _refuse_misspelt(word: str, rules: Collection[str]) -> None:
