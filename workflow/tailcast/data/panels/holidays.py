@@ -9,7 +9,7 @@ import pandas as pd
 
 MOST = 0.7  # of a group's series, for a day to be the group's holiday
 BEYOND_LUCK = 10
-NEARLY_ALL = 0.9
+NEARLY_ALL = 0.8
 FEWEST_OWN_HOLIDAYS = 5
 LARGEST_HOLIDAY_SHARE = 0.1
 LONGEST_HOLIDAY = 6  # rows; a longer standstill of a few series is a halt
