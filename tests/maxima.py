@@ -25,8 +25,8 @@ class Case:
     target: float = 0.9
 
 
-def _garch(law):
-    return lambda block, _: fit(garch.Garch(garch.LAWS[law]), garch.windows(block))
+def _garch(law, equation="garch"):
+    return lambda block, _: fit(garch.recursion_of(law, equation), garch.windows(block))
 
 
 def _realized(law, measure):
@@ -56,6 +56,10 @@ _SHORT = [
 ]
 CASES = {
     **{f"garch-{law}": Case(_garch(law), _DAILY) for law in ("normal", "t", "ged")},
+    **{
+        f"{equation}-sstd": Case(_garch("sstd", equation), _DAILY + _SHORT)
+        for equation in ("gjr", "egarch", "aparch")
+    },
     "heavy": Case(lambda block, _: fit(garch.Heavy(), garch.windows(block, True)), _SHORT),
     "nig-dcs": Case(lambda block, _: nig_dcs.fit_daily(block), _BARS + _DAILY),
     **{f"nig-dcs-{m}min": Case(_slot(m), _BARS) for m in (10, 20, 30, 40)},

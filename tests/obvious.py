@@ -4,7 +4,7 @@ Nothing here shares code with the package: the densities are SciPy's.
 """
 
 import numpy as np
-from scipy import integrate, special, stats
+from scipy import integrate, optimize, signal, special, stats
 
 
 def nig(zeta, rho):
@@ -62,6 +62,67 @@ def simulate_garch(days, p, law, rng):
         r.append(p["mu"] + np.sqrt(h) * z)
         h = p["omega"] + p["alpha"] * h * z**2 + p["beta"] * h
     return np.array(r)
+
+
+def expectation(function, law, p):
+    pdf = innovation(law, p).pdf
+    halves = ((-np.inf, 0), (0, np.inf))
+    return sum(integrate.quad(lambda z: function(z) * pdf(z), *half)[0] for half in halves)
+
+
+def variance_equation(equation, p, law):
+    """The next variance, as a function of the day's variance, residual and regressor."""
+    mean_abs = expectation(abs, law, p)
+
+    def next_variance(h, e, x=0):
+        omega = p["omega"] + p.get("regressor", 0) * x
+        if equation == "egarch":
+            z = e / np.sqrt(h)
+            news = p["sign"] * z + p["size"] * (abs(z) - mean_abs)
+            return np.exp(omega + news + p["beta"] * np.log(h))
+        if equation == "aparch":
+            news = p["alpha"] * (abs(e) - p["gamma"] * e) ** p["delta"]
+            return (omega + news + p["beta"] * h ** (p["delta"] / 2)) ** (2 / p["delta"])
+        return omega + (p["alpha"] + p.get("gamma", 0) * (e < 0)) * e**2 + p["beta"] * h
+
+    return next_variance
+
+
+def variances(equation, p, law, first, r, x=None):
+    """Before each day, and after the last."""
+    step, h = variance_equation(equation, p, law), [first]
+    for t, e in enumerate(r - p["mu"]):
+        h.append(step(h[-1], e, 0 if x is None else x[t]))
+    return np.array(h)
+
+
+def simulate_equation(equation, p, law, z, first=1.0, x=None):
+    """Returns from the shocks `z`, whose first axis is time."""
+    step, h, r = variance_equation(equation, p, law), first, []
+    for t, shock in enumerate(z):
+        r.append(p["mu"] + np.sqrt(h) * shock)
+        h = step(h, np.sqrt(h) * shock, 0 if x is None else x[t])
+    return np.array(r)
+
+
+def quantile_loss(r, var, level):
+    return ((level - (r < -var)) * (r + var)).sum()
+
+
+def caviar(r, level, b1, b2, b3, b4):
+    """The VaR of each day and of the next."""
+    var = [-np.quantile(r[:300], level)]
+    for x in r:
+        var.append(b1 + b2 * var[-1] + b3 * max(x, 0) + b4 * max(-x, 0))
+    return np.array(var)
+
+
+def least_caviar_loss(r, level, b2, asymmetric):
+    """Given b2, the VaR is linear in the other coefficients: a linear programme finds them."""
+    news = [np.maximum(r, 0), np.maximum(-r, 0)] if asymmetric else [np.abs(r)]
+    x = signal.lfilter([0, 1], [1, -b2], [np.ones(len(r)), *news])
+    y = -r + np.quantile(r[:300], level) * b2 ** np.arange(len(r))
+    return -optimize.linprog(-y, A_eq=x, b_eq=np.zeros(len(x)), bounds=(-level, 1 - level)).fun
 
 
 def gram_charlier(z, s, k):

@@ -8,7 +8,7 @@ from scipy import integrate, stats
 import obvious
 from samples import evaluate
 from tailcast.distributions import nig
-from tailcast.distributions.empirical import Empirical, OrderStatistic, SimulatedNigSum
+from tailcast.distributions.empirical import Empirical, OrderStatistic, SimulatedNigSum, Weighted
 from tailcast.distributions.expansions import CornishFisher, FullCornishFisher, GramCharlier
 from tailcast.distributions.mixture import NormalMixture
 from tailcast.distributions.pareto import ParetoTails
@@ -61,6 +61,32 @@ def test_quantiles_and_tail_means_match_integrals(law, name, fields, values, sig
         assert integral(lambda z: z * pdf(sign * z), -np.inf, quantile) == pytest.approx(
             level * mean, rel=1e-6
         )
+
+
+@pytest.mark.parametrize(("law", "name", "fields", "values"), INNOVATIONS)
+def test_the_moments_that_variance_equations_use(law, name, fields, values):
+    def value(moment):
+        return evaluate(lambda x, p: x * moment(p), [1.0], law.parameters, values)[0][0]
+
+    below = obvious.expectation(lambda z: z * z * (z < 0), name, fields)
+    assert value(law.variance_below_zero) == pytest.approx(below, abs=1e-4)
+    mean_absolute = obvious.expectation(abs, name, fields)
+    assert value(law.mean_absolute) == pytest.approx(mean_absolute, abs=1e-4)
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["lower", "upper"])
+def test_a_weighted_sample_interpolates_in_cumulative_weight(sign):
+    rng = np.random.default_rng(0)
+    x, weights = np.sort(rng.normal(size=60)), rng.dirichlet(np.full(60, 5))
+    law = one_day(Weighted, ordered=x, weights=weights)
+    quantiles, means = (law if sign == 1 else law.mirrored()).tail(LEVELS)
+
+    def quantile(level):
+        return np.interp(level, weights[::sign].cumsum(), sign * x[::sign])
+
+    assert_allclose(quantiles[0], quantile(LEVELS))
+    midpoints = (np.arange(20_000) + 0.5) / 20_000
+    assert_allclose(means[0], quantile(LEVELS[:, None] * midpoints).mean(axis=1), rtol=1e-6)
 
 
 def nig_quantile(a, b, level):

@@ -13,10 +13,13 @@ from samples import simulated_bars
 from tailcast.models.registry import MODELS
 from tailcast.rolling.design import Inputs, Span
 from tailcast.rolling.loop import Part, roll
+from tailcast.rolling.question import Question
+from tailcast.rolling.risk import rebuilt
 
 PRICES = ["open", "high", "low", "close"]
 LEVELS = [0.25, 0.1, 0.05, 0.01, 0.001]
 WINDOW, DAYS, SHOCKED = 200, 241, 236
+ONE_SERIES = [name for name, model in MODELS.items() if not model.portfolio]
 
 
 @cache
@@ -30,7 +33,11 @@ def market(change=None):
         bars = bars[day <= SHOCKED]
     elif change:
         bars[PRICES] = (bars[PRICES] / 1000) ** change
-    return tailcast.load(bars)
+    loaded = tailcast.load(bars)
+    fear = 20 + np.random.default_rng(0).normal(size=DAYS).cumsum()
+    if change == "crash":
+        fear[SHOCKED:] += 30
+    return replace(loaded, daily=loaded.daily.assign(regressor=fear[: len(loaded.daily)]))
 
 
 def var(model, change=None, **options):
@@ -38,7 +45,7 @@ def var(model, change=None, **options):
     return forecasts.pivot(index="date", columns="level", values="var")[LEVELS]
 
 
-@pytest.mark.parametrize("model", tailcast.model_names())
+@pytest.mark.parametrize("model", ONE_SERIES)
 def test_no_look_ahead_any_units_and_growing_var(model):
     base, day = var(model), market().daily.index[SHOCKED]
     assert len(base) == DAYS - 1 - WINDOW
@@ -56,7 +63,7 @@ def test_no_look_ahead_any_units_and_growing_var(model):
         assert_allclose(var(model, factor, start=day) / factor, base.loc[day:], rtol=1e-4)
 
 
-@pytest.mark.parametrize("model", tailcast.model_names())
+@pytest.mark.parametrize("model", ONE_SERIES)
 def test_the_upper_tail_and_expected_shortfall(model):
     start = market().daily.index[-3]
     rows = tailcast.forecast(
@@ -69,18 +76,42 @@ def test_the_upper_tail_and_expected_shortfall(model):
 
 
 @pytest.mark.parametrize(
-    "model", ["garch-t", "rg-rsrk", "nig-dcs-40min", "harq", "rm-ewma-nig", "combined"]
-)
+    "model",
+    ["garch-t", "rg-rsrk", "nig-dcs-40min", "harq", "rm-ewma-nig", "combined", "aparch-evt",
+     "gjr-sstd-x", "hs-volatility", "caviar-as"],
+)  # fmt: skip
 def test_the_same_bits_however_the_days_are_split(model):
-    def scales(parts):
+    inputs, question = Inputs(market()), Question((0.05,))
+
+    def risks(parts):
         runs = (
-            roll(Inputs(market()), [MODELS[model]], Span(120), 0, Part(i, parts))
+            roll(inputs, [MODELS[model]], Span(120), 0, Part(i, parts), question)
             for i in range(parts)
         )
-        return np.concatenate([block.predictive.scale for run in runs for block in run])
+        blocks = (block.predictive for run in runs for block in run)
+        return np.hstack([block.risk(np.array([0.05]), "lower")[:2] for block in blocks])
 
-    assert_array_equal(scales(1), scales(3))
-    assert_array_equal(scales(1), scales(7))
+    assert_array_equal(risks(1), risks(3))
+    assert_array_equal(risks(1), risks(7))
+
+
+@pytest.mark.parametrize("model", [name for name in ONE_SERIES if MODELS[name].rebuild])
+def test_a_rebuilt_law_has_the_same_bits_from_any_first_day(model):
+    inputs = Inputs(market("crash"))
+    (run,) = roll(inputs, [MODELS[model]], Span(WINDOW), 0)
+    for days in (slice(None), slice(5, 6), slice(11, None)):
+        fitted = run.predictive[days]
+        stored = replace(run, dates=run.dates[days], predictive=replace(fitted, law=None))
+        law = rebuilt(stored, inputs, 0).predictive.law
+        assert type(law) is type(fitted.law)
+        for name, values in vars(fitted.law).items():
+            assert_array_equal(getattr(law, name), values, strict=True)
+
+
+def test_the_first_release_s_models_lead_the_list():
+    assert tailcast.model_names()[:36:7] == [
+        "nig-dcs", "rgarch-ged-rv", "char", "garch-normal", "rg-rsrk", "combined",
+    ]  # fmt: skip
 
 
 def test_calendar_and_season_do_not_look_ahead():

@@ -23,7 +23,11 @@ from tailcast.rolling.variants import apply_variant
 
 GARCH = {"mu": 3e-4, "omega": 4e-6, "alpha": 0.08, "beta": 0.88, "nu": 6.0}
 RETURNS = obvious.simulate_garch(1200, GARCH, "t", np.random.default_rng(0))
-ON_CLOSES = [name for name, model in MODELS.items() if not model.needs]
+ON_CLOSES = [
+    name
+    for name, model in MODELS.items()
+    if not (model.needs or model.regressor or model.portfolio)
+]
 
 
 def test_260_returns_and_a_window_of_250_give_ten_labelled_forecasts():

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import obvious
+from gradients import assert_exact_gradient
 from samples import dcs_estimates, first, one_window
 from tailcast.estimation.recursion import Windows
 from tailcast.estimation.rolling import fit
@@ -33,24 +34,13 @@ REALIZED = {
 DCS = np.array([[0.1, 0.6, 0.03], [0.0, 0.95, 0.06], [0.3, 0.8, 0.1], [-0.15, 0.7, 0.04]]).T
 
 
-def assert_exact_gradient(fits):
-    size, rows = fits.theta.shape[1], np.zeros(fits.theta.shape[1], int)
-    theta = 0.97 * fits.theta + 0.002
-    above, below = (
-        fits.likelihood(theta + sign * 1e-6 * np.eye(size), rows)[0] for sign in (1, -1)
-    )
-    assert_allclose(
-        fits.likelihood(theta, rows[:1])[1][0], (above - below) / 2e-6, atol=2e-3, rtol=1e-5
-    )
-
-
 def assert_recovered(found, truth):
     for name, value in truth.items():
         tolerance = {"nu": 0.12 * value, "zeta": 0.2, "beta1": 0.15, "gamma1": 0.2}.get(name, 0.03)
         assert found[name] == pytest.approx(value, abs=tolerance), name
 
 
-@pytest.mark.parametrize("law", garch.LAWS)
+@pytest.mark.parametrize("law", ["normal", "t", "ged"])
 def test_garch(law):
     truth = GARCH | SHAPES[law]
     r = obvious.simulate_garch(20_000, truth, law, np.random.default_rng(1))

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import obvious
 import tailcast
 from maxima import CASES, shortfalls
-from samples import first, hit_counts, one_window, public_series
+from samples import closes, first, hit_counts, one_window, public_series
 from tailcast.estimation.recursion import Parameter
 from tailcast.estimation.rolling import fit
-from tailcast.models import garch, har, realized_garch, realized_moments
+from tailcast.models import caviar, garch, har, realized_garch, realized_moments
 from tailcast.models.extreme_value import fit_pareto
 from tailcast.models.inference import garch_errors, realized_garch_errors
 from tailcast.models.registry import MODELS
@@ -27,12 +28,60 @@ def reference(real_data, name):
 def test_the_garch_benchmark_of_fiorentini_calzolari_and_panattoni(real_data):
     block = one_window({"return": reference(real_data, "dmbp")["V1"]})
     found = first(garch.garch(block, "normal").parameters)
-    assert found.pop("loglik") == pytest.approx(-1106.6079, abs=1e-4)
-    assert_allclose(list(found.values()), [-0.00619041, 0.0107613, 0.153134, 0.805974], rtol=2e-5)
+    assert found["loglik"] == pytest.approx(-1106.6079, abs=1e-4)
+    estimates = [found[name] for name in ("mu", "omega", "alpha", "beta")]
+    assert_allclose(estimates, [-0.00619041, 0.0107613, 0.153134, 0.805974], rtol=2e-5)
     errors = garch_errors(block, fit(garch.Garch(garch.Normal), garch.windows(block)))
     assert_allclose(
         list(errors.values()), [0.00918935, 0.00649319, 0.0535317, 0.0724614], rtol=1e-3
     )
+
+
+def test_fit_gives_that_benchmark_in_the_units_of_the_data(real_data):
+    found = tailcast.fit(closes(reference(real_data, "dmbp")["V1"] / 100), "garch-normal")
+    in_percent = found.parameters.mul([100, 100**2, 1, 1], axis=0)
+    assert_allclose(in_percent["estimate"], [-0.00619041, 0.0107613, 0.153134, 0.805974], rtol=2e-5)
+    assert_allclose(in_percent["error"], [0.00918935, 0.00649319, 0.0535317, 0.0724614], rtol=1e-3)
+    assert found.loglik - 1974 * np.log(100) == pytest.approx(-1106.6079, abs=1e-4)
+
+
+def test_the_egarch_benchmark_of_rugarch(real_data):
+    block = one_window({"return": reference(real_data, "dmbp")["V1"]})
+    found = first(garch.garch(block, "normal", equation="egarch").parameters)
+    estimates = [found[name] for name in ("mu", "omega", "sign", "size", "beta")]
+    assert_allclose(estimates, [-0.01168, -0.12634, -0.03846, 0.33306, 0.91265], atol=4e-4)
+
+
+def test_the_aparch_benchmark_of_laurent(real_data):
+    block = one_window({"return": reference(real_data, "nikkei")["value"]})
+    found = first(garch.garch(block, "normal", equation="aparch").parameters)
+    estimates = [found[name] for name in ("mu", "omega", "alpha", "gamma", "beta", "delta")]
+    assert_allclose(estimates, [0.04016, 0.04028, 0.15189, 0.46892, 0.84713, 1.33403], rtol=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("level", "asymmetric", "loss", "coefficients"),
+    [
+        (0.05, False, 551.29, None),
+        (0.05, True, 548.30, [0.0760, 0.9326, 0.0398, 0.1218]),
+        (0.01, True, 169.22, [0.3734, 0.7995, 0.2779, 0.4569]),
+    ],
+)
+def test_caviar_on_general_motors(real_data, level, asymmetric, loss, coefficients):
+    r = reference(real_data, "caviar")["GM"].to_numpy()[:2892]
+    fits = caviar.fit_level(r[None] / r.std(), level, asymmetric)
+    b = [fits["b1"][0] * r.std(), fits["b2"][0], fits["b3"][0], fits["b4"][0]]
+    var = obvious.caviar(r, level, *b)[:-1]
+    assert loss - 0.03 < obvious.quantile_loss(r, var, level) < loss + 0.01
+    if coefficients:
+        assert_allclose(b, coefficients, atol=2e-3)
+
+
+def test_the_hits_of_mcneil_and_frey_on_bmw(real_data):
+    market = closes(reference(real_data, "bmw")["return"])
+    rows = tailcast.forecast(market, "garch-evt", window=1000, levels=[0.05, 0.01, 0.005])
+    assert len(rows) == 3 * 5146
+    assert_allclose(hit_counts(rows), [260, 47, 28], atol=8)
 
 
 def test_realized_garch_on_spy(real_data):
