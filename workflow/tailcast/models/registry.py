@@ -149,6 +149,14 @@ _MODELS = [
     ),
     Model("caviar-sav", "CAViaR-SAV", "caviar.caviar", {"asymmetric": False}, per_level=True),
     Model("caviar-as", "CAViaR-AS", "caviar.caviar", {"asymmetric": True}, per_level=True),
+    Model(
+        "dcc-fhs",
+        "DCC-FHS",
+        "dcc.dcc_fhs",
+        portfolio=True,
+        rebuild="dcc.rebuild",
+        ahead="dcc_paths.ahead",
+    ),
     # Wang, Yan and Huang's RG-SK, climbed from their printed estimates alone
     Model(
         "rg-sk-printed",
