@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from samples import ROOT
-from tailcast.estimation.adjoint import differentiate
+from tailcast.estimation.adjoint import differentiate, trace
 from tailcast.estimation.recursion import Parameter, Recursion, Search, Windows
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import log
@@ -50,7 +50,7 @@ def test_a_window_gives_the_same_bits_in_any_company():
 
 
 def test_a_kernel_is_named_after_its_formulas():
-    names = [differentiate(LogMean(shift)).digest() for shift in (0.0, 1.0, 0.0)]
+    names = [differentiate(trace(LogMean(shift))).digest() for shift in (0.0, 1.0, 0.0)]
     assert names[0] == names[2] != names[1]
 
 
@@ -61,8 +61,7 @@ from tailcast.models import nig_dcs
 y = np.random.default_rng(0).standard_t(5, 300)
 fits = nig_dcs.fit_daily(one_window({"return": y}))
 mean, b, c = dcs_estimates(fits)
-kernel = fits.likelihood._kernel
-assembly = kernel.inspect_asm(kernel.signatures[0])
+assembly = fits.likelihood.compiled.gradient.function.assembly()
 print(fits["loglik"][0], obvious.nig_dcs(y / y.std(), mean, b, c)[0],
       *(len(re.findall(rf"(?:mul|add|div|sqrt)\\w*{kind}\\b", assembly)) for kind in ("pd", "sd")))
 """

@@ -1,4 +1,4 @@
-"""A recursion as five lists of assignments, which yield its log-likelihood and exact gradient.
+"""A recursion as lists of assignments, which yield its results, or its exact gradient.
 
 The filter runs forwards through the window. The derivative of the log-likelihood with respect to
 each state then runs backwards through it, so the gradient costs about two more passes however
@@ -7,89 +7,105 @@ many parameters there are.
 
 from dataclasses import dataclass
 from functools import partial
-from hashlib import sha256
 
+from tailcast.estimation.log_sums import take_out_logs
 from tailcast.estimation.recursion import Names, Recursion
-from tailcast.estimation.symbols import Symbol, ancestry, as_symbol, node, pull_back
+from tailcast.estimation.symbols import (
+    Assignments,
+    Symbol,
+    ancestry,
+    as_symbol,
+    digest,
+    feeding,
+    is_leaf,
+    node,
+    pull_back,
+    variable,
+)
 
-Assignments = dict[Symbol, Symbol]
 _COSTLY = ("function", "sqrt", "reciprocal")
 
 
 @dataclass(frozen=True)
-class Program:
-    inputs: dict[str, Symbol]  # the parameters in order, then the constants
+class Filter:
+    parameters: dict[str, Symbol]
+    constants: dict[str, Symbol]
     columns: dict[str, Symbol]
     start: Assignments
     forward: Assignments  # once a day
     results: dict[str, Symbol]
+    recorded: dict[str, Symbol]
+
+    def inputs(self) -> list[list[Symbol]]:
+        return [list(named.values()) for named in (self.parameters, self.constants, self.columns)]
+
+    def digest(self) -> str:
+        outputs = list(self.results.values()), list(self.recorded.values())
+        return digest(*self.inputs(), self.start, self.forward, *outputs)
+
+
+@dataclass(frozen=True)
+class Gradient:
+    filter: Filter
+    start: Assignments
+    forward: Assignments  # once a day
+    settle: list[Assignments]  # after the last day, in turn
+    loglik: Symbol
     turn: Assignments  # between the passes
     backward: Assignments  # once a day, last day first
     gradient: list[Symbol]
-    recorded: dict[str, Symbol]
-    taped: list[Symbol]  # stored each day for the backward pass; the recorded states come first
+    taped: list[Symbol]  # stored each day for the backward pass
 
     def digest(self) -> str:
-        """A name that changes with any formula, so that a cached kernel is never stale."""
-        roots = [*self.inputs.values(), *self.columns.values(), *self.results.values()]
-        for assignments in (self.start, self.forward, self.turn, self.backward):
-            roots += [*assignments, *assignments.values()]
-        roots += [*self.gradient, *self.taped]
-        place = {y: i for i, y in enumerate(ancestry(roots, _is_leaf))}
-        lines = [(y.operation, y.payload, [place[x] for x in y.operands]) for y in place]
-        return sha256(repr((lines, [place[y] for y in roots])).encode()).hexdigest()
+        passes = self.start, self.forward, *self.settle, self.turn, self.backward
+        return digest(*self.filter.inputs(), *passes, [self.loglik], self.gradient, self.taped)
 
 
-def _is_leaf(y: Symbol) -> bool:
-    return not y.operands
-
-
-def _is_given_to_a_day(y: Symbol) -> bool:
-    """Whatever is the same on all days is differentiated once, outside the loop."""
-    return _is_leaf(y) or not y.varies
-
-
-def _variable(kind: str, name: object) -> Symbol:
-    return node("variable", payload=(kind, name))
-
-
-def differentiate(recursion: Recursion) -> Program:
-    inputs = {p.name: node("input", payload=p.name) for p in recursion.parameters}
-    parameters = list(inputs.values())
+def trace(recursion: Recursion) -> Filter:
+    """Run the recursion's methods once, on symbols."""
+    parameters = {p.name: node("input", payload=p.name) for p in recursion.parameters}
+    inputs = dict(parameters)
     columns: dict[str, Symbol] = {}
     p = Names(lambda name: inputs.setdefault(name, node("input", payload=name)))
-    day = Names(lambda name: columns.setdefault(name, _variable("day", name)))
-    state = Names(partial(_variable, "state"))
+    day = Names(lambda name: columns.setdefault(name, variable("day", name)))
+    state = Names(partial(variable, "state"))
 
     start = {state[name]: as_symbol(y) for name, y in recursion.start(p).items()}
     forward = {state[name]: as_symbol(y) for name, y in recursion.step(p, state, day).items()}
     results = {name: as_symbol(y) for name, y in recursion.finish(p, state).items()}
+    constants = {name: x for name, x in inputs.items() if name not in parameters}
+    recorded = {name: state[name] for name in recursion.recorded}
+    return Filter(parameters, constants, columns, start, forward, results, recorded)
+
+
+def differentiate(program: Filter) -> Gradient:
+    loglik = program.results["loglik"]
+    sums = take_out_logs(program.start, program.forward, loglik)
+    start, forward = sums.start, sums.forward
 
     zero = as_symbol(0)
-    adjoint = {x: _variable("adjoint", x.payload) for x in start}
-    at_end = pull_back([(results["loglik"], as_symbol(1))], _is_given_to_a_day)
+    adjoint = {x: variable("adjoint", x.payload) for x in start}
+    at_end = pull_back([(loglik, as_symbol(1))], _is_given_to_a_day)
+    at_end = pull_back([(sums.wholes.get(y, y), w) for y, w in at_end.items()], _is_given_to_a_day)
     daily = pull_back([(forward[x], adjoint[x]) for x in start], _is_given_to_a_day)
     fixed = [y for y in {**at_end, **daily} if not y.varies]
-    total = {y: _variable("total", i) for i, y in enumerate(fixed)}
+    total = {y: variable("total", i) for i, y in enumerate(fixed)}
 
-    turn = {variable: at_end.get(y, zero) for y, variable in (adjoint | total).items()}
+    turn = {carrier: at_end.get(y, zero) for y, carrier in (adjoint | total).items()}
     backward = {adjoint[x]: daily.get(x, zero) for x in start}
     backward |= {total[y]: total[y] + daily[y] for y in fixed if y in daily}
-    at_start = pull_back([*((start[x], adjoint[x]) for x in start), *total.items()], _is_leaf)
+    at_start = pull_back([*((start[x], adjoint[x]) for x in start), *total.items()], is_leaf)
+    gradient = [at_start.get(x, zero) for x in program.parameters.values()]
+    backward = feeding(backward, gradient)
 
-    costly = {y for y in ancestry(forward.values(), _is_given_to_a_day) if y.operation in _COSTLY}
+    first, each_day, logs = sums.as_products()
+    settle = [logs, sums.wholes]
+    costly = {y for y in ancestry(each_day.values(), _is_given_to_a_day) if y.operation in _COSTLY}
     needed = ancestry(backward.values(), lambda y: _is_given_to_a_day(y) or y in costly)
-    recorded = {name: state[name] for name in recursion.recorded}
     taped = [y for y in needed if y.varies and (y in start or y in costly)]
-    return Program(
-        inputs=inputs,
-        columns=columns,
-        start=start,
-        forward=forward,
-        results=results,
-        turn=turn,
-        backward=backward,
-        gradient=[at_start.get(x, zero) for x in parameters],
-        recorded=recorded,
-        taped=list(dict.fromkeys([*recorded.values(), *taped])),
-    )
+    return Gradient(program, first, each_day, settle, loglik, turn, backward, gradient, taped)
+
+
+def _is_given_to_a_day(y: Symbol) -> bool:
+    """Whatever is the same on all days is differentiated once, outside the loop."""
+    return is_leaf(y) or not y.varies

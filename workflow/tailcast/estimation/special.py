@@ -10,13 +10,13 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy.special import k0e, k1e
 
 from tailcast.estimation.symbols import (
     Symbol,
     Value,
     as_symbol,
     clip,
+    held,
     node,
     sqrt,
     where,
@@ -47,11 +47,11 @@ def exp(x: Symbol) -> Symbol:
 
 def log(x: Symbol) -> Symbol:
     """ln x = k ln 2 + 2 atanh((m - 1) / (m + 1)), where x = 2^k m and m is near 1."""
-    k = node("exponent", x)
-    m = x * node("power_of_two", -k)
+    k, m = node("exponent", x), node("mantissa", x)
     s = (m - 1) / (m + 1)
     series = s * _polynomial(s * s, [2 / (2 * i + 1) for i in range(9)])
-    return with_derivative(where(x > 0, k * math.log(2) + series, math.nan), x, lambda _: 1 / x)
+    value = where(x > 0, k * math.log(2) + series, math.nan)
+    return with_derivative(value, x, lambda _: 1 / x, name="log")
 
 
 def log_gamma(x: Symbol) -> Symbol:
@@ -68,13 +68,16 @@ def bessel_terms(x: Symbol) -> tuple[Symbol, Symbol]:
     t = w * (2 / _W_MAX) - 1
     for_log, for_ratio = _bessel_coefficients()
     ratio = with_derivative(_polynomial(t, for_ratio), x, lambda r: r * r + r / x - 1)
-    log_k1 = _polynomial(t, for_log) - x - log(x * x * w)
-    return with_derivative(log_k1, x, lambda _: -ratio - 2 / x), ratio
+    # The first term carries the whole slope, which leaves the log free to join a running product.
+    smooth = with_derivative(_polynomial(t, for_log) - x, x, lambda _: -ratio - 2 / x)
+    return smooth - log(held(x * x * w)), ratio
 
 
 @cache
 def _bessel_coefficients() -> tuple[list[float], list[float]]:
     """Chebyshev interpolants of SciPy's functions in w, with both asymptotes divided out."""
+    from scipy.special import k0e, k1e
+
     t = chebyshev.chebpts1(24)
     w = (t + 1) * _W_MAX / 2
     x = (_BEND / w - _BEND) ** 2

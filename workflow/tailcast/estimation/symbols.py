@@ -7,10 +7,12 @@ a graph, which `pull_back` differentiates exactly and `kernel` turns into machin
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from hashlib import sha256
 from itertools import count
 from typing import TypeAlias
 
 Value: TypeAlias = "Symbol | float"
+Assignments: TypeAlias = "dict[Symbol, Symbol]"  # the next value of each variable
 
 _NODES: dict[tuple[object, ...], Symbol] = {}
 _ORDER = count()
@@ -39,6 +41,10 @@ class Symbol:
         return node("sub", other, self)
 
     def __mul__(self, other: Value) -> Symbol:
+        if other is self and self.operation == "mul":
+            x, y = self.operands
+            if y.operation == "reciprocal" and y.operands[0].operation == "sqrt":
+                return x * x / y.operands[0].operands[0]  # (x / sqrt h)^2 needs no root
         return node("mul", self, other)
 
     def __truediv__(self, other: Value) -> Symbol:
@@ -62,6 +68,9 @@ class Symbol:
     def __gt__(self, other: Value) -> Symbol:
         return node("less", other, self)
 
+    def __and__(self, other: Symbol) -> Symbol:
+        return node("and", self, other)
+
     def __bool__(self) -> bool:
         raise TypeError("a formula cannot branch on data: use where(condition, a, b)")
 
@@ -82,6 +91,11 @@ def as_symbol(value: Value) -> Symbol:
     return value if isinstance(value, Symbol) else node("number", payload=float(value))
 
 
+def variable(kind: str, name: object) -> Symbol:
+    """A number that changes from day to day."""
+    return node("variable", payload=(kind, name))
+
+
 def where(condition: Symbol, then: Value, otherwise: Value) -> Symbol:
     return node("where", condition, then, otherwise)
 
@@ -100,12 +114,19 @@ def clip(x: Symbol, low: Value, high: Value) -> Symbol:
     return where(below_high < low, low, below_high)
 
 
-def with_derivative(value: Symbol, x: Symbol, derivative: Callable[[Symbol], Symbol]) -> Symbol:
+def held(x: Symbol) -> Symbol:
+    """`x`, taken for a constant by the chain rule."""
+    return node("held", x)
+
+
+def with_derivative(
+    value: Symbol, x: Symbol, derivative: Callable[[Symbol], Symbol], name: str = ""
+) -> Symbol:
     """`value`, a function of `x` alone, whose slope is `derivative(value)`.
 
     This spares differentiating the polynomial that approximates a special function.
     """
-    result = node("function", value, x)
+    result = node("function", value, x, payload=name)
     _SLOPES[result] = derivative
     return result
 
@@ -148,6 +169,30 @@ def ancestry(roots: Iterable[Symbol], stop: Callable[[Symbol], bool]) -> list[Sy
             stack.append((y, True))
             stack.extend((x, False) for x in reversed(y.operands))
     return list(seen)
+
+
+def is_leaf(y: Symbol) -> bool:
+    return not y.operands
+
+
+def feeding(assignments: Assignments, outputs: Iterable[Symbol]) -> Assignments:
+    """Those of a loop's assignments that `outputs` depend on, after any number of rounds."""
+    needed: set[Symbol] = set()
+    formulas = list(outputs)
+    while formulas:
+        found = [x for x in ancestry(formulas, is_leaf) if x in assignments and x not in needed]
+        needed.update(found)
+        formulas = [assignments[x] for x in found]
+    return {x: y for x, y in assignments.items() if x in needed}
+
+
+def digest(*parts: list[Symbol] | Assignments) -> str:
+    """A name that changes with any formula, so that a cached kernel is never stale."""
+    lists = [[*part, *part.values()] if isinstance(part, dict) else part for part in parts]
+    place = {y: i for i, y in enumerate(ancestry([y for part in lists for y in part], is_leaf))}
+    lines = [(y.operation, y.payload, [place[x] for x in y.operands]) for y in place]
+    roots = [[place[y] for y in part] for part in lists]
+    return sha256(repr((lines, roots)).encode()).hexdigest()
 
 
 def pull_back(
