@@ -78,6 +78,10 @@ class Recursion(ABC):
         constant is fed back as that constant for one more climb, in windows with missing data.
         """
 
+    def draw(self, p: Names, state: Names, shock: Names) -> Formulas:
+        """For simulation: the columns that `step` reads, `r` among them, from the day's shocks."""
+        raise NotImplementedError(f"{type(self).__name__} cannot be simulated")
+
 
 @dataclass(frozen=True)
 class Windows:

@@ -23,6 +23,7 @@ from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import SMALLEST_BESSEL_ARGUMENT, exp
 from tailcast.estimation.symbols import Symbol, clip, known, sqrt, where
 from tailcast.rolling.history import Block
+from tailcast.rolling.paths import Shocks, simulate_sums
 from tailcast.rolling.predictive import Predictive, worst
 
 STATE_BOUNDS = {
@@ -92,11 +93,28 @@ class Daily(_ScoreDriven):
     )
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
-        e = exp(state.eta)
-        sech = 2 * e / (1 + e**2)
         error = where(known(day.r), day.r, 0) - state.mu
-        scores = nig.scores(error, state.lam, state.v, 1 - 2 / (1 + e**2), sech)
+        scores = nig.scores(error, state.lam, state.v, *_tanh_and_sech(state.eta))
         return self.driven(p, state, day, scores, state.lam)
+
+    def draw(self, p: Names, state: Names, shock: Names) -> Formulas:
+        """r = mu + delta (alpha delta w tanh eta + sqrt(w) z), with w inverse Gaussian.
+
+        w is one of two roots, as in Michael, Schucany and Haas (1976). The seasonal term is taken
+        at its mean of zero.
+        """
+        tanh, sech = _tanh_and_sech(state.eta)
+        a = exp(state.v)
+        mean = 1 / (a * sech)
+        k = mean * shock.normal**2
+        root = 1 + k / 2 + sqrt(k + k**2 / 4)
+        w = mean * where(shock.uniform * (1 + root) < root, 1 / root, root)
+        return {"r": state.mu + (a * tanh * w + sqrt(w) * shock.z) / exp(-state.lam), "season": 0}
+
+
+def _tanh_and_sech(eta: Symbol) -> tuple[Symbol, Symbol]:
+    e = exp(eta)
+    return 1 - 2 / (1 + e**2), 2 * e / (1 + e**2)
 
 
 @dataclass(frozen=True)
@@ -188,8 +206,23 @@ def daily(block: Block) -> Predictive:
     fits = fit_daily(block)
     states = _states(block, fits)
     parameters = _reported(block, fits) | {"score_" + f: _score(block, fits, f) for f in STATES}
+    parameters |= {"state_" + f: states[f] for f in STATES}  # in the fit's units, for `ahead`
     distribution = nig.standardise(*_nig_parameters(states, block.unit()))
     return Predictive(*distribution, fits.status, parameters)
+
+
+def ahead(block: Block, predictive: Predictive, horizon: int) -> Predictive:
+    """Of the daily model: each simulated return moves all four states by its scores."""
+    fitted, unit = predictive.parameters, block.unit()
+    parameters = {
+        **fitted,
+        "mean_mu": fitted["mean_mu"] / unit,
+        "mean_lam": fitted["mean_lam"] - np.log(unit),
+    }
+    states = {f: fitted["state_" + f] for f in STATES}
+    shocks = {"z": Shocks.normal(), "normal": Shocks.normal(), "uniform": Shocks.uniform()}
+    sums = simulate_sums(Daily(), parameters, states, shocks, block.seeds(), horizon)
+    return Predictive(np.zeros(len(block)), unit, sums, predictive.status)
 
 
 def parametric_sum(block: Block, minutes: int) -> Predictive:

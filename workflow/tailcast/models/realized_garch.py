@@ -23,6 +23,7 @@ from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import exp, log
 from tailcast.estimation.symbols import Symbol, clip, known, where
 from tailcast.rolling.history import Block, centred
+from tailcast.rolling.paths import Shocks, simulate_sums
 from tailcast.rolling.predictive import Predictive
 
 LAWS: dict[str, type[Innovation]] = {
@@ -49,12 +50,15 @@ def variance_step(p: Names, state: Names, day: Names) -> tuple[Symbol, Formulas]
     """The day's z, and the next states of the variance and measurement equations."""
     z = (where(known(day.r), day.r, p.mu) - p.mu) * exp(-0.5 * state.log_h)
     regressors = (state.log_h, z, z**2 - 1)
-    # The leverage term is a parabola: keep one wild z from carrying a stand-in far with it.
-    expected = clip(VARIANCE.expected(p, *regressors), -5, 5)
-    log_x = where(known(day.log_x), day.log_x, expected)
+    log_x = where(known(day.log_x), day.log_x, _expected_log_x(p, state, z))
     log_h = clip(p.alpha0 + p.alpha1 * state.log_h + p.alpha2 * log_x, -15, 15)
     log_h = where(known(day.r), log_h, state.log_h)  # it rests in a halt
     return z, {"log_h": log_h, **VARIANCE.add(state, known(day.log_x), day.log_x, *regressors)}
+
+
+def _expected_log_x(p: Names, state: Names, z: Symbol) -> Symbol:
+    """The leverage term is a parabola: keep one wild z from carrying ln x far with it."""
+    return clip(VARIANCE.expected(p, state.log_h, z, z**2 - 1), -5, 5)
 
 
 def add_return(state: Names, day: Names, log_density: Symbol) -> Formulas:
@@ -96,6 +100,12 @@ class RealizedGarch(Recursion):
     def finish(self, p: Names, state: Names) -> Formulas:
         return variance_results(p, state) | self.law.estimates(p)
 
+    def draw(self, p: Names, state: Names, shock: Names) -> Formulas:
+        return {
+            "r": p.mu + exp(0.5 * state.log_h) * shock.z,
+            "log_x": _expected_log_x(p, state, shock.z) + p.omega_sd * shock.u,
+        }
+
 
 def windows(block: Block, measure: str = "rv") -> Windows:
     r = block.traded() / block.unit()[:, None]
@@ -109,10 +119,16 @@ def fit_block(block: Block, law: str, measure: str) -> Fits:
     return fit(RealizedGarch(LAWS[law]), windows(block, measure))
 
 
+def _levels(block: Block, measure: str) -> tuple[np.ndarray, np.ndarray]:
+    """What the fit has taken off ln h and ln x."""
+    log_x = block.windows(np.log(block.history.columns[measure]))
+    return 2 * np.log(block.unit()), np.nanmean(log_x, axis=1)
+
+
 def in_data_units(block: Block, fits: Fits, measure: str = "rv") -> dict[str, np.ndarray]:
     """The results of a fit, with the paper's intercepts and log-likelihoods."""
     unit = block.unit()
-    level_h, level_x = 2 * np.log(unit), np.nanmean(np.log(block[measure]), axis=1)
+    level_h, level_x = _levels(block, measure)
     logliks = ("loglik", "loglik_r", "loglik_r_rv")
     return fits.results | {
         "mu": fits["mu"] * unit,
@@ -128,3 +144,22 @@ def realized_garch(block: Block, law: str, measure: str = "rv") -> Predictive:
     results = in_data_units(block, fits, measure)
     innovation = LAWS[law](**{field.name: fits[field.name] for field in fields(LAWS[law])})
     return Predictive(results["mu"], np.exp(results["log_h"] / 2), innovation, fits.status, results)
+
+
+def ahead(
+    block: Block, predictive: Predictive, horizon: int, law: str, measure: str = "rv"
+) -> Predictive:
+    """Returns and measures are simulated together, with z from the law and u normal."""
+    fitted, unit = predictive.parameters, block.unit()
+    level_h, level_x = _levels(block, measure)
+    parameters = {
+        **fitted,
+        "mu": fitted["mu"] / unit,
+        "alpha0": fitted["alpha0"] - (1 - fitted["alpha1"]) * level_h + fitted["alpha2"] * level_x,
+        "omega0": fitted["omega0"] - level_x + fitted["omega1"] * level_h,
+    }
+    states = {"log_h": fitted["log_h"] - level_h}
+    shocks = {"z": Shocks.of(predictive.law), "u": Shocks.normal()}
+    recursion = RealizedGarch(LAWS[law])
+    sums = simulate_sums(recursion, parameters, states, shocks, block.seeds(), horizon)
+    return Predictive(np.zeros(len(block)), unit, sums, predictive.status)
