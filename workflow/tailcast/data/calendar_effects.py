@@ -10,15 +10,10 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data.market import Market
+from tailcast.data.settings import POWERS
 
 KINDS = ("ordinary", "weekend", "vacation")
 FEWEST_DAYS = 10  # a kind with fewer days is left as it is
-
-# The power of the return's unit that each column carries.
-_POWERS = {
-    "open_to_close": 1, "rv": 2, "bpv": 2, "jump": 2, "rv_up": 2, "rv_down": 2, "rrv": 2,
-    "m3": 3, "m4": 4, "rq": 4,
-}  # fmt: skip
 
 
 def day_kinds(dates: pd.DatetimeIndex) -> pd.Series:
@@ -50,9 +45,12 @@ def remove_effects(market: Market, effects: pd.DataFrame) -> Market:
     daily = market.daily.copy()
     factors = by_day(effects, daily.index)
     daily["return"] = (daily["return"] - factors["shift"]) / factors["stretch"]
-    for column in daily.columns.intersection(list(_POWERS)):
-        daily[column] /= factors["stretch"] ** _POWERS[column]
+    for column in daily.columns.intersection(list(POWERS)).drop("return"):
+        daily[column] /= factors["stretch"] ** POWERS[column]
     intraday = market.intraday
     if intraday is not None:
         intraday = intraday.div(factors["stretch"].reindex(intraday.index), axis=0)
-    return replace(market, daily=daily, intraday=intraday)
+    assets = market.assets
+    if assets is not None:
+        assets = assets.sub(factors["shift"], axis=0).div(factors["stretch"], axis=0)
+    return replace(market, daily=daily, intraday=intraday, assets=assets)

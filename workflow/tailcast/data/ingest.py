@@ -8,13 +8,17 @@ import pandas as pd
 import pyarrow as pa
 
 from tailcast.data.joining import join_bars, join_days
-from tailcast.data.notes import Note, Notes, count, listing
+from tailcast.data.look_ahead import without_look_ahead
+from tailcast.data.misreads import check_prices, check_settings_used, check_units
+from tailcast.data.notes import Note, Notes, count, iso_dates, listing
 from tailcast.data.reading.formats import from_pandas, read_tables
 from tailcast.data.reading.quotes import Quotes, read_quotes
+from tailcast.data.regressor import by_day
 from tailcast.data.session import (
     DAY,
     OPENING_DAYS,
     Session,
+    ends_with_print,
     epoch_seconds,
     exchange_zone,
     infer_session,
@@ -37,6 +41,7 @@ class Prices(Stored):
             number of seconds traded that day when the bar ends.
         hours, bar_seconds, stamps: The parts of `session`.
         missing_days: ISO dates known to be trading days, though the files may have no price.
+        regressor: The one column `regressor`, on the days that its own file has.
     """
 
     days: pd.DataFrame
@@ -46,6 +51,7 @@ class Prices(Stored):
     stamps: str = ""
     missing_days: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
+    regressor: pd.DataFrame | None = None
 
     @property
     def session(self) -> Session:
@@ -74,32 +80,61 @@ def ingest_frame(data: pd.DataFrame | pd.Series, settings: SeriesSettings) -> Pr
 
 def joined_prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) -> Prices:
     """The files of one series, cut to its dates and joined."""
+    check_settings_used(quotes, settings, notes)
+    regressors = [file for file in quotes if file.regressor is not None]
     if not any(name in file.rows for file in quotes for name in ("close", "return")):
         raise InputError(
             f"{_names(quotes)}: no column holds prices or returns. Add a file of daily closes, "
             "or name the column with `columns`, as in {close: 2} or {return: 2}."
         )
+    quotes = [file for file in quotes if len(file.rows.columns)]
     # The margin keeps the evening that opens the first day's session, even over a weekend.
     near = [_between(file, settings, margin=3 if file.is_bars else 0) for file in quotes]
-    intraday = [file for file in near if file.is_bars and len(file.rows)]
-    daily = [file for file in near if not file.is_bars and len(file.rows)]
-    daily = [_without_days(file, settings, notes) for file in daily]
-    days, lost = join_days(daily, settings.duplicates, notes)
-    missing = tuple(sorted({*map(str, settings.missing_days), *lost.strftime("%Y-%m-%d")}))
-    if intraday and len(bars := join_bars(intraday, settings.duplicates, notes)):
-        if settings.timezone is None and all(file.in_utc for file in intraday):
-            bars, settings = _out_of_utc(bars, settings, notes)
-        bars, session = _in_session(bars, settings, notes)
-        if len(bars):
-            hours = tuple(edge for span in session.hours for edge in span)
-            return Prices(days, bars, hours, session.bar, session.stamps, missing, (*notes,))
-    if not any(name in days and days[name].notna().any() for name in ("close", "return")):
-        first, last = (f([f(file.rows.index) for file in quotes]) for f in (min, max))
+    near = [file for file in near if len(file.rows)]
+    uses_returns = any(file.returns_asked for file in near)
+    uses_returns |= not any("close" in file.rows for file in near)
+    for file in near:
+        check_prices(file, notes)
+        if uses_returns:
+            check_units(file, notes)
+    daily = [_without_days(file, settings, notes) for file in near if not file.is_bars]
+    days, lost = join_days([file for file in daily if len(file.rows)], settings.duplicates, notes)
+    if "return" in days and not uses_returns:
+        days = days.drop(columns="return")
+    missing = tuple(sorted({*map(str, settings.missing_days), *iso_dates(lost)}))
+    prices = Prices(without_look_ahead(days, notes), missing_days=missing)
+    if intraday := [file for file in near if file.is_bars]:
+        prices, settings = _with_bars(prices, intraday, settings, notes)
+    has_values = any(name in days and days[name].notna().any() for name in ("close", "return"))
+    if prices.bars is None and not has_values:
+        first = min(file.rows.index.min() for file in quotes)
+        last = max(file.rows.index.max() for file in quotes)
+        remedy = "the prices are filled in and positive" if near else "`start` and `end` fit them"
         raise InputError(
             f"{_names(quotes)}: no usable price is left. The rows run from {first:%Y-%m-%d} to "
-            f"{last:%Y-%m-%d}; check `start` and `end`, and that the prices are positive."
+            f"{last:%Y-%m-%d}; check that {remedy}."
         )
-    return Prices(days, missing_days=missing, notes=(*notes,))
+    if regressors:
+        session = None if prices.bars is None else prices.session
+        prices = replace(prices, regressor=by_day(regressors, session, settings))
+    return replace(prices, notes=(*notes,))
+
+
+def _with_bars(
+    prices: Prices, files: list[Quotes], settings: SeriesSettings, notes: Notes
+) -> tuple[Prices, SeriesSettings]:
+    """The prices with their bars, and the settings with any time zone that the bars show."""
+    bars = join_bars(files, settings.duplicates, notes)
+    if not len(bars):
+        return prices, settings
+    if settings.timezone is None and all(file.in_utc for file in files):
+        bars, settings = _out_of_utc(bars, settings, notes)
+    bars, session = _in_session(bars, settings, notes)
+    if not len(bars):
+        return prices, settings
+    hours = tuple(edge for span in session.hours for edge in span)
+    prices = replace(prices, bars=bars, hours=hours, bar_seconds=session.bar, stamps=session.stamps)
+    return prices, settings
 
 
 def _names(quotes: Iterable[Quotes]) -> str:
@@ -116,6 +151,8 @@ def _within(index: pd.Index | np.ndarray, settings: SeriesSettings, margin: int 
 
 
 def _between(file: Quotes, settings: SeriesSettings, margin: int) -> Quotes:
+    if not (settings.start or settings.end):
+        return file
     keep = _within(file.rows.index, settings, margin)
     return file if keep.all() else replace(file, rows=file.rows[keep])
 
@@ -136,7 +173,7 @@ def _without_days(file: Quotes, settings: SeriesSettings, notes: Notes) -> Quote
     if "return" in rows:
         returns = rows["return"].to_numpy(copy=True)
         for row in np.flatnonzero(dropped[:-1]):
-            returns[row + 1] += np.nan_to_num(returns[row])
+            returns[row + 1] += np.nan_to_num(returns[row], posinf=0, neginf=0)
         rows = rows.assign(**{"return": returns})
     return replace(file, rows=rows[~dropped])
 
@@ -158,7 +195,8 @@ def _in_session(
     bars: pd.DataFrame, settings: SeriesSettings, notes: Notes
 ) -> tuple[pd.DataFrame, Session]:
     seconds = epoch_seconds(bars.index)
-    session = infer_session(seconds, settings.session, settings.stamps)
+    closing_print = ends_with_print(bars, seconds)
+    session = infer_session(seconds, settings.session, settings.stamps, closing_print)
     day, elapsed = session.place(seconds)
     dates = (day * (DAY * 1_000_000)).view("datetime64[us]")
     wanted = _within(dates, settings)

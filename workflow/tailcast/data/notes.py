@@ -30,8 +30,7 @@ class Notes(list[Note]):
     """The notes of a series while it is being built."""
 
     def add(self, kind: Kind, text: str, dates: Any = ()) -> None:
-        days = np.unique(np.asarray(dates, dtype="datetime64[D]"))
-        note = Note(kind, text, tuple(map(str, days)))
+        note = Note(kind, text, iso_dates(dates))
         if note not in self:
             self.append(note)
 
@@ -39,6 +38,13 @@ class Notes(list[Note]):
         """Add the note only if there are dates for it to be about."""
         if len(dates):
             self.add(kind, text, dates)
+
+
+def iso_dates(dates: Any) -> tuple[str, ...]:
+    """The different days among `dates`, in order."""
+    if not len(dates):
+        return ()
+    return tuple(np.datetime_as_string(np.unique(np.asarray(dates, "datetime64[D]"))).tolist())
 
 
 def count(number: int, noun: str) -> str:

@@ -6,6 +6,7 @@ import pandas as pd
 from tailcast.data.market import MEASURES, Market
 from tailcast.data.notes import Notes, count, listing
 from tailcast.data.plausibility import check_measures, check_returns
+from tailcast.data.regressor import known_at_close
 from tailcast.data.returns import daily_returns
 from tailcast.data.sampling import Sampled
 
@@ -13,16 +14,18 @@ SHORTEST_SHARE = 100 / 240
 FULL_SHARE = 0.85
 POSITIVE = ("bpv", "rq", "rk", "rrv", "m4", "intervals")
 NOT_NEGATIVE = ("jump", "rv_up", "rv_down")
-DAILY_COLUMNS = ("open", "high", "low", "close", "return", "open_to_close", *MEASURES)
+DAILY_COLUMNS = ("open", "high", "low", "close", "return", "open_to_close")
 
 
 def realized_measures(sampled: Sampled) -> Market:
     """The finished series: daily returns, with the measures that its inputs allow."""
     notes = Notes(sampled.notes)
     daily = daily_returns(sampled.days, sampled.missing_days, notes)
-    given = daily[[name for name in MEASURES if name in daily]]
+    given = [name for name in MEASURES if name in daily]
+    columns = {name: daily[name].to_numpy() for name in DAILY_COLUMNS if name in daily}
+    measures = None
     if sampled.returns is not None and sampled.coverage is not None:
-        if len(given.columns):
+        if given:
             notes.add("dropped", "The daily file's measures were ignored in favour of the bars'.")
         measures = _from_bars(sampled.returns, sampled.coverage, notes)
         notes.add(
@@ -30,11 +33,14 @@ def realized_measures(sampled: Sampled) -> Market:
             f"Realized measures come from {sampled.minutes}-minute returns, "
             f"{sampled.returns.shape[1]} on a full day, on {count(len(measures), 'day')}.",
         )
-    else:
-        measures = _from_file(given, notes)
-    daily = daily.drop(columns=given.columns).join(measures)
-    daily = daily[[name for name in DAILY_COLUMNS if name in daily]]
-    daily.index = pd.DatetimeIndex(daily.index.to_numpy(), name="date")
+    elif given:
+        measures = _from_file(daily[given], notes)
+    if measures is not None:
+        measures = measures.reindex(daily.index)
+        columns.update({name: measures[name].to_numpy() for name in MEASURES if name in measures})
+    if sampled.regressor is not None:
+        columns["regressor"] = known_at_close(sampled.regressor["regressor"], daily, notes)
+    daily = pd.DataFrame(columns, pd.DatetimeIndex(daily.index.to_numpy(), name="date"))
     check_returns(daily, notes)
     if "rv" in daily:
         check_measures(daily, notes)

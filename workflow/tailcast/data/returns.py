@@ -9,42 +9,49 @@ INDEX_BASE = 100.0
 
 
 def daily_returns(days: pd.DataFrame, missing_days: tuple[str, ...], notes: Notes) -> pd.DataFrame:
-    """`days` with `close` and `return`, whichever of the two the files gave."""
-    daily = (
-        _from_closes(days, missing_days, notes) if "close" in days else _from_returns(days, notes)
-    )
-    if "open" in daily:
-        derived = np.log(daily["close"] / daily["open"])
-        daily["open_to_close"] = daily.get("open_to_close", derived).fillna(derived)
-    return daily
+    """`days` with `close` and `return`. Each follows from the other where the files lack it."""
+    absent = np.array(missing_days, dtype="datetime64[us]")
+    if "close" in days and (unpriced := np.isnan(days["close"].to_numpy())).any():
+        text = f"No file has a close for {count(unpriced.sum(), 'day')} with other values."
+        notes.add("dropped", text, days.index[unpriced])
+        absent = np.append(absent, days.index[unpriced].to_numpy())
+        days = days[~unpriced]
+    dates = days.index.to_numpy()
+    columns = {str(name): column.to_numpy() for name, column in days.items()}
+    if "close" in columns:
+        close = columns["close"]
+        returns = np.append(np.nan, np.log(close[1:] / close[:-1]))
+        if "return" in columns:  # the settings asked for them
+            returns = np.where(np.isfinite(columns["return"]), columns["return"], returns)
+    else:
+        returns = np.where(np.isfinite(columns["return"]), columns["return"], np.nan)
+        columns = _with_index(columns, returns, notes)
+        notes.add_if_any("dropped", "Some days have no return.", dates[1:][np.isnan(returns[1:])])
+
+    if len(absent):
+        after = np.unique(np.searchsorted(dates, np.setdiff1d(absent, dates)))
+        after = after[(after > 0) & (after < len(dates))]
+        returns[after] = np.nan
+        text = "Returns that span trading days without a price were left out."
+        notes.add_if_any("dropped", text, dates[after])
+    columns["return"] = returns
+    if "open" in columns:
+        derived = np.log(columns["close"] / columns["open"])
+        given = columns.get("open_to_close", derived)
+        columns["open_to_close"] = np.where(np.isnan(given), derived, given)
+    return pd.DataFrame(columns, days.index)
 
 
-def _from_closes(days: pd.DataFrame, missing_days: tuple[str, ...], notes: Notes) -> pd.DataFrame:
-    priced = days["close"].notna()
-    unpriced = days.index[~priced]
-    text = f"No file has a close for {count(len(unpriced), 'day')} with other values."
-    notes.add_if_any("dropped", text, unpriced)
-    daily = days[priced]
-    returns = np.log(daily["close"] / daily["close"].shift()).to_numpy(copy=True)
-
-    absent = pd.DatetimeIndex(missing_days).union(unpriced).difference(daily.index)
-    after = np.unique(daily.index.searchsorted(absent))
-    after = after[(after > 0) & (after < len(daily))]
-    returns[after] = np.nan
-    text = "Returns that span trading days without a price were left out."
-    notes.add_if_any("dropped", text, daily.index[after])
-    return daily.assign(**{"return": returns})
-
-
-def _from_returns(days: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    returns = days["return"].where(np.isfinite(days["return"]))
+def _with_index(
+    columns: dict[str, np.ndarray], returns: np.ndarray, notes: Notes
+) -> dict[str, np.ndarray]:
     notes.add(
         "assumed",
-        "The series has no prices. Its returns were taken as decimal log returns, and the close "
-        f"is an index built from them, from a base of {INDEX_BASE:g}.",
+        "The series has no prices. Its close is an index built from its returns, from a base of "
+        f"{INDEX_BASE:g}.",
     )
-    notes.add_if_any("dropped", "Some days have no return.", days.index[1:][returns.isna()[1:]])
     with np.errstate(over="ignore"):
-        close = INDEX_BASE * np.exp(returns.fillna(0.0).cumsum())
-    prices = days.columns.intersection(["open", "high", "low"])  # they would not match the index
-    return days.drop(columns=prices).assign(**{"return": returns, "close": close})
+        close = INDEX_BASE * np.exp(np.nancumsum(returns))
+    # Other prices would not match the index.
+    kept = {name: values for name, values in columns.items() if name not in ("open", "high", "low")}
+    return {**kept, "close": close}

@@ -22,6 +22,7 @@ class Sampled(Stored):
         returns: The log return over each interval of each day with bars, NaN where it is empty.
         coverage: For the same days, the `share` of the session that has bars, and `range`, the
             sum of the intervals' squared log ranges, if the bars have highs and lows.
+        regressor: The one column `regressor`, on the days that its own file has.
     """
 
     days: pd.DataFrame
@@ -30,12 +31,18 @@ class Sampled(Stored):
     minutes: int | None = None
     missing_days: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
+    regressor: pd.DataFrame | None = None
 
 
 def sample_returns(prices: Prices, minutes: int = 5) -> Sampled:
     """Sample the last price of every `minutes` of trading. A break adds no interval."""
     if prices.bars is None:
-        return Sampled(prices.days, missing_days=prices.missing_days, notes=prices.notes)
+        return Sampled(
+            prices.days,
+            missing_days=prices.missing_days,
+            notes=prices.notes,
+            regressor=prices.regressor,
+        )
     bars, session, notes = prices.bars, prices.session, Notes(prices.notes)
     step = lcm(session.bar, 60) // 60
     if minutes % step:
@@ -81,6 +88,7 @@ def sample_returns(prices: Prices, minutes: int = 5) -> Sampled:
         minutes,
         prices.missing_days,
         (*notes,),
+        prices.regressor,
     )
 
 

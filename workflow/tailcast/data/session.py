@@ -16,6 +16,7 @@ DAY = 86_400
 OPENING_DAYS = 20
 SHORTEST_BREAK = 15  # minutes
 USUAL_SHARE = 0.4
+PRINT_RANGE = 0.3  # of a whole bar's range
 
 # Bars of half an hour fall on round times whichever end is stamped, and stamps in UTC do not say
 # whose daylight saving applies. Known hours, in minutes after midnight, settle both.
@@ -111,9 +112,26 @@ def clock(minutes: int) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
-def infer_session(seconds: np.ndarray, hours: Hours | None, stamps: str | None) -> Session:
-    """Fill in what the settings leave open from stamps, in ascending seconds since 1970."""
-    opening = _opening_days(seconds)
+def ends_with_print(bars: pd.DataFrame, seconds: np.ndarray) -> bool:
+    """Whether days begin with a whole bar and end with a single price, as Bloomberg's do."""
+    opening = bars.iloc[: _end_of_opening_days(seconds)].filter(["open", "high", "low", "close"])
+    if opening.shape[1] < 2:
+        return False
+    ranges = np.log(opening.max(axis=1) / opening.min(axis=1))
+    by_day = ranges.groupby(seconds[: len(ranges)] // DAY)
+    whole_bar = min(ranges.median(), by_day.first().median())
+    return bool(by_day.last().median() < PRINT_RANGE * whole_bar)
+
+
+def infer_session(
+    seconds: np.ndarray, hours: Hours | None, stamps: str | None, closing_print: bool = False
+) -> Session:
+    """Fill in what the settings leave open from stamps, in ascending seconds since 1970.
+
+    Where both the open and the close have a stamp, one of them is a lone print. That is the open's
+    unless `closing_print` says otherwise.
+    """
+    opening = np.unique(seconds[: _end_of_opening_days(seconds)])
     steps, counts = np.unique(np.diff(opening), return_counts=True)
     # With two bars a day, the night is as frequent a step as the bar.
     bar = int(steps[np.argmax(counts >= 0.6 * counts.max())]) if len(steps) else 60
@@ -126,9 +144,9 @@ def infer_session(seconds: np.ndarray, hours: Hours | None, stamps: str | None) 
     if hours and not stamps:
         stamps = _stamps_at_edges(opening, hours)
     if not (hours and stamps):
-        guess, stamps = _guess(
-            opening, max(bar // 60, 1), stamps or ("start" if bar == 1 else None)
-        )
+        if bar == 1:
+            stamps = stamps or "start"
+        guess, stamps = _guess(opening, max(bar // 60, 1), stamps, closing_print)
         hours = hours or guess
     return Session(hours, bar, stamps)
 
@@ -147,12 +165,12 @@ def epoch_seconds(stamps: pd.Index) -> np.ndarray:
     return stamps.to_numpy("datetime64[us]").view(np.int64) // 1_000_000
 
 
-def _opening_days(seconds: np.ndarray) -> np.ndarray:
+def _end_of_opening_days(seconds: np.ndarray) -> int:
     end = 0
     for _ in range(OPENING_DAYS):
         if end < len(seconds):
             end = int(np.searchsorted(seconds, (seconds[end] // DAY + 1) * DAY))
-    return np.unique(seconds[:end])
+    return end
 
 
 def _stamps_at_edges(seconds: np.ndarray, hours: Hours) -> str | None:
@@ -163,30 +181,41 @@ def _stamps_at_edges(seconds: np.ndarray, hours: Hours) -> str | None:
     return "start" if opens > 1.5 * closes else "end" if closes > 1.5 * opens else None
 
 
-def _guess(seconds: np.ndarray, bar: int, stamps: str | None) -> tuple[Hours, str]:
+def _guess(
+    seconds: np.ndarray, bar: int, stamps: str | None, closing_print: bool
+) -> tuple[Hours, str]:
     """The hours, and the end stamped, for bars of `bar` minutes."""
     minutes = np.unique(seconds // 60)
     runs = _usual_runs(minutes, bar)
     if not runs:
         return _round_the_clock(minutes, bar, stamps)
-    choices = [stamps] if stamps else ["end", "start"]
+    choices = ["start", "end"] if closing_print else ["end", "start"]
+    if stamps:
+        choices = [stamps]
     for known in EXCHANGES:
         for choice in choices:
             if _matches(runs, known, bar, choice):
                 return known, choice
 
     def spans(choice: str) -> list[tuple[int, int]]:
-        return [(a - bar, b) if choice == "end" else (a, b + bar) for a, b in runs]
+        if choice == "end":
+            return [(first - bar, last) for first, last in runs]
+        ends = [last + bar for _, last in runs]
+        if closing_print and runs[-1][1] % 5 == 0 and runs[-1][0] < runs[-1][1]:
+            ends[-1] -= bar
+        return [(first, end) for (first, _), end in zip(runs, ends, strict=True)]
 
     def roundness(choice: str) -> int:
         return sum(edge % unit == 0 for span in spans(choice) for edge in span for unit in (5, 30))
 
     choice = max(choices, key=roundness)
     tidied = []
-    for start, end in spans(choice):
+    for (start, end), (_, last) in zip(spans(choice), runs, strict=True):
         if bar < 30:  # an auction's print is no bar, and thin trading starts late and ends early
-            start += bar if choice == "end" and (start + bar) % 30 == 0 else 0
-            end -= bar if choice == "start" and (end - bar) % 30 == 0 else 0
+            if choice == "end" and (start + bar) % 30 == 0:
+                start += bar
+            if choice == "start" and (end - bar) % 30 == 0 and end > last:
+                end -= bar
         if 5 % bar == 0:
             start, end = start // 5 * 5, -(-end // 5) * 5
         tidied.append((start, max(end, start + bar)))

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Any, Self
@@ -16,7 +16,7 @@ PRICES = ("open", "high", "low", "close", "adj_close")
 RETURNS = ("return", "open_to_close")
 VARIANCES = ("rv", "bpv", "jump", "rv_up", "rv_down", "rq", "rrv")
 VALUES = (*PRICES, *RETURNS, *VARIANCES, "rs", "rk", "m3", "m4", "intervals")
-COLUMNS = ("date", "time", "symbol", *VALUES)
+COLUMNS = ("date", "time", "symbol", *VALUES, "regressor")
 POWERS = {  # the power of the return's unit that each column carries
     "return": 1, "open_to_close": 1, "rv": 2, "bpv": 2, "jump": 2, "rv_up": 2, "rv_down": 2,
     "rrv": 2, "m3": 3, "m4": 4, "rq": 4,
@@ -46,6 +46,9 @@ class FileSettings:
     sheet: str | int | None = None
     symbol: str | None = None
     units: tuple[str, ...] = ()
+    date_origin: date | None = None
+    is_alone: bool = True
+    """No setting: whether this is its series' only file, and so must have all that is asked."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,7 @@ class SeriesSettings:
         if not entries:
             raise InputError(f"{where}: `files` is missing or empty. Give at least one path.")
         files = [_file(e, shared, f"{where}.files[{i}]") for i, e in enumerate(entries)]
+        files = [replace(file, is_alone=len(files) == 1) for file in files]
         settings = cls(tuple(files), **given)
         if settings.start and settings.end and settings.start > settings.end:
             raise InputError(f"{where}: start {settings.start} is after end {settings.end}.")
@@ -87,7 +91,9 @@ class SeriesSettings:
         return settings
 
 
-FILE_KEYS = tuple(entry.name for entry in fields(FileSettings) if entry.name != "path")
+FILE_KEYS = tuple(
+    entry.name for entry in fields(FileSettings) if entry.name not in ("path", "is_alone")
+)
 
 
 def anchored(spans: list[tuple[int, int]]) -> Hours:
@@ -95,7 +101,9 @@ def anchored(spans: list[tuple[int, int]]) -> Hours:
     edges = [spans[0][0] % DAY_MINUTES]
     for index, (before, after) in enumerate(pairwise(edge for span in spans for edge in span)):
         step = (after - before) % DAY_MINUTES
-        edges.append(edges[-1] + (step or (0 if index % 2 else DAY_MINUTES)))
+        if step == 0 and index % 2 == 0:  # a span that ends when it starts lasts all day
+            step = DAY_MINUTES
+        edges.append(edges[-1] + step)
     hours = list(zip(edges[::2], edges[1::2], strict=True))
     late = sum(max(end - max(start, DAY_MINUTES), 0) for start, end in hours)
     shift = DAY_MINUTES if 2 * late > sum(end - start for start, end in hours) else 0
@@ -110,7 +118,9 @@ def _file(entry: Any, shared: dict[str, Any], where: str) -> FileSettings:
     given = _checked(mapping, ["path", *FILE_KEYS], where)
     if "path" not in given:
         raise InputError(f"{where}: `path` is missing.")
-    return FileSettings(**shared | given)
+    if "regressor" in shared.get("columns", {}) and "columns" in given:
+        given["columns"] = {"regressor": shared["columns"]["regressor"], **given["columns"]}
+    return FileSettings(**{**shared, **given})  # a file's own settings win
 
 
 def _checked(mapping: Any, keys: list[str], where: str) -> dict[str, Any]:
@@ -273,6 +283,7 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "intervals": _whole,
     "use": _some_of(*COLUMNS),
     "date_order": _one_of("dmy", "mdy", "ymd"),
+    "date_origin": _day,
     "decimal": _one_of(".", ","),
     "encoding": _encoding,
     "sheet": _name_or_position,

@@ -8,7 +8,6 @@ from functools import lru_cache
 from tailcast.data.reading.vocabulary import plain
 
 EPOCH = date(1970, 1, 1).toordinal()
-EXCEL_EPOCH = 25_569  # Excel's number for 1970-01-01
 FIRST_YEAR, LAST_YEAR = 1700, 2200
 MONTH_NAMES = """january januar janvier enero ene gennaio gen|february februar fevrier febrero fev
     |march marz mrz mars marzo|april avril abril|may mai mayo maggio|june juni juin junio giugno
@@ -41,8 +40,11 @@ def tidy(text: str) -> str:
     return text.strip("\"'= \t\u200b\u200e")
 
 
-def date_fields(text: str) -> tuple[Fields, str | None] | None:
-    """The three fields of a date, and their order where the text itself settles it."""
+def date_fields(text: str, order: str | None = None) -> tuple[Fields, str | None] | None:
+    """The three fields of a date, and their order where the text itself settles it.
+
+    Beside a month's name the day comes before the year, unless the user's `order` says otherwise.
+    """
     text = WEEKDAY.sub("", tidy(text)).strip(", ()")
     if match := re.fullmatch(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:\.0+)?", text):
         return (match[1], match[2], match[3]), "ymd"
@@ -52,7 +54,8 @@ def date_fields(text: str) -> tuple[Fields, str | None] | None:
     numbers = [token for token in tokens if token.isdecimal() and len(token) <= 4]
     months = [MONTHS[plain(token)] for token in tokens if plain(token) in MONTHS]
     if (len(tokens), len(numbers), len(months)) == (3, 2, 1):
-        return (numbers[0], str(months[0]), numbers[1]), "ymd" if len(numbers[0]) == 4 else "dmy"
+        year_first = len(numbers[0]) == 4 or (order == "ymd" and len(numbers[1]) != 4)
+        return (numbers[0], str(months[0]), numbers[1]), "ymd" if year_first else "dmy"
     return None
 
 
@@ -95,7 +98,7 @@ def looks_like_date(text: str, serial: bool = False) -> bool:
     text = tidy(text)
     if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d[ T]?\d{4}(\d\d)?( ?\d{3})?", text):
         return True
-    if serial and re.fullmatch(r"[2-6]\d{4}([.,]\d+)?|\d{9,10}(\.\d+|(\d{3}){1,3})?", text):
+    if serial and re.fullmatch(r"[2-6]\d{4}([.,]\d+)?|-?\d{9,10}(\.\d+|(\d{3}){1,3})?", text):
         return True
     match = re.match(DAY_AND_CLOCK, text)
     if not match or (match["clock"] and not time_of_day(match["clock"])):

@@ -2,22 +2,36 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tailcast.data.notes import listing
 from tailcast.data.reading.calendar_text import looks_like_date, time_of_day
+from tailcast.data.reading.numbered import could_count_time
+from tailcast.data.reading.numbers import MISSING
 from tailcast.data.reading.table import Table
 from tailcast.data.reading.vocabulary import Vocabulary, plain
 from tailcast.data.settings import FileSettings
 from tailcast.errors import InputError
 
+WELL_FILLED = 0.8
+
 
 @dataclass(frozen=True)
 class Layout:
-    """Each column's header, empty if it has none, and the position of each of our columns."""
+    """Each column's header, empty if it has none, and the position of each of our columns.
+
+    In a table of several series side by side, `symbol` is the one chosen, and `foreign` holds the
+    positions of the others' columns.
+    """
 
     headers: list[str]
     positions: dict[str, int]
+    foreign: frozenset[int] = frozenset()
+    symbol: str = ""
+
+    @property
+    def own(self) -> list[int]:
+        return [position for position in range(len(self.headers)) if position not in self.foreign]
 
     def label(self, position: int) -> str:
         header = self.headers[position]
@@ -28,96 +42,111 @@ class Layout:
 
     def locate(self, wanted: str | int) -> int | None:
         """The position of a header, or of a column counted from 1."""
+        return next(iter(self.locate_all(wanted)), None)
+
+    def locate_all(self, wanted: str | int) -> list[int]:
+        """Every column with this header; another series' only if the chosen one has none."""
         if isinstance(wanted, int):
-            return wanted - 1 if wanted <= len(self.headers) else None
+            return [wanted - 1] if wanted <= len(self.headers) else []
         for form in (str.strip, plain):
-            if form(wanted) in (headers := [form(header) for header in self.headers]):
-                return headers.index(form(wanted))
-        return None
+            found = [p for p, header in enumerate(self.headers) if form(header) == form(wanted)]
+            if found:
+                return [position for position in found if position not in self.foreign] or found
+        if wanted.isdecimal() and int(wanted) > 0:  # the command line turns numbers into text
+            return self.locate_all(int(wanted))
+        return []
 
 
 def find_columns(table: Table, vocabulary: Vocabulary, file: FileSettings) -> Layout:
-    headers, symbols = _headers(table, vocabulary)
-    layout = Layout(headers, {})
+    return with_positions(table, Layout(header_row(table, vocabulary), {}), vocabulary, file)
+
+
+def with_positions(
+    table: Table, headed: Layout, vocabulary: Vocabulary, file: FileSettings
+) -> Layout:
+    """A layout that so far has only its headers, with our columns found."""
+    layout = replace(headed, positions={})
     for name, wanted in file.columns.items():
-        position = layout.locate(wanted)
-        if position is None:
+        if not (positions := layout.locate_all(wanted)):
             raise InputError(
                 f"{table.name} has no column {wanted!r}, which `columns` gives for {name}. "
                 f"It has {layout.describe()}."
             )
-        layout.positions[name] = position
+        layout.positions[name] = _only_one(table, name, positions)
 
     ranked: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for position in _of_symbol(table, symbols, file.symbol):
-        if found := vocabulary.find(headers[position]):
+    for position in layout.own:
+        if found := vocabulary.find(layout.headers[position]):
             ranked[found[0]].append((found[1], position))
     _find_stamps(table, layout, [p for n in ("date", "time") for _, p in sorted(ranked.pop(n, []))])
     for name, candidates in ranked.items():
         free = sorted(entry for entry in candidates if entry[1] not in layout.positions.values())
         if free and name not in layout.positions:
-            tied = [position for rank, position in free if rank == free[0][0]]
-            if any(table.columns[other] != table.columns[tied[0]] for other in tied[1:]):
-                raise InputError(
-                    f"{table.name} has several columns for {name}: numbers "
-                    f"{listing(p + 1 for p in tied)}. Choose with `columns`, as in "
-                    f"{{{name}: {tied[0] + 1}}}, or with `symbol`."
-                )
-            layout.positions[name] = tied[0]
+            layout.positions[name] = _only_one(table, name, _preferred(table, free))
     return layout
 
 
-def _headers(table: Table, vocabulary: Vocabulary) -> tuple[list[str], list[str]]:
-    """Each column's header, and its symbol where a second row or a prefix gives one."""
+def _preferred(table: Table, ranked: list[tuple[int, int]]) -> list[int]:
+    """The columns of the best rank, passing over those that are half empty beside a full one."""
+    if ranked[0][0] != ranked[-1][0]:
+        filled = {p: sum(not MISSING.fullmatch(t) for t in table.sample(p)) for _, p in ranked}
+        full = {rank for rank, p in ranked if filled[p] >= WELL_FILLED * max(filled.values())}
+        return [position for rank, position in ranked if rank == min(full)]
+    return [position for _, position in ranked]
+
+
+def _only_one(table: Table, name: str, positions: list[int]) -> int:
+    first = positions[0]
+    if any(table.columns[other] != table.columns[first] for other in positions[1:]):
+        raise InputError(
+            f"{table.name} has several columns for {name}: numbers "
+            f"{listing(p + 1 for p in positions)}. Choose with `columns`, as in "
+            f"{{{name}: {first + 1}}}."
+        )
+    return first
+
+
+def header_row(table: Table, vocabulary: Vocabulary) -> list[str]:
+    """Each column's header, from the row of the heading that names most of our columns."""
     width = len(table.columns)
     if not table.heading:
-        return [""] * width, [""] * width
+        return [""] * width
 
     def merit(row: list[str]) -> tuple[int, int]:
         names = {found[0] for cell in row if (found := vocabulary.find(cell))}
         return len(names), sum(map(bool, row))
 
-    rows = [row for row in table.heading if not _is_symbols(row)] or table.heading
+    rows = [row for row in table.heading if not is_row_of_symbols(row)] or table.heading
     best = max(reversed(rows), key=merit)
     if merit(best) == (0, 1) and width > 1 and best[0]:  # only a title
-        return [""] * width, [""] * width
+        return [""] * width
     if merit(best)[0] > 1 and len(best) < width and table.sample(width - 1):
         raise InputError(
             f"{table.where(0)} has {width} fields under {len(best)} headers. If numbers hold "
             "commas, export the file with quotes around them or with semicolons between fields."
         )
-    headers, *others = [(row + [""] * width)[:width] for row in (best, *table.heading)]
-    for row in others:
-        # yfinance writes a row of symbols above or below the row of headers.
-        named = [i for i, header in enumerate(headers) if i and vocabulary.find(header)]
-        repeats = len({headers[i] for i in named}) < len(named)
-        if (
-            row != headers
-            and named
-            and all(row[i] for i in named)
-            and (repeats or _is_symbols(row))
-        ):
-            return headers, ["", *row[1:]]
-    prefixed = [re.fullmatch(r"(.+)\.(?:Open|High|Low|Close|Adjusted)", text) for text in headers]
-    return headers, [match[1] if match else "" for match in prefixed]
+    return (best + [""] * width)[:width]
 
 
-def _is_symbols(row: list[str]) -> bool:
+def is_row_of_symbols(row: list[str]) -> bool:
     """A row of symbols repeats each over its columns; a header that starts alike does not."""
-    return plain(row[0]) in ("ticker", "symbols") and len(set(row[1:])) <= len(row) // 2
+    return plain(row[0]) in ("ticker", "symbols") and len(set(row[1:]) - {""}) <= len(row) // 2
 
 
-def _of_symbol(table: Table, symbols: list[str], wanted: str | None) -> list[int]:
-    names = list(dict.fromkeys(filter(None, symbols)))
-    chosen = choose_symbol(table, names, wanted) if names else ""
-    return [position for position, symbol in enumerate(symbols) if symbol in ("", chosen)]
+def same_symbol(written: str, wanted: str) -> bool:
+    """Whatever the case, and the leading zeros that a spreadsheet takes from 000001."""
+    if written.isdecimal() and wanted.isdecimal():
+        return written.lstrip("0") == wanted.lstrip("0")
+    return written.casefold() == wanted.casefold()
 
 
 def choose_symbol(table: Table, symbols: list[str], wanted: str | None) -> str:
     if wanted is None and len(symbols) == 1:
         return symbols[0]
+    if wanted in symbols:
+        return wanted
     for symbol in symbols:
-        if wanted is not None and symbol.casefold() == wanted.casefold():
+        if wanted is not None and same_symbol(symbol, wanted):
             return symbol
     cause = "holds several symbols" if wanted is None else f"has no symbol '{wanted}'"
     raise InputError(
@@ -133,6 +162,8 @@ def _find_stamps(table: Table, layout: Layout, named: list[int]) -> None:
     def mostly_dates(position: int) -> bool:
         sample = table.sample(position, 25)
         serial = position in named or (position == 0 and not layout.headers[0])
+        if named == [position] and could_count_time(sample):
+            return True
         return 2 * sum(looks_like_date(text, serial) for text in sample) > len(sample)
 
     def mostly_times(position: int) -> bool:
@@ -148,7 +179,7 @@ def _find_stamps(table: Table, layout: Layout, named: list[int]) -> None:
         return 2 * times > len(sample)
 
     if "date" not in positions:
-        free = (p for p in [*named, *range(width)] if p not in positions.values())
+        free = (p for p in [*named, *layout.own] if p not in positions.values())
         dated = next(filter(mostly_dates, free), named[0] if named else None)
         if dated is None:
             raise InputError(
@@ -158,7 +189,7 @@ def _find_stamps(table: Table, layout: Layout, named: list[int]) -> None:
         positions["date"] = dated
     if "time" in positions or _has_times(table, positions["date"]):
         return
-    beside = [p for p in [positions["date"] + 1] if p < width]
+    beside = [p for p in [positions["date"] + 1] if p < width and p not in layout.foreign]
     for position in (p for p in named + beside if p not in positions.values()):
         if mostly_dates(position) and _has_times(table, position) and position in named:
             positions["date"] = position  # a full stamp beside a column of days

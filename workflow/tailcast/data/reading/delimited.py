@@ -9,10 +9,12 @@ import numpy as np
 
 from tailcast.data.notes import Notes
 from tailcast.data.reading.calendar_text import looks_like_date
+from tailcast.data.reading.numbered import could_count_time
 from tailcast.data.reading.numbers import MISSING
 from tailcast.data.reading.parsing import Body
 from tailcast.data.reading.table import Table
 from tailcast.data.reading.unpacking import Content
+from tailcast.data.reading.vocabulary import PRICE_HEADERS
 from tailcast.errors import InputError
 
 BLANKS = " "
@@ -22,6 +24,8 @@ HEAD_BYTES = 1 << 20
 MAX_COLUMNS = 5_000
 MAX_FOOTER_LINES = 30
 NUMBER_LIKE = re.compile(r"\W{0,4}(?:[A-Z]{1,3}\W{0,2})?\d")
+JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{"])')
+PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 # Blanks part cells, except the one between a date and its time.
 BETWEEN_CELLS = re.compile(rb" {2,}|\t+| (?!\d\d?:\d\d|[AP]M\b)")
 
@@ -33,11 +37,13 @@ class NoTable(InputError):
 def read_delimited(name: str, text: Content, notes: Notes, unit: str = "line") -> Table:
     lines = text[:HEAD_BYTES].split(b"\n", HEAD_LINES)[:HEAD_LINES]
     head = [line.decode(errors="replace").rstrip("\r") for line in lines]
+    if JSON.match("".join(head[:3])):
+        raise NoTable(f"{name} holds JSON, not a table. Export it as CSV.")
     delimiter, first, width = _layout(name, head)
     if width > MAX_COLUMNS:
         raise InputError(f"{name} has {width:,} columns, over the limit of {MAX_COLUMNS:,}.")
     rows = [_split(line, delimiter) for line in head[first:]]
-    data = [row for row in rows if _is_data(row)]
+    data = [row for row in rows if _is_data(row)] or rows[:1]
     heading = _heading(head[:first], delimiter, data)
 
     start = sum(len(line) + 1 for line in lines[:first])
@@ -73,19 +79,38 @@ def _is_data(cells: list[str]) -> bool:
     return any(sum(numbers) > numbers[n] and looks_like_date(cells[n]) for n in range(len(numbers)))
 
 
+def _counted_dates(rows: list[list[str]]) -> set[int]:
+    """The rows whose date is a bare number, which only the header above it shows to be a date."""
+    for index, row in enumerate(rows):
+        if _is_data(row):
+            break
+        meanings = [(PRICE_HEADERS.find(cell) or ("",))[0] for cell in row[:10]]
+        for column in (n for n, meaning in enumerate(meanings) if meaning in ("date", "time")):
+            cells = {
+                line: below[column]
+                for line, below in enumerate(rows[index + 1 :], index + 1)
+                if len(below) == len(row) > 1 and PLAIN_NUMBER.fullmatch(below[column])
+            }
+            if could_count_time(list(cells.values())):
+                return set(cells)
+    return set()
+
+
 def _layout(name: str, head: list[str]) -> tuple[str, int, int]:
     """The delimiter, the index of the first line of data, and the number of columns."""
     found = {}
     for delimiter in DELIMITERS:
         rows = [_split(line, delimiter) if delimiter in line else [] for line in head]
-        if data := {index: len(row) for index, row in enumerate(rows) if _is_data(row)}:
+        counted = _counted_dates(rows)
+        data = {n: len(row) for n, row in enumerate(rows) if n in counted or _is_data(row)}
+        if data:
             found[delimiter] = data
     if not found:
         first = next((line.strip() for line in head if line.strip()), None)
         if first is None:
             raise NoTable(f"{name} is empty.")
-        if first.startswith(("<", "{", "[")) and not first.upper().startswith(("<DATE", "<TICK")):
-            raise NoTable(f"{name} holds a web page, XML or JSON, not a table. Export it as CSV.")
+        if first.startswith("<") and not first.upper().startswith(("<DATE", "<TICK")):
+            raise NoTable(f"{name} holds a web page or XML, not a table. Export it as CSV.")
         raise NoTable(
             f"{name} has no row with both a date and a number. It begins {first[:80]!r}. "
             "Give a row a day or a bar, with dates such as 2015-01-05."
@@ -137,7 +162,9 @@ def _end_of_data(text: Content, delimiter: str) -> int:
     for _ in range(MAX_FOOTER_LINES):
         start = text.rfind(b"\n", 0, end) + 1
         line = text[start:end].decode(errors="replace")
-        if re.match(r'[\s"]*\d', line) or _is_data(_split(line, delimiter)):
+        cells = _split(line, delimiter)
+        numbers = sum(bool(PLAIN_NUMBER.fullmatch(cell)) for cell in cells)
+        if re.match(r'[\s"]*\d', line) or _is_data(cells) or numbers > 1:
             return end
         end = max(start - 1, 0)
     return len(text)

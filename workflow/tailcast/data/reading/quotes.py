@@ -1,20 +1,24 @@
 """A table of prices, returns or realized measures, under our column names."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
 from tailcast.data.notes import Notes, count, listing
-from tailcast.data.reading.columns import Layout, find_columns
-from tailcast.data.reading.records import dated_rows, numbers
+from tailcast.data.reading.choosing import series_layout
+from tailcast.data.reading.columns import Layout, header_row
+from tailcast.data.reading.daily_dates import trading_dates
+from tailcast.data.reading.records import dated_rows
 from tailcast.data.reading.stamps import Stamps
 from tailcast.data.reading.table import Table, is_text
-from tailcast.data.reading.units import in_our_units
-from tailcast.data.reading.unnamed import OHLC, OPENING_ROWS, look_like_returns, unnamed_prices
+from tailcast.data.reading.units import NO_VALUE, read_values
+from tailcast.data.reading.unnamed import OPENING_ROWS
+from tailcast.data.reading.values import value_positions, with_close, without_strangers
 from tailcast.data.reading.vocabulary import PRICE_HEADERS, plain
-from tailcast.data.settings import PRICES, VALUES, FileSettings
+from tailcast.data.settings import VALUES, FileSettings
 from tailcast.data.zones import from_utc, to_utc
 from tailcast.errors import InputError
 
@@ -23,80 +27,147 @@ from tailcast.errors import InputError
 class Quotes:
     """One file's rows, in the file's order, indexed by the exchange's clock.
 
-    Bars have an `instant` column as well, which puts them in order when the clocks go back.
-    `in_utc` says that the file marks its stamps as UTC, and that they still are.
+    Attributes:
+        rows: Bars have an `instant` column as well, which orders them when the clocks go back.
+            A file that gives only a regressor has no columns here.
+        in_utc: Whether the file marks its stamps as UTC, and they still are.
+        headers: The file's header for each of our columns.
+        units: What settings or headers said about the units of its returns.
+        returns_asked: Whether `columns` names its returns, which then win over any closes.
+        has_symbol: Whether the file shows that it is of the `symbol` asked for.
+        regressor: The values of the `regressor`, by their own stamps.
     """
 
     name: str
     rows: pd.DataFrame
     is_bars: bool
     in_utc: bool = False
+    headers: dict[str, str] = field(default_factory=dict)
+    units: tuple[str, ...] = ()
+    returns_asked: bool = False
+    has_symbol: bool = False
+    regressor: pd.Series | None = None
 
 
 def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: Notes) -> Quotes:
     if not len(table):
         raise InputError(f"{table.name} has no rows.")
-    layout = find_columns(table, PRICE_HEADERS, file)
+    wanted = file.columns.get("regressor")
+    if wanted is None:
+        return _series(table, file, timezone, notes)
+    others = {name: header for name, header in file.columns.items() if name != "regressor"}
+    plain_file = replace(file, columns=others)
+    found = _regressor(table, wanted, plain_file, timezone)
+    if found is None:
+        return _series(table, plain_file, timezone, notes)
+    values = found.rows["close"].mask(found.rows["close"].isin(NO_VALUE))
+    header = found.headers["close"]
+    notes.add("read", f"The regressor is {header or wanted!r} of {table.name}.")
+    if file.use == ("regressor",) or _is_only_regressor(table, header, plain_file):
+        return Quotes(table.name, found.rows[[]], found.is_bars, found.in_utc, regressor=values)
+    return replace(_series(table, file, timezone, notes), regressor=values)
+
+
+def _regressor(
+    table: Table, wanted: str | int, file: FileSettings, timezone: str | None
+) -> Quotes | None:
+    """The regressor, read like a series of closes. None if it must be in another file."""
+    stamps = {name: file.columns[name] for name in ("date", "time") if name in file.columns}
+    by = {name: file.columns[name] for name in ("symbol",) if name in file.columns}
+    alone = replace(file, price="close", use=("close",), is_alone=True)
+    layout = Layout(header_row(table, PRICE_HEADERS), {})
+    as_column = replace(alone, columns={**stamps, **by, "close": wanted})
+    if layout.locate(wanted) is not None:
+        attempts = [as_column, replace(as_column, symbol=None)]  # or it is another series' column
+    else:
+        attempts = [replace(alone, symbol=str(wanted))]
+    problems = []
+    for settings in attempts:
+        try:
+            found = _series(table, settings, timezone, Notes())
+        except InputError as problem:
+            problems.append(problem)
+        else:
+            if "close" in found.rows:
+                return found
+    if layout.locate(wanted) is not None:
+        raise problems[0]
+    if file.is_alone:
+        raise InputError(
+            f"{table.name} has no column {wanted!r}, which `columns` gives for regressor. "
+            f"It has {layout.describe()}."
+        )
+    return None
+
+
+def _is_only_regressor(table: Table, header: str, file: FileSettings) -> bool:
+    """Whether, beside other files, the prices in this one are all the regressor's own."""
+    if file.is_alone or file.symbol or file.columns.keys() & set(VALUES):
+        return False
+    headers = header_row(table, PRICE_HEADERS)
+    main = [
+        other
+        for other in headers
+        if (PRICE_HEADERS.find(other) or ("",))[0] in ("close", "adj_close", "return", "rv")
+    ]
+    if not PRICE_HEADERS.find(header):
+        return not main
+    owner = PRICE_HEADERS.owner(header)
+    return all(PRICE_HEADERS.owner(other) == owner for other in main)
+
+
+def _series(table: Table, file: FileSettings, timezone: str | None, notes: Notes) -> Quotes:
+    layout = series_layout(table, file)
+    has_symbol = _check_symbol(table, layout, file)
     table, stamps = dated_rows(_without_events(table, layout, notes), layout, file, notes)
     is_bars = _is_intraday(stamps.clock)
-    positions = _value_positions(table, layout, stamps.clock, file, notes)
-    values = numbers(table, layout, positions, file)
-    values = in_our_units(values, table, layout, positions, file, notes)
-    _apply_price(values)
-    if len(table) >= 20 and "close" in positions and look_like_returns(values["close"]):
-        raise InputError(
-            f"{table.name}: {layout.label(positions['close'])} is often negative, so it holds no "
-            "prices. Give prices, or name the column `return` if it holds decimal log returns."
-        )
+    positions = value_positions(table, layout, stamps.clock, is_bars, file, notes)
+    headers = {name: layout.headers[position] for name, position in positions.items()}
+    read = read_values(table, layout, positions, stamps.clock, file, notes)
+    values = without_strangers(read.columns, headers, file)
+    described = [
+        name if plain(headers[name]) == plain(name) else f"{name} from {layout.label(position)}"
+        for name, position in positions.items()
+        if name in values
+    ]
+    values = with_close(values)
     if file.intervals and "rv" in values:
         values["intervals"] = np.full(len(table), float(file.intervals))
-
-    if not is_bars and not timezone and (dates := _eastern_midnights(stamps)) is not None:
-        stamps = Stamps(dates)
-        text = f"The dates in {table.name} are local midnights written in UTC (see `timezone`)."
-        notes.add("assumed", text)
-    if not is_bars and (stamps.utc is None or _are_midnights(stamps.clock)):
-        stamps, file = Stamps(stamps.clock), replace(file, file_timezone=None)  # plain dates
-    clock, instant = _exchange_time(stamps, file.file_timezone, timezone)
     if is_bars:
-        index = pd.DatetimeIndex(clock, name="date", copy=False)
-        rows = pd.DataFrame(values | {"instant": instant}, index, copy=False)
-        text = f"Bars in {table.name} at times that the change of the clocks skips or repeats."
-        notes.add_if_any("dropped", text, stamps.clock[np.isnat(clock)])
-        rows = rows[~np.isnat(clock)] if rows.index.hasnans else rows
+        rows = _bars(table.name, values, stamps, file, timezone, notes)
     else:
-        rows = pd.DataFrame(values, pd.DatetimeIndex(clock, name="date").normalize())
-    read = [
-        name if plain(layout.headers[p]) == plain(name) else f"{name} from {layout.label(p)}"
-        for name, p in positions.items()
-    ]
+        rows = _days(table.name, values, stamps, timezone, notes)
     notes.add(
         "read",
         f"{table.name} has {count(len(rows), 'bar' if is_bars else 'daily row')} from "
-        f"{rows.index.min():%Y-%m-%d} to {rows.index.max():%Y-%m-%d}, with {listing(read)}.",
+        f"{rows.index.min():%Y-%m-%d} to {rows.index.max():%Y-%m-%d}, with {listing(described)}.",
     )
-    in_utc = stamps.utc is not None and np.array_equal(stamps.utc, clock)
-    return Quotes(table.name, rows, is_bars, in_utc)
+    in_utc = stamps.utc is not None and np.array_equal(stamps.utc, rows.index.to_numpy())
+    returns_asked = "return" in file.columns and "return" in rows
+    return Quotes(table.name, rows, is_bars, in_utc, headers, read.units, returns_asked, has_symbol)
+
+
+def _check_symbol(table: Table, layout: Layout, file: FileSettings) -> bool:
+    """Whether a column, a title or the file's name shows the symbol. One of its files must."""
+    if file.symbol is None:
+        return False
+    titles = " ".join([table.name, *(cell for row in table.heading for cell in row)])
+    in_title = re.search(rf"(?i)(?<![a-z\d]){re.escape(file.symbol)}(?![a-z\d])", titles)
+    found = bool(layout.symbol or "symbol" in layout.positions or in_title)
+    if not found and file.is_alone:
+        raise InputError(
+            f"{table.name} has no symbol '{file.symbol}', in its cells or among "
+            f"{layout.describe()}. Check `symbol`, or leave it out for a file of one series."
+        )
+    return found
 
 
 def _is_intraday(clock: np.ndarray) -> bool:
     """Whether days have several stamps, not counting a stray second row for a day."""
-    stamps = np.unique(clock[:OPENING_ROWS])
-    return len(stamps) > 1.5 * len(np.unique(stamps.astype("datetime64[D]")))
-
-
-def _are_midnights(clock: np.ndarray) -> bool:
-    return bool((clock == clock.astype("datetime64[D]")).all())
-
-
-def _eastern_midnights(stamps: Stamps) -> np.ndarray | None:
-    """East of Greenwich a date in UTC falls on the evening before, so Mondays show as Sundays."""
-    if stamps.utc is None or not np.array_equal(stamps.utc, stamps.clock):
-        return None
-    written = stamps.clock.astype("datetime64[D]")
-    following = written + (stamps.clock > written)
-    moved = np.is_busday(following).all() and not np.is_busday(written).all()
-    return following.astype(stamps.clock.dtype) if moved else None
+    stamps = np.sort(clock[:OPENING_ROWS])
+    days = stamps.astype("datetime64[D]")
+    different_stamps = 1 + np.count_nonzero(stamps[1:] != stamps[:-1])
+    return bool(different_stamps > 1.5 * (1 + np.count_nonzero(days[1:] != days[:-1])))
 
 
 def _without_events(table: Table, layout: Layout, notes: Notes) -> Table:
@@ -113,67 +184,37 @@ def _without_events(table: Table, layout: Layout, notes: Notes) -> Table:
     return table.filter(~events)
 
 
-def _value_positions(
-    table: Table, layout: Layout, clock: np.ndarray, file: FileSettings, notes: Notes
-) -> dict[str, int]:
-    """The columns to read. `price` is the one that stands in for the close, if another does."""
-    is_bars = _is_intraday(clock)
-    found = {name: layout.positions[name] for name in VALUES if name in layout.positions}
-    if file.price == "close" and "close" not in found and "adj_close" in found:
-        found["close"] = found.pop("adj_close")
-    named_price = file.price not in PRICES and layout.locate(file.price) is not None
-    if not named_price and not found.keys() & {"close", "return", "rv", file.price}:
-        found = unnamed_prices(table, layout, clock, file, notes) | found
-    if file.price != "close":
-        name = (PRICE_HEADERS.find(file.price) or ("price",))[0]
-        position = found.get(name, layout.locate(file.price))
-        if position is not None:
-            found["adj_close" if name == "adj_close" else "price"] = position
-        elif "close" in found or "rv" not in found:
-            raise InputError(
-                f"{table.name} has no column '{file.price}', which `price` asks for. "
-                f"It has {layout.describe()}."
-            )
-    elif "adj_close" in found:
-        notes.add(
-            "assumed",
-            f"Returns come from the close in {table.name}, not from its adjusted close. To count "
-            "dividends, set `price: adj_close`.",
-        )
-        del found["adj_close"]
-    if found.keys() & {"close", "price", "adj_close"}:
-        found.pop("return", None)  # vendors' returns may be simple, rounded or open to close
-    elif is_bars:
-        raise InputError(
-            f"{table.name} has several rows a day but no prices among {layout.describe()}. "
-            "Name the column with `columns`, as in {close: 2}."
-        )
-    wanted = set(file.use or VALUES) & set(PRICES if is_bars else VALUES)
-    wanted |= {"price", "adj_close"} if "close" in wanted else set()
-    if not found.keys() & wanted:
-        raise InputError(f"{table.name} has none of the columns in `use`: only {listing(found)}.")
-    return {name: position for name, position in found.items() if name in wanted}
+def _bars(
+    name: str,
+    values: dict[str, np.ndarray],
+    stamps: Stamps,
+    file: FileSettings,
+    timezone: str | None,
+    notes: Notes,
+) -> pd.DataFrame:
+    utc = stamps.utc
+    if utc is None and file.file_timezone:
+        utc = to_utc(stamps.clock, file.file_timezone)
+    clock = from_utc(utc, timezone) if utc is not None and timezone else stamps.clock
+    index = pd.DatetimeIndex(clock, name="date", copy=False)
+    rows = pd.DataFrame({**values, "instant": clock if utc is None else utc}, index, copy=False)
+    text = f"Bars in {name} at times that the change of the clocks skips or repeats."
+    notes.add_if_any("dropped", text, stamps.clock[np.isnat(clock)])
+    if np.isnat(clock).all():
+        raise InputError(f"{text[:-1]} are all that it has. Check `file_timezone`.")
+    return rows[~np.isnat(clock)] if index.hasnans else rows
 
 
-def _apply_price(values: dict[str, np.ndarray]) -> None:
-    if "price" in values:
-        values["close"] = values.pop("price")
-    if "adj_close" in values:
-        adjusted = values.pop("adj_close")
-        with np.errstate(divide="ignore", invalid="ignore"):
-            factor = adjusted / values.get("close", adjusted)
-        values.update({name: values[name] * factor for name in OHLC if name in values})
-        values["close"] = adjusted
-
-
-def _exchange_time(
-    stamps: Stamps, file_timezone: str | None, timezone: str | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Stamps on the exchange's clock, and in UTC where a zone is known."""
-    if stamps.utc is not None:
-        utc = stamps.utc
-    elif file_timezone:
-        utc = to_utc(stamps.clock, file_timezone)
-    else:
-        return stamps.clock, stamps.clock
-    return from_utc(utc, timezone) if timezone else stamps.clock, utc
+def _days(
+    name: str, values: dict[str, np.ndarray], stamps: Stamps, timezone: str | None, notes: Notes
+) -> pd.DataFrame:
+    clock = stamps.clock
+    are_plain_dates = (clock == clock.astype("datetime64[D]")).all()
+    if stamps.utc is not None and timezone and not are_plain_dates:
+        clock = from_utc(stamps.utc, timezone)
+    in_utc = not timezone and stamps.utc is not None and np.array_equal(stamps.utc, clock)
+    traded = np.ones(len(clock), dtype=bool)
+    if "high" in values and "low" in values:
+        traded = values["high"] != values["low"]
+    dates = trading_dates(name, clock, in_utc, traded, notes).astype(clock.dtype)
+    return pd.DataFrame(values, pd.DatetimeIndex(dates, name="date"))

@@ -7,9 +7,9 @@ import numpy as np
 from tailcast.data.notes import Notes, count, listing
 from tailcast.data.reading.calendar_text import FIRST_YEAR, LAST_YEAR, looks_like_date
 from tailcast.data.reading.columns import Layout, choose_symbol
-from tailcast.data.reading.numbers import decimal_marks, is_numeric, parse_number, read_numbers
+from tailcast.data.reading.numbers import decimal_marks, parse_number, read_numbers
 from tailcast.data.reading.stamps import Stamps, read_stamps
-from tailcast.data.reading.table import Table, distinct, is_text
+from tailcast.data.reading.table import Table, check_calculated, distinct
 from tailcast.data.settings import FileSettings
 from tailcast.errors import InputError
 
@@ -21,7 +21,8 @@ def dated_rows(
 ) -> tuple[Table, Stamps]:
     """The rows that have a date, of the one symbol wanted, and their stamps."""
     date, time = layout.positions["date"], layout.positions.get("time")
-    stamps = read_stamps(table, date, time, file.date_order, notes)
+    check_calculated(table, [date])
+    stamps = read_stamps(table, date, time, file.date_order, notes, file.date_origin)
     keep = ~np.isnat(stamps.clock)
     if not keep.all():
         _check_undated(table, layout, keep, notes)
@@ -30,7 +31,7 @@ def dated_rows(
         raise InputError(
             f"{table.where(row)}: the year of {stamps.clock[row]!s:.10} is wrong. Mend it."
         )
-    column = layout.positions.get("symbol", _column_holding(table, file.symbol))
+    column = layout.positions.get("symbol")
     if column is not None:
         texts, codes = distinct(table.columns[column])
         symbols = list(dict.fromkeys(texts[code] for code in np.unique(codes[keep]) if texts[code]))
@@ -50,19 +51,12 @@ def numbers(
     table: Table, layout: Layout, positions: dict[str, int], file: FileSettings
 ) -> dict[str, np.ndarray]:
     """The columns at `positions` as floats."""
+    check_calculated(table, positions.values())
     marks = {} if file.decimal else decimal_marks(table, positions.values())
     return {
         name: read_numbers(table, position, file.decimal or marks[position], layout.label(position))
         for name, position in positions.items()
     }
-
-
-def _column_holding(table: Table, symbol: str | None) -> int | None:
-    """The column of symbols where no header marks it."""
-    for position, cells in enumerate(table.columns if symbol else []):
-        if is_text(cells) and not is_numeric(table, position) and symbol in distinct(cells)[0]:
-            return position
-    return None
 
 
 def _check_undated(table: Table, layout: Layout, dated: np.ndarray, notes: Notes) -> None:
@@ -71,8 +65,8 @@ def _check_undated(table: Table, layout: Layout, dated: np.ndarray, notes: Notes
     last = table.lines[dated][-1] if dated.any() else np.inf
     filled = np.zeros(len(undated), dtype=bool)
     numeric = filled.copy()
-    for position, cells in enumerate(undated.columns):
-        texts, codes = distinct(cells)
+    for position in layout.own:
+        texts, codes = distinct(undated.columns[position])
         filled |= np.array([bool(text) for text in texts])[codes]
         if position != layout.positions["date"]:
             numeric |= np.array([_is_number(text) for text in texts])[codes]

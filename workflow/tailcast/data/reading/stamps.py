@@ -1,5 +1,6 @@
 """A column of dates, and perhaps one of times, as time stamps."""
 
+import datetime
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +12,8 @@ import pyarrow.compute as pc
 
 from tailcast.data.notes import Notes
 from tailcast.data.reading import calendar_text as written
-from tailcast.data.reading.table import Distinct, Table, distinct, is_text
+from tailcast.data.reading import numbered
+from tailcast.data.reading.table import Distinct, Table, distinct
 from tailcast.errors import InputError
 
 STAMP = "datetime64[us]"
@@ -28,13 +30,22 @@ class Stamps:
 
 
 def read_stamps(
-    table: Table, date: int, time: int | None, order: str | None, notes: Notes
+    table: Table,
+    date: int,
+    time: int | None,
+    order: str | None,
+    notes: Notes,
+    origin: datetime.date | None = None,
 ) -> Stamps:
     cells = table.columns[date]
     if pa.types.is_timestamp(cells.type):
         stamps = _typed(cells)
-    elif (numbered := _numbered(table, date)) is not None:
-        stamps = numbered
+    elif (counts := numbered.counts_of_time(table, date)) is not None:
+        if numbered.are_days(counts):
+            stamps = Stamps(numbered.from_days(table, counts, origin, notes))
+        else:
+            utc = numbered.from_unix_time(counts)
+            stamps = Stamps(utc, utc)
     else:
         stamps = _written(table, date, order, notes)
     if time is None:
@@ -48,27 +59,6 @@ def _typed(cells: pa.ChunkedArray) -> Stamps:
     if cells.type.tz is None:
         return Stamps(values)
     return Stamps(cells.to_pandas().dt.tz_localize(None).to_numpy().astype(STAMP), values)
-
-
-def _numbered(table: Table, column: int) -> Stamps | None:
-    """Stamps from Excel's day numbers or from Unix time, if that is what the column holds."""
-    sample = [text for text in table.sample(column) if re.fullmatch(r"\d+([.,]\d+)?", text)]
-    if not sample or 2 * len(sample) < len(table.sample(column)):
-        return None
-    size = float(sample[0].replace(",", "."))
-    per_second = next((10**n for n in (0, 3, 6, 9) if 1e8 <= size / 10**n < 4e9), None)
-    is_compact = re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d\d{4}(\d\d)?", sample[0])
-    if is_compact or not (per_second or 20_000 <= size < 70_000):
-        return None
-    cells = table.columns[column]
-    if is_text(cells):
-        cells = pc.replace_substring(pc.utf8_trim_whitespace(cells), ",", ".")
-        cells = pc.if_else(pc.match_substring_regex(cells, r"^\d+(\.\d+)?$"), cells, None)
-    values = cells.cast(pa.float64(), safe=False).to_numpy()
-    if per_second:
-        stamps = _microseconds(values / per_second).astype(STAMP)
-        return Stamps(stamps, stamps)
-    return Stamps(_microseconds(np.round((values - written.EXCEL_EPOCH) * DAY_SECONDS)).view(STAMP))
 
 
 def _microseconds(seconds: np.ndarray) -> np.ndarray:
@@ -132,7 +122,7 @@ def _days(
     table: Table, texts: list[str], codes: np.ndarray, order: str | None, notes: Notes
 ) -> np.ndarray:
     """Days since 1970 for each of `texts`, NaN for those that are no date."""
-    parsed = [written.date_fields(text) for text in texts]
+    parsed = [written.date_fields(text, order) for text in texts]
 
     def under(order: str) -> np.ndarray:
         days = [entry and written.day_number(entry[0], entry[1] or order) for entry in parsed]

@@ -1,14 +1,18 @@
 """A file's cells, before any meaning is given to them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailcast.errors import InputError
 
 MAX_ROWS = 10_000_000
+UNCALCULATED = "#UNCALCULATED"  # stands for a workbook's formula that has no value
 
 Distinct = tuple[list[str], np.ndarray]
 
@@ -23,6 +27,8 @@ class Table:
     """Each row's number as the user sees it in an editor or spreadsheet."""
     heading: list[list[str]] = field(default_factory=list)
     unit: str = "row"
+    origin: date | None = None
+    """The date numbered 0, if the file says so."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -51,6 +57,19 @@ def check_rows(name: str, rows: int) -> None:
             f"{name} has {rows:,} rows, over the limit of {MAX_ROWS:,}. "
             "Keep one symbol, fewer years or coarser bars."
         )
+
+
+def check_calculated(table: Table, positions: Iterable[int]) -> None:
+    for cells in (table.columns[position] for position in positions):
+        if is_text(cells) and (row := pc.index(cells, UNCALCULATED).as_py()) >= 0:
+            raise uncalculated(table.where(row))
+
+
+def uncalculated(where: str) -> InputError:
+    return InputError(
+        f"{where}: the formulas were never calculated, so the file does not hold their values. "
+        "Open it in a spreadsheet program, recalculate and save it."
+    )
 
 
 def is_text(cells: pa.ChunkedArray) -> bool:
