@@ -16,17 +16,26 @@ MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first.
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-CODE_PAGES = (
-    "cp1252",
-    "utf-8",
-    "gb18030",
-    "cp950",
-    "cp932",
-    "cp949",
-    "cp1251",
-    "cp850",
+CODE_PAGES = (  # where nothing tells two apart, the earlier one is taken
+    "cp1252", "utf-8", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1250", "cp850",
     "mac-roman",
-)
+)  # fmt: skip
+COMMON_BLOCKS = {
+    "gb18030": (b"\xb0\xa1", b"\xd7\xf9"),
+    "cp950": (b"\xa4\x40", b"\xc6\x7e"),
+    "cp932": (b"\x81\x40", b"\x98\x72"),
+    "cp949": (b"\xb0\xa1", b"\xc8\xfe"),
+}
+LOW_TRAILS = ("cp950", "cp932")  # a common character's second byte may be an ASCII letter's
+WESTERN = "[À-ÖØ-öø-ÿŠšŽžŒœ]"
+CURRENCY = r"(?<![^\0-\x7f])[€£](?![^\0-\x7f])"
+COMMON_RUNS = {
+    "cp1252": rf"(?<=[A-Za-z]){WESTERN}{{1,2}}|{WESTERN}(?=[A-Za-z])|{CURRENCY}",
+    "cp1250": r"(?<=[A-Za-z])[À-ž]{1,2}|[À-ž](?=[A-Za-z])",
+    "cp1251": r"\b[А-Я]?[а-яё]+\b",
+    "utf-8": r"[^\0-\x7f\ufffd]",
+}
+FOREIGN_WORD = re.compile(rb'(?<![^\s,;"])[^\s,;"\x80-\xff]{0,40}[\x80-\xff][^\s,;"]{0,80}')
 HEAD = 4096
 LONE_RETURN = re.compile(rb"\r[^\n]")
 
@@ -35,7 +44,10 @@ def as_utf8(name: str, data: Content, encoding: str | None, notes: Notes) -> Con
     if encoding is None and _needs_no_change(data):
         return data
     data = bytes(data)
-    encoding = _marked(data) or encoding
+    if marked := _marked(data):
+        if encoding and not encoding.startswith(marked[:6]):
+            notes.add("dropped", f"`encoding` was overruled: {name} marks itself as {marked}.")
+        encoding = marked
     if encoding is None and not _is_utf8(data):
         encoding = _code_page(data)
         notes.add(
@@ -52,7 +64,7 @@ def as_utf8(name: str, data: Content, encoding: str | None, notes: Notes) -> Con
             ) from None
     data = data.rstrip(b"\0\x1a")  # padding, and the end-of-file mark of DOS
     if b"\0" in data[:HEAD]:
-        raise InputError(f"{name} is not a table. Give CSV or text, Parquet, Excel or R data.")
+        raise InputError(f"{name} is not a table. Give text, a workbook, Parquet, Stata or R data.")
     data = data.replace(codecs.BOM_UTF8, b"")  # joined files have a mark at each joint
     if LONE_RETURN.search(data[: 256 * HEAD]):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -86,11 +98,35 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> str:
-    """The code page in which most of the headers make sense."""
+    """The code page in which most headers make sense, and then most of the other words."""
+    head = data[:HEAD]
+    foreign = b" ".join(list(dict.fromkeys(FOREIGN_WORD.findall(data[: 64 * HEAD])))[:200])
 
-    def sense(encoding: str) -> int:
-        text = data[:HEAD].decode(encoding, errors="replace")
+    def sense(encoding: str) -> tuple[int, float]:
+        text = head.decode(encoding, errors="replace")
         words = set(re.findall(r'[^\s,;|"]{2,}', text))  # a misread € could pass for the header C
-        return sum(PRICE_HEADERS.find(word) is not None for word in words) + ("年" in text)
+        headers = sum(PRICE_HEADERS.find(word) is not None for word in words) + ("年" in text)
+        return headers, _share_of_common_letters(foreign, encoding)
 
     return max(CODE_PAGES, key=sense)
+
+
+def _share_of_common_letters(words: bytes, encoding: str) -> float:
+    """Libraries that detect encodings need sentences, and a file has at most a name or two.
+
+    The East Asian code pages keep their frequent characters in one block. Western words have few
+    accents among plain letters, and Cyrillic words have no plain letters at all.
+    """
+    text = words.decode(encoding, errors="replace")
+    letters = [letter for letter in text if not letter.isascii()]
+    if encoding in COMMON_BLOCKS:
+        first, last = COMMON_BLOCKS[encoding]
+        apart = re.sub(r"(?<=[a-z])[^\0-\x7f]|[^\0-\x7f](?=[a-z])", "", text)  # not amid a word
+        codes = [letter.encode(encoding, errors="replace") for letter in apart]
+        common = sum(
+            len(code) == 2 and first <= code <= last and (code[1] > 0xA0 or encoding in LOW_TRAILS)
+            for code in codes
+        )
+    else:
+        common = sum(map(len, re.findall(COMMON_RUNS.get(encoding, "$^"), text)))
+    return common / max(len(letters), 1)

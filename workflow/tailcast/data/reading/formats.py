@@ -1,7 +1,7 @@
 """Every file format as `Table`s. The content decides the format, never the file's name."""
 
-import csv
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,16 +12,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tailcast.data.notes import Notes, listing
+from tailcast.data.notes import Notes
 from tailcast.data.reading.decoding import as_utf8
-from tailcast.data.reading.delimited import NoTable, read_delimited
+from tailcast.data.reading.delimited import read_delimited
 from tailcast.data.reading.r_objects import R_OBJECT, R_WORKSPACES, r_frames
-from tailcast.data.reading.table import Table, check_rows
+from tailcast.data.reading.table import Table, check_rows, choose_sheet
 from tailcast.data.reading.unpacking import ZIP, Content, contents
+from tailcast.data.reading.workbooks import read_workbook
 from tailcast.data.settings import FileSettings
 from tailcast.errors import InputError
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 MAX_CELLS = 100_000_000
 
 
@@ -38,18 +40,23 @@ def read_tables(file: FileSettings, notes: Notes, every_sheet: bool = False) -> 
         elif every_sheet:
             tables += [replace(table, name=f"{key} in {name}") for key, table in sheets.items()]
         else:
-            _choose(name, "sheet", list(sheets), None)
+            choose_sheet(name, list(sheets), None)
     return tables
 
 
 def _sheets(name: str, data: Content, file: FileSettings, notes: Notes) -> dict[str, Table]:
-    magic = data[:8]
-    if magic.startswith(b"PAR1"):
-        return {name: _parquet(name, bytes(data))}
+    magic = data[:16]
     if magic.startswith((ZIP, OLD_EXCEL)):
-        return _workbook(name, bytes(data), file.sheet, notes)
+        with _library(name, "a workbook"):
+            return read_workbook(name, bytes(data), file, notes)
     if magic.startswith((*R_WORKSPACES, R_OBJECT)):
         return _r_data(name, bytes(data), file.sheet)
+    if file.sheet is not None and file.is_alone:
+        notes.add("dropped", f"`sheet` has nothing to act on: {name} is not a workbook.")
+    if magic.startswith(b"PAR1"):
+        return {name: _parquet(name, bytes(data))}
+    if STATA.match(magic):
+        return {name: _stata(name, bytes(data))}
     return {name: read_delimited(name, as_utf8(name, data, file.encoding, notes), notes)}
 
 
@@ -61,7 +68,7 @@ def from_pandas(name: str, data: pd.DataFrame | pd.Series) -> Table:
     labels = [label if depth > 1 else (label,) for label in frame.columns]
     series = [frame.iloc[:, position] for position in range(frame.shape[1])]
     index = frame.index
-    numbered = index.dtype.kind in "iu" and index.name is None and index.max() < 19_000_000
+    numbered = index.dtype.kind in "iu" and index.name is None and not (index >= 19_000_000).any()
     if not numbered:
         labels = [(level or "",) * depth for level in index.names] + labels
         series = [pd.Series(index.get_level_values(n)) for n in range(index.nlevels)] + series
@@ -87,17 +94,16 @@ def _library(name: str, kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except (InputError, MemoryError):
+    except InputError:
         raise
-    except Exception as problem:
+    except BaseException as problem:
+        # A library written in Rust reports some faults as a panic, which is no Exception.
+        if not isinstance(problem, Exception) and type(problem).__name__ != "PanicException":
+            raise
         raise InputError(
-            f"{name} cannot be read as {kind} ({problem}). Export it again, or save it as CSV."
+            f"{name} cannot be read as {kind} ({str(problem)[:200] or 'too large'}). Export it "
+            "again, or save it as CSV."
         ) from None
-
-
-def _check_cells(name: str, cells: int) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(f"{name} spans over {MAX_CELLS:,} cells, the limit. Keep fewer columns.")
 
 
 def _parquet(name: str, data: bytes) -> Table:
@@ -106,54 +112,25 @@ def _parquet(name: str, data: bytes) -> Table:
     with _library(name, "Parquet"):
         file = pq.ParquetFile(pa.BufferReader(data))
         check_rows(name, file.metadata.num_rows)
-        _check_cells(name, file.metadata.num_rows * file.metadata.num_columns)
+        if file.metadata.num_rows * file.metadata.num_columns > MAX_CELLS:
+            raise InputError(f"{name} has over {MAX_CELLS:,} cells, the limit. Keep fewer columns.")
         return from_pandas(name, file.read(use_threads=False).to_pandas(use_threads=False))
-
-
-def _workbook(name: str, data: bytes, wanted: str | int | None, notes: Notes) -> dict[str, Table]:
-    tables = {}
-    with _library(name, "an Excel workbook"), pd.ExcelFile(io.BytesIO(data)) as book:
-        sheets = [str(sheet) for sheet in book.sheet_names]
-        for sheet in sheets if wanted is None else [_choose(name, "sheet", sheets, wanted)]:
-            if data.startswith(ZIP):
-                extent = book.book[sheet]
-                _check_cells(name, (extent.max_row or 0) * (extent.max_column or 0))
-            grid = book.parse(sheet, header=None, dtype=object, na_filter=False)
-            try:
-                tables[sheet] = read_delimited(name, _as_text(grid), notes, unit="row")
-            except NoTable:
-                if wanted is not None or (not tables and sheet == sheets[-1]):
-                    raise
-    return tables
-
-
-def _as_text(grid: pd.DataFrame) -> bytes:
-    """A sheet as text, since it can have the same titles, footers and typed dates as a CSV file."""
-    rows = ([" ".join(str(cell).split()) for cell in row] for row in grid.to_numpy())
-    if grid.shape[1] == 1:  # a CSV file that Excel opened without splitting its lines
-        return "\n".join(row[0] for row in rows).encode()
-    out = io.StringIO()
-    csv.writer(out, delimiter="\t", lineterminator="\n").writerows(rows)
-    return out.getvalue().encode()
 
 
 def _r_data(name: str, data: bytes, wanted: str | int | None) -> dict[str, Table]:
     with _library(name, "R data"):
         frames = r_frames(name, data)
-    if not frames:
-        raise InputError(
-            f"{name} holds no data frame, xts object or matrix with names. Save one, with dates."
-        )
-    keys = list(frames) if wanted is None else [_choose(name, "table", list(frames), wanted)]
-    return {key: from_pandas(name, frames[key]) for key in keys}
+        if not frames:
+            raise InputError(
+                f"{name} holds no data frame, xts object or matrix with names. Save one with dates."
+            )
+        keys = list(frames) if wanted is None else [choose_sheet(name, list(frames), wanted)]
+        return {key: from_pandas(name, frames[key]) for key in keys}
 
 
-def _choose(name: str, noun: str, names: list[str], wanted: str | int | None) -> str:
-    if wanted is None and len(names) == 1:
-        return names[0]
-    if str(wanted) in names:
-        return str(wanted)
-    if isinstance(wanted, int) and wanted <= len(names):
-        return names[wanted - 1]
-    cause = f"has several {noun}s with data" if wanted is None else f"has no {noun} {wanted!r}"
-    raise InputError(f"{name} {cause}. Set `sheet` to one of {listing(map(repr, names))}.")
+def _stata(name: str, data: bytes) -> Table:
+    with _library(name, "a Stata file"):
+        frame = pd.read_stata(io.BytesIO(data))
+        for column in frame.select_dtypes("float32"):  # or 101.51 would become 101.51000214
+            frame[column] = frame[column].to_numpy().astype(str).astype(float)
+        return from_pandas(name, frame)

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tailcast.data.notes import listing
 from tailcast.errors import InputError
 
 MAX_ROWS = 10_000_000
@@ -57,6 +58,21 @@ def check_rows(name: str, rows: int) -> None:
             f"{name} has {rows:,} rows, over the limit of {MAX_ROWS:,}. "
             "Keep one symbol, fewer years or coarser bars."
         )
+
+
+def choose_sheet(name: str, sheets: list[str], wanted: str | int | None) -> str:
+    """The worksheet or R object that `sheet` names, or numbers from 1."""
+    if str(wanted) in sheets:
+        return str(wanted)
+    if isinstance(wanted, int) and wanted <= len(sheets):
+        return sheets[wanted - 1]
+    choices = f"Set `sheet` to one of {listing(map(repr, sheets))}"
+    if wanted is None:
+        raise InputError(
+            f"{name} has several sheets with data. {choices}, or read them all with "
+            "tailcast.load_panel."
+        )
+    raise InputError(f"{name} has no sheet {wanted!r}. {choices}.")
 
 
 def check_calculated(table: Table, positions: Iterable[int]) -> None:

@@ -24,7 +24,7 @@ STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 ZIP = b"PK\x03\x04"
-TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".rda", ".rdata", ".rds"}
+TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".dta", ".rda", ".rdata", ".rds"}
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 Content = bytes | mmap.mmap
@@ -39,7 +39,9 @@ def contents(path: Path) -> Iterator[tuple[str, Content]]:
             yield from _members(path.name, bytes(data))
         else:
             yield path.name, data
-    except DAMAGE as problem:
+    except InputError:
+        raise
+    except (*DAMAGE, ValueError) as problem:
         raise InputError(
             f"{path.name} cannot be unpacked: it is cut off, damaged or locked ({problem}). "
             "Download or export it again."
@@ -48,7 +50,7 @@ def contents(path: Path) -> Iterator[tuple[str, Content]]:
 
 def _read(path: Path) -> Content:
     if path.is_dir():
-        raise InputError(f"{path} is a folder. List the files in it instead.")
+        raise InputError(f"{path} is a folder. List its files, or use tailcast.load_panel.")
     try:
         _check_size(path.name, size := path.stat().st_size)
         with path.open("rb") as stream:
@@ -93,11 +95,9 @@ def _members(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
         _check_size(name, sum(entry.file_size for entry in entries))
         if len(entries) > MAX_MEMBERS:
             raise InputError(f"{name} holds over {MAX_MEMBERS:,} files, the limit. Join them.")
-        if "[Content_Types].xml" in archive.namelist():  # a workbook is a zip archive too
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):  # it is a workbook
             yield name, data
             return
-        if "mimetype" in archive.namelist():
-            raise InputError(f"{name} is an OpenDocument file. Save it as xlsx or CSV.")
         paths = {entry: PurePosixPath(entry.filename) for entry in entries if not entry.is_dir()}
         visible = [entry for entry, path in paths.items() if not path.name.startswith(".")]
         # Beside a CSV file, a .txt is a read-me or, from HistData, a status report.
@@ -108,6 +108,7 @@ def _members(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
             member = f"{paths[entry].name} in {name}" if len(chosen) > 1 else name
             with archive.open(entry) as stream:
                 content = _bounded(member, stream)
+            content = bytes(_decompressed(member, content))  # R compresses its files
             if content.startswith(ZIP):
                 with zipfile.ZipFile(io.BytesIO(content)) as inner:
                     _check_size(member, sum(part.file_size for part in inner.infolist()))
