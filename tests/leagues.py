@@ -20,6 +20,15 @@ TEMPLATE = Path(__file__).parents[1] / "report/report.html.j2"
 STEPS = ("market", "notes", "forecasts", "backtests", "mcs", "pairs")
 
 
+def stored_form(series):
+    """A simulated series' forecasts as the workflow keeps them, with the last day as tomorrow."""
+    rows = series.frame().drop(columns="series")
+    rows["return"] = rows["return"].where(rows["date"] < rows["date"].max())
+    return rows.assign(
+        window=1000, sample="out", variant="default", es=1.2 * rows["var"], status="ok"
+    )
+
+
 def store(folder, rows, left_out=None):
     """One series' step files."""
     folder.mkdir(parents=True, exist_ok=True)

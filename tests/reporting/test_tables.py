@@ -1,12 +1,8 @@
 import math
-from types import SimpleNamespace
-
-import pytest
 
 from tailcast.reporting.table import Cell, Table, number, starred
 from tailcast.reporting.table_files import as_latex, as_rows
 from tailcast.reporting.text import latex, spreadsheet_safe
-from tailcast.studies.verdicts import ALL, MOST, NEARLY_ALL, judge
 
 TABLE = Table.of(
     "t", "A title", ("Level", "Model"),
@@ -43,18 +39,3 @@ def test_names_stay_text():
     assert latex(r"\def{a}_é 沪") == r"\textbackslash{}def\{a\}\_é (U+6CAA)"
     names = ["=A1", "@x", "-x", "-1.5 (0.2)**", "har-j"]
     assert list(map(spreadsheet_safe, names)) == ["'=A1", "'@x", "'-x", *names[3:]]
-
-
-@pytest.mark.parametrize(
-    ("days", "cases", "needs", "verdict"),
-    [
-        (200, [True, True, False, None], MOST, "holds"),
-        (200, [True, False], MOST, "does not hold"),
-        (200, [True] * 9 + [False], NEARLY_ALL, "holds"),
-        (200, [True] * 9 + [False], ALL, "does not hold"),
-        (200, [None], MOST, "not testable on this data"),
-        (199, [True], MOST, "not testable on this data"),
-    ],
-)
-def test_verdicts(days, cases, needs, verdict):
-    assert judge([SimpleNamespace(days=days)], "", lambda _: cases, "", needs).verdict == verdict

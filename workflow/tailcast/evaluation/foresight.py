@@ -9,7 +9,7 @@ YARDSTICKS = (
     "riskmetrics",
 )  # fmt: skip
 SUSPECT_RATIO = 0.88
-STANDARD_ERRORS = 4
+STANDARD_ERRORS = 3
 
 
 def too_good(losses: DailyLosses) -> dict[str, float]:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from tailcast.data.market import Market
+from tailcast.pipeline.catalogue import STUDIES
 from tailcast.reporting.html import render_template
-from tailcast.studies import STUDIES
 from tailcast.studies.league import FEW_SERIES
 
 
@@ -18,17 +18,12 @@ def render(record: Mapping[str, Any], files: Mapping[str, Any]) -> str:
             record["config"]["studies"], files["tables"], files["figures"], strict=True
         )
     }
-    if "markets" in files:
-        for one, market, sums in zip(
-            record["series"], files["markets"], files["checksums"], strict=True
-        ):
-            one.update(market=market, checksums=_read(sums), name=one.get("name", one["label"]))
     series = [{**one, "notes": Market.read(one["market"]).notes} for one in record["series"]]
     checksums = [tuple(pair) for one in series for pair in one["checksums"]]
     return render_template(
         files["template"],
         name=record["name"],
-        league=pages["league"] if "own" in pages.get("league", {}) else None,
+        league=pages.get("league"),
         papers=[page for key, page in pages.items() if key != "league"],
         series=series,
         many=len(series) > FEW_SERIES,

@@ -1,6 +1,7 @@
 """The answer, the league at a glance, and each series' best model over time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from tailcast.models.registry import MODELS, label
+from tailcast.pipeline.catalogue import STUDIES
 from tailcast.reporting import plots
 from tailcast.reporting.answer import Answer, amount
+from tailcast.reporting.contributions import contributions_plot
 from tailcast.reporting.plots import Plot
 from tailcast.reporting.table import percent
-from tailcast.studies import STUDIES
 from tailcast.studies.league import findings, series_tables, stored
 from tailcast.studies.league.survey import Ranking, Survey, survey
 from tailcast.studies.results import Results, Sample
@@ -33,6 +35,8 @@ def figures(results: Results) -> Iterator[Plot]:
     league = survey(results)
     if results.own and league.answers:
         yield _answer(league)
+    if league.contributions is not None:
+        yield replace(contributions_plot(league.contributions, league.level), place="portfolio")
     if league.rankings:
         yield _at_a_glance(league, league.rankings[0])
     for sample in league.samples if league.few else ():
@@ -134,7 +138,7 @@ def _at_a_glance(league: Survey, ranking: Ranking) -> Plot:
 
 
 def _kind(league: Survey, model: str) -> str:
-    if model not in MODELS and model != "oracle":
+    if model != "oracle" and (model not in MODELS or MODELS[model].registered):
         return "Yours"
     if league.results.own:
         recommended = any(answer.model == model for answer in league.answers.values())
@@ -185,7 +189,7 @@ def _passes(axes: Axes, table: pd.DataFrame, colours: list[str]) -> None:
 def _classes(axes: Axes, ranking: Ranking) -> None:
     classes = ranking.by_class
     ratios = np.array([[one.ratio(m) for one in classes.values()] for m in ranking.table.index])
-    reach = 1.7 * SHADED_RANGE  # pale enough for dark digits
+    reach = 2.2 * SHADED_RANGE  # pale enough for dark digits
     shades = (ratios - 1).clip(-SHADED_RANGE, SHADED_RANGE)
     axes.imshow(shades, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto")
     for (row, column), ratio in np.ndenumerate(ratios):

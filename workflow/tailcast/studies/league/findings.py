@@ -8,9 +8,9 @@ from tailcast.evaluation import foresight
 from tailcast.evaluation.pooling import Gap
 from tailcast.models.learned import LAST_TRAINING_DAY
 from tailcast.models.registry import label
+from tailcast.pipeline.catalogue import STUDIES
 from tailcast.reporting.answer import Answer, gather, scaled_by_root
 from tailcast.reporting.table import percent
-from tailcast.studies import STUDIES
 from tailcast.studies.league.survey import Ranking, Survey
 from tailcast.studies.results import Sample
 from tailcast.studies.verdicts import FEWEST_DAYS, SIGNIFICANCE

@@ -37,8 +37,8 @@ def tables(league: Survey) -> Iterator[Table]:
         yield from (table.at("" if league.few else "file") for table in _by_model(league))
     elif league.answers:
         yield _answer(league, *league.answers.values()).at("answer")
-    if league.results.contributions is not None:
-        yield _contributions(league, league.results.contributions).at("portfolio")
+    if league.contributions is not None:
+        yield _contributions(league, league.contributions).at("portfolio")
     for sample in league.samples if league.few else ():
         yield by_level(league, sample)
         yield further_tests(league, sample, with_rivals=True)
@@ -246,14 +246,7 @@ def further_tests(league: Survey, sample: Sample, with_rivals: bool) -> Table:
 
 
 def _contributions(league: Survey, rows: pd.DataFrame) -> Table:
-    level = league.level
-    if "level" in rows:
-        (level,) = league.results.nearest_levels(0.025)
-        rows = rows[rows["level"] == level]
-    if "tail" in rows:
-        rows = rows[rows["tail"] == league.tail]
-    amounts = rows.columns.intersection(["weight", "var", "es", "var_money", "es_money"])
-    parts = rows.sort_values("es", ascending=False).set_index("series")[amounts]
+    parts = rows.sort_values("es", ascending=False).set_index("series")
     total = parts.sum()
     entries: list[Entry] = []
     for name, part in [*parts.iterrows(), ("The portfolio", total)]:
@@ -271,7 +264,7 @@ def _contributions(league: Survey, rows: pd.DataFrame) -> Table:
             entries.append(((str(name),), (heading,), replace(cell, style=style)))
     return league.results.table(
         "contributions",
-        f"Each asset's contribution to the {percent(level)} VaR and ES",
+        f"Each asset's contribution to the {percent(league.level)} VaR and ES",
         ("Asset",),
         entries,
         "From DCC-FHS. The parts add up to the portfolio's risk, and a negative one is a hedge.",

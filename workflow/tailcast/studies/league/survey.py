@@ -141,6 +141,15 @@ class Survey:
         return {answer.series: answer for answer in answers(self.tomorrow)}
 
     @cached_property
+    def contributions(self) -> pd.DataFrame | None:
+        """A portfolio's assets at the level of the answer, so that their parts add up to it."""
+        rows = self.results.contributions
+        if rows is None or rows.empty:
+            return None
+        rows = rows[(rows["level"] == self.level) & (rows["tail"] == self.tail)]
+        return rows.filter(["series", "weight", "var", "es", "var_money", "es_money"])
+
+    @cached_property
     def _cases_of(self) -> dict[str, list]:
         by_series = defaultdict(list)
         for case in self.cases[self.cases["tail"] == self.tail].itertuples():

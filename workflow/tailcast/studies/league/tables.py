@@ -135,7 +135,7 @@ def _against_textbook(league: Survey) -> Table:
             (row, ("Its best model",), Cell(league.name(best.model))),
             (row, ("Loss",), number(standings.ratio(best.model), ".3f")),
             (row, (label(TEXTBOOK),), number(standings.ratio(TEXTBOOK), ".3f")),
-            (row, ("Difference",), number(best.gap.difference, "+.3f", style)),
+            (row, ("Difference",), number(best.gap.difference, ".3f", style)),
             (row, ("Error",), number(best.gap.error, ".3f")),
             (row, ("p",), number(best.p_value, ".3f")),
         ]
@@ -158,7 +158,7 @@ def _square_root(league: Survey, roots: Standings) -> Table:
         for heading, name in (("Its own way", model), ("Square root", model + ROOT)):
             entries.append((row, (heading, "Loss"), number(roots.ratio(name), ".3f")))
             entries.append((row, (heading, "Hit ratio"), number(hit_ratios[name])))
-        entries.append((row, ("Cost", "Loss"), number(gap.difference, "+.3f")))
+        entries.append((row, ("Cost", "Loss"), number(gap.difference, ".3f")))
         entries.append((row, ("Cost", "Error"), number(gap.error, ".3f")))
     note = (
         f"Each model's own {roots.horizon}-day forecast, and its one-day forecast scaled by the "
