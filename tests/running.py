@@ -14,38 +14,60 @@ import obvious
 from samples import ROOT, closes
 
 GARCH = {"mu": 3e-4, "omega": 4e-6, "alpha": 0.08, "beta": 0.88, "nu": 6.0}
+QUICK = {"simulations": 99, "resamples": 100}
 
 
 def command(*arguments, home=ROOT):
     return [sys.executable, "-m", "snakemake", "--snakefile", str(home / "Snakefile"), *arguments]
 
 
-def snakemake(folder, *arguments, home=ROOT, cores=2, succeeds=True, environment=None):
-    """Everything that the run printed."""
+def finish(command, folder, home=ROOT, succeeds=True, environment=None):
+    """Everything that the command printed."""
     variables = os.environ | {"PYTHONPATH": str(home / "workflow")} | (environment or {})
     run = subprocess.run(
-        command("--cores", str(cores), *arguments, home=home),
-        cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
-    )  # fmt: skip
+        command, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
     assert (run.returncode == 0) == succeeds, run.stdout
     return run.stdout
 
 
-def planned(folder, *arguments, **options):
-    """How many jobs of each rule and study a run would make."""
-    printed = snakemake(folder, "--dry-run", *arguments, **options)
-    jobs = re.findall(r"^(?:local)?rule (\w+):\n((?: {4}.*\n)+)", printed, re.MULTILINE)
+def snakemake(folder, *arguments, home=ROOT, cores=2, **options):
+    return finish(command("--cores", str(cores), *arguments, home=home), folder, home, **options)
+
+
+def tailcast_command(folder, *arguments, python=sys.executable, **options):
+    return finish([python, "-m", "tailcast", *arguments], folder, **options)
+
+
+def jobs_in(printed):
+    """How many jobs of each rule and study Snakemake's own output shows."""
+    pattern = r"^(?:local)?(?:rule|checkpoint) (\w+):\n((?: {4}.*\n)+)"
+    jobs = re.findall(pattern, printed, re.MULTILINE)
     return Counter((rule, "".join(re.findall(r"study=(\w+)", body)[:1])) for rule, body in jobs)
+
+
+def planned(folder, *arguments, **options):
+    return jobs_in(snakemake(folder, "--dry-run", *arguments, **options))
 
 
 def write_config(folder, **config):
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
 
 
-def write_prices(path, days=420):
-    returns = obvious.simulate_garch(2000, GARCH, "t", np.random.default_rng(0))
-    closes(returns[:days]).daily["close"].to_csv(path)
+def simulated_closes(days=420, seed=0):
+    returns = obvious.simulate_garch(2000, GARCH, "t", np.random.default_rng(seed))
+    return closes(returns[:days]).daily["close"]
+
+
+def write_prices(path, days=420, seed=0):
+    simulated_closes(days, seed).to_csv(path)
+
+
+def write_panel(path, names="ABC", days=420):
+    table = pd.DataFrame({name: simulated_closes(days, seed) for seed, name in enumerate(names)})
+    table.to_csv(path)
+    return table
 
 
 def read(path):
-    return pd.read_csv(path, parse_dates=["date"])
+    return pd.read_csv(path, parse_dates=["date"], float_precision="round_trip")

@@ -1,6 +1,7 @@
 """Small inputs that several test files share."""
 
 import os
+import shutil
 import sys
 from dataclasses import dataclass
 from functools import cache
@@ -17,6 +18,14 @@ from tailcast.estimation.recursion import Parameter, Recursion, Windows
 from tailcast.rolling.history import Block, History
 
 ROOT = Path(__file__).resolve().parents[1]
+
+
+def copy_of_the_workflow(folder):
+    for name in ("workflow", "scripts", "profiles", "envs", "report"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.nb[ic]"))
+    for name in ("Snakefile", "config.yaml"):
+        shutil.copy2(ROOT / name, folder / name)
+    return folder
 
 
 def one_window(columns, season=None):

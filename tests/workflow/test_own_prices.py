@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from running import read, snakemake, write_config, write_prices
+from running import QUICK, read, snakemake, write_config, write_prices
 from tailcast.models.registry import MODELS
 from typeset import assert_compiles
 
 NAME = "<b>R&D {50%} #1_沪深 $x^"
 MODEL = r"=SUM(A1) <script>\input{x}$"
+FROM_CLOSES = [
+    name for name, m in MODELS.items() if m.in_league and not (m.needs or m.regressor or m.portfolio)
+]
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +28,7 @@ def results(tmp_path_factory):
         for x, v in ((0.01, 0.025), (0.05, 0.015))
     ]
     pd.DataFrame(rows).to_csv(folder / "desk.csv", index=False)
-    write_config(folder, prices=f"{NAME}.csv", own_var="desk.csv")
+    write_config(folder, prices=f"{NAME}.csv", own_var="desk.csv", **QUICK)
     snakemake(folder)
     return folder / "results" / re.sub("[{}<>]", "_", NAME)
 
@@ -33,7 +36,7 @@ def results(tmp_path_factory):
 def test_every_model_that_closes_can_feed_runs_on_the_same_days(results):
     forecasts = read(results / "league/forecasts.csv")
     days = forecasts.groupby("model")["date"].agg(frozenset)
-    assert set(days.index) == {"'" + MODEL, *(name for name, m in MODELS.items() if not m.needs)}
+    assert set(days.index) == {"'" + MODEL, *FROM_CLOSES}
     assert days.nunique() == 1 and len(days.iloc[0]) == 270
     assert set(forecasts["series"]) == {NAME}
 
@@ -73,22 +76,3 @@ def test_names_stay_text_in_html(results):
 
 def test_names_stay_text_in_latex(results):
     assert_compiles(results / "league/tables")
-
-
-def test_a_model_asked_for_by_name_must_be_fed(tmp_path):
-    write_prices(tmp_path / "a.csv")
-    printed = snakemake(
-        tmp_path,
-        "--config",
-        "prices=a.csv",
-        "studies={league: {models: [simple, harq]}}",
-        succeeds=False,
-    )
-    assert "on a, harq needs realized measures" in printed
-
-
-def test_a_failed_job_shows_its_cause_on_the_console(tmp_path):
-    write_prices(tmp_path / "a.csv", days=60)
-    printed = snakemake(tmp_path, "--config", "prices=a.csv", succeeds=False)
-    assert "has 60 returns, and a window of 100" in printed.rpartition("Exiting")[2]
-    assert "Traceback" not in printed

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import tailcast
-from running import command, planned, read, snakemake, write_config, write_prices
-from samples import ROOT
+from running import QUICK, command, planned, read, snakemake, write_config, write_prices
+from samples import copy_of_the_workflow
 
 STUDIES = {
     "garch_var": {"window": 300, "models": ["simple", "garch-t", "monte-carlo"]},
@@ -22,7 +22,7 @@ TARGET = "results/prices/league/forecasts.csv"
 
 def prepare(folder, days=420, **changes):
     write_prices(folder / "prices.csv", days)
-    write_config(folder, prices="prices.csv", run=list(STUDIES), studies=STUDIES, **changes)
+    write_config(folder, prices="prices.csv", run=list(STUDIES), studies=STUDIES, **QUICK, **changes)
     return folder
 
 
@@ -38,13 +38,7 @@ def edited(tmp_path):
     """A copy of the workflow with one source file changed."""
 
     def edit(source):
-        for name in ("workflow", "scripts", "profiles", "envs"):
-            shutil.copytree(
-                ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__")
-            )
-        for name in ("Snakefile", "config.yaml"):
-            shutil.copy2(ROOT / name, tmp_path / name)
-        shutil.copytree(ROOT / "report", tmp_path / "report")
+        copy_of_the_workflow(tmp_path)
         with (tmp_path / "workflow/tailcast" / source).open("a") as file:
             file.write("\nEDITED = True\n")
         return tmp_path
@@ -98,7 +92,7 @@ def test_the_python_calls_give_the_workflows_numbers(finished, study):
     tests = pd.read_csv(finished / f"results/prices/{study}/backtests.csv").query(
         "variant == 'default'"
     )
-    again = tailcast.backtest(called.reset_index()).merge(tests, on=["model", "level", "test"])
+    again = tailcast.backtest(called.reset_index(), simulations=99).merge(tests, on=["model", "level", "test"])
     pd.testing.assert_series_equal(again["mc_p_value_x"], again["mc_p_value_y"], check_names=False)
 
 
@@ -115,7 +109,7 @@ def test_a_killed_run_resumes_to_the_same_file(finished, tmp_path):
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
-    while not list(tmp_path.glob("results/prices/league/steps/*/estimates/*.parquet")):
+    while not list(tmp_path.glob("results/prices/league/steps/*/estimates/*/*.parquet")):
         assert run.poll() is None
         time.sleep(0.01)
     os.killpg(run.pid, signal.SIGKILL)

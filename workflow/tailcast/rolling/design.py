@@ -87,7 +87,15 @@ def inventory(market: Market) -> Inventory:
         minutes=None if market.intraday is None else market.minutes,
         regressor="regressor" in daily,
         assets=0 if market.assets is None else market.assets.shape[1],
+        unpriced=_first_unpriced_asset(market),
     )
+
+
+def _first_unpriced_asset(market: Market) -> str:
+    if market.assets is None:
+        return ""
+    gaps = market.assets[market.daily["return"].notna()].isna().any()
+    return str(gaps.idxmax()) if gaps.any() else ""
 
 
 def obstacle(model: Model, market: Market) -> str | None:

@@ -12,11 +12,14 @@ class Inventory:
     minutes: int | None = None  # the length of its intraday returns, if it has any
     regressor: bool = False
     assets: int = 0  # of a portfolio
+    unpriced: str = ""  # an asset that lacks a price on some of the portfolio's days
 
     def obstacle(self, model: Model) -> str | None:
         """Why the series cannot feed the model, if it cannot."""
         if model.portfolio and not self.assets:
             return "needs a portfolio, and this is a single series"
+        if model.portfolio and self.unpriced:
+            return f"needs every asset's price on all the portfolio's days, unlike {self.unpriced}"
         if model.regressor and not self.regressor:
             return "needs a `regressor` column, which the series lacks"
         if model.slot_minutes:
