@@ -25,7 +25,12 @@ def finish(command, folder, home=ROOT, succeeds=True, environment=None):
     """Everything that the command printed."""
     variables = os.environ | {"PYTHONPATH": str(home / "workflow")} | (environment or {})
     run = subprocess.run(
-        command, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        command,
+        cwd=folder,
+        env=variables,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
     )
     assert (run.returncode == 0) == succeeds, run.stdout
     return run.stdout
@@ -70,4 +75,4 @@ def write_panel(path, names="ABC", days=420):
 
 
 def read(path):
-    return pd.read_csv(path, parse_dates=["date"], float_precision="round_trip")
+    return pd.read_csv(path, parse_dates=["date"])

@@ -47,7 +47,9 @@ def test_a_released_program_gets_the_same_columns_and_numbers(tmp_path):
     pd.testing.assert_frame_equal(as_stored(forecasts, tmp_path / "f.csv"), then, rtol=1e-4)
     then = pd.read_csv(MADE / "program_backtests.csv")
     assert list(tests.columns) == list(then.columns)
-    assert_as_released(as_stored(tests, tmp_path / "t.csv"), then, ["model", "tail", "level", "test"])
+    assert_as_released(
+        as_stored(tests, tmp_path / "t.csv"), then, ["model", "tail", "level", "test"]
+    )
 
 
 def test_every_released_model_keeps_its_numbers():

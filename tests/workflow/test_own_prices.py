@@ -13,7 +13,9 @@ from typeset import assert_compiles
 NAME = "<b>R&D {50%} #1_沪深 $x^"
 MODEL = r"=SUM(A1) <script>\input{x}$"
 FROM_CLOSES = [
-    name for name, m in MODELS.items() if m.in_league and not (m.needs or m.regressor or m.portfolio)
+    name
+    for name, m in MODELS.items()
+    if m.in_league and not (m.needs or m.regressor or m.portfolio)
 ]
 
 

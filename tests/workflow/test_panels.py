@@ -53,7 +53,7 @@ def test_a_batch_gives_the_numbers_of_each_series_alone(run):
     league = folder / "results/panel/league"
     stored = pd.concat([read(league / "forecasts.csv"), read(league / "next_day.csv")])
     stored = stored.set_index(["series", "model", "level", "date"]).sort_index()
-    prices = pd.read_csv(folder / "panel.csv", index_col=0, float_precision="round_trip")
+    prices = pd.read_csv(folder / "panel.csv", index_col=0)
     for name in ("A", "B/late"):
         market = tailcast.load(prices[name].dropna().rename("close"))
         alone = tailcast.forecast(market, LEAGUE["models"], window=200, next_day=True)
@@ -79,7 +79,10 @@ def test_the_same_numbers_in_a_newer_file_refit_nothing(run, tmp_path):
     folder = shutil.copytree(run[0], tmp_path / "copy")
     with (folder / "panel.csv").open("a") as file:
         file.write("\n")
-    rules = {rule for rule, _ in jobs_in(snakemake(folder, "next_day", "results/panel/league/mcs.csv", "-p"))}
+    rules = {
+        rule
+        for rule, _ in jobs_in(snakemake(folder, "next_day", "results/panel/league/mcs.csv", "-p"))
+    }
     assert "ingest" in rules
     assert not {"estimate", "forecast_tomorrow", "value_at_risk"} & rules
 

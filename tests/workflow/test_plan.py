@@ -199,4 +199,6 @@ def test_memory_requests_grow_with_the_input_and_on_a_retry(tmp_path):
     assert resources.reading_memory([str(tmp_path / "large.csv")], 2) == 2 * large
 
     few, many = (league([entry("a")], levels=[n / 100 for n in range(1, k)]) for k in (2, 40))
-    assert resources.batch_memory(few, few.samples, 1) < resources.batch_memory(many, many.samples, 1)
+    assert resources.batch_memory(few, few.samples, 1) < resources.batch_memory(
+        many, many.samples, 1
+    )

@@ -1,4 +1,4 @@
-"""A book of three series, ten days ahead, with a model of the user's that works and one that fails."""
+"""A book of three series, ten days ahead, with two models of the user's, of which one fails."""
 
 import numpy as np
 import pandas as pd
@@ -69,7 +69,9 @@ def test_money_is_the_value_times_the_simple_loss(run):
 def test_contributions_add_up_to_the_next_days_risk(run, book):
     shares = read(run[0] / "results/book/league/contributions.csv")
     assert shares.groupby("series")["weight"].first().to_dict() == pytest.approx(WEIGHTS)
-    total = tailcast.forecast(book, "dcc-fhs", window=250, levels=[0.01, 0.025, 0.05], next_day=True)
+    total = tailcast.forecast(
+        book, "dcc-fhs", window=250, levels=[0.01, 0.025, 0.05], next_day=True
+    )
     total = total[total["return"].isna()]
     np.testing.assert_allclose(shares.groupby("level")[["var", "es"]].sum(), total[["var", "es"]])
 

@@ -1,7 +1,6 @@
 """What a change reruns, and that the numbers are the same however the run goes."""
 
 import os
-import shutil
 import signal
 import subprocess
 import time
@@ -22,7 +21,9 @@ TARGET = "results/prices/league/forecasts.csv"
 
 def prepare(folder, days=420, **changes):
     write_prices(folder / "prices.csv", days)
-    write_config(folder, prices="prices.csv", run=list(STUDIES), studies=STUDIES, **QUICK, **changes)
+    write_config(
+        folder, prices="prices.csv", run=list(STUDIES), studies=STUDIES, **QUICK, **changes
+    )
     return folder
 
 
@@ -92,7 +93,9 @@ def test_the_python_calls_give_the_workflows_numbers(finished, study):
     tests = pd.read_csv(finished / f"results/prices/{study}/backtests.csv").query(
         "variant == 'default'"
     )
-    again = tailcast.backtest(called.reset_index(), simulations=99).merge(tests, on=["model", "level", "test"])
+    again = tailcast.backtest(called.reset_index(), simulations=99).merge(
+        tests, on=["model", "level", "test"]
+    )
     pd.testing.assert_series_equal(again["mc_p_value_x"], again["mc_p_value_y"], check_names=False)
 
 

@@ -49,7 +49,11 @@ def series(*names):
         (series("a"), series("b"), True),
         (series("a"), series("a", "b"), False),
         (series("a", "b"), series("a"), True),
-        ({"prices": "a.csv", "read": {"symbol": "X"}}, {"prices": "a.csv", "read": {"symbol": "Y"}}, True),
+        (
+            {"prices": "a.csv", "read": {"symbol": "X"}},
+            {"prices": "a.csv", "read": {"symbol": "Y"}},
+            True,
+        ),
         ({"prices": "a.csv"}, {"prices": "a.csv", "weights": "equal"}, True),
         ({"data": "world"}, {"prices": "world.csv"}, True),
         ({"name": "x"}, {"name": "x", "data": "public"}, True),

@@ -1,7 +1,6 @@
 """The workflow in odd places, and what the console says when a run cannot go on."""
 
 import ast
-import shutil
 import sys
 from pathlib import Path
 
@@ -85,7 +84,10 @@ rule mine:
 """)
     finish([sys.executable, "-m", "snakemake", "--cores", "2"], tmp_path)
     assert (tmp_path / "done").exists()
-    assert set(read(tmp_path / "results/a/league/forecasts.csv")["model"]) == {"simple", "historical"}
+    assert set(read(tmp_path / "results/a/league/forecasts.csv")["model"]) == {
+        "simple",
+        "historical",
+    }
 
 
 def test_no_module_is_imported_that_some_platform_lacks():
