@@ -142,6 +142,8 @@ def test_a_regressor_s_units_do_not_matter_and_its_gaps_are_flagged():
     base = rows(x)
     assert_allclose(rows(-7 + 100 * x)["var"], base["var"], rtol=1e-4)
     assert_allclose(rows(3.0)["var"], rows(x, "gjr-sstd")["var"], rtol=1e-3)
+    first_event = rows(1.0 * (np.arange(421) == 410))
+    assert_allclose(first_event["var"][:11], rows(3.0)["var"][:11])
 
     moved = rows(np.where(np.arange(421) == 410, 9, x))  # row 9 is the forecast for day 410
     assert_array_equal(moved["var"][:10], base["var"][:10])

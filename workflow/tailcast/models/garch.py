@@ -28,6 +28,7 @@ from tailcast.models.extreme_value import fit_tails, stored_tails, tail_estimate
 from tailcast.models.regressor import Regressor, intercept
 from tailcast.models.variance import EQUATIONS, OMEGA, Equation, Estimates, Symmetric, floored
 from tailcast.rolling.history import Block
+from tailcast.rolling.paths import Shocks, simulate_sums
 from tailcast.rolling.predictive import Predictive, flag, worst
 
 LAWS: dict[str, type[Innovation]] = {
@@ -90,6 +91,10 @@ class Garch(Recursion):
         name = self.equation.state
         estimates = {"mu": p.mu, "omega": p.omega, **self.variance.estimates(p)}
         return {"loglik": state.loglik, name: state[name], **estimates, **self.law.estimates(p)}
+
+    def draw(self, p: Names, state: Names, shock: Names) -> Formulas:
+        error = shock.z / self.variance.inverse_sd(p, state[self.equation.state])
+        return {"r": p.mu + error, "x": p.last_x} if self.regressor else {"r": p.mu + error}
 
 
 def recursion_of(
@@ -154,6 +159,7 @@ def garch(block: Block, law: str, **options: Any) -> Predictive:
     fits = fit_block(block, recursion)
     result = predictive(block, fits, recursion.law)
     raw = {f"raw_{name}": x for name, x in fits.by_name().items()}
+    raw["raw_state"] = fits[recursion.equation.state]
     result = replace(result, parameters={**result.parameters, **raw})
     if law in LAWS:
         return result
@@ -168,6 +174,18 @@ def garch(block: Block, law: str, **options: Any) -> Predictive:
 def rebuild(block: Block, predictive: Predictive, law: str, **options: Any) -> Law:
     z = residuals(block, recursion_of(law, **options), predictive.parameters)
     return _filtered(z) if law == "fhs" else stored_tails(z, predictive.parameters)
+
+
+def ahead(block: Block, predictive: Predictive, horizon: int, **options: Any) -> Predictive:
+    """Paths draw z from the model's own law or residuals. A regressor stays at its last value."""
+    recursion = recursion_of(**options)
+    given = dict(raw_estimates(recursion, predictive.parameters))
+    if recursion.regressor:
+        given |= Regressor.of(block).constants()
+    states = {recursion.equation.state: predictive.parameters["raw_state"]}
+    shocks = {"z": Shocks.of(predictive.law)}
+    sums = simulate_sums(recursion, given, states, shocks, block.seeds(), horizon)
+    return Predictive(np.zeros(len(block)), block.unit(), sums, predictive.status)
 
 
 def _filtered(residuals: np.ndarray) -> OrderStatistic:

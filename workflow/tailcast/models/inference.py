@@ -17,7 +17,9 @@ from tailcast.rolling.history import Block
 Estimates = Mapping[str, np.ndarray]
 _STEP = 1e-4
 _NEAR_BOUND = 2e-5
-_OVER_KINKS = 0.05  # a step in mu that spans many returns, at each of which |e| has a kink
+# Where |e| enters, the likelihood has a kink wherever mu equals a return. These steps in mu span
+# many: for a GED density, and for a variance equation, which a wider step would bend.
+GED_STEP, EQUATION_STEP = 0.05, 0.01
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Maximum:
         theta = np.array([list(self.theta.values())])
         return {name: float(x[0]) for name, x in self.reported(theta).items()}
 
-    def errors(self, kinked: bool = False) -> dict[str, float]:
+    def errors(self, mu_step: float | None = None) -> dict[str, float]:
         """With each parameter that lies on a bound, or has no effect, held where it is.
 
         An estimate that they pin down has no error. Nor has one that depends on a persistence of
@@ -61,8 +63,8 @@ class Maximum:
         free = (room > _NEAR_BOUND) & (effects.max(axis=1) > 1e-10)
         if "persistence" in names:
             free[names.index("persistence")] = True
-        if kinked:
-            steps[names.index("mu")] = _OVER_KINKS
+        if mu_step:
+            steps[names.index("mu")] = mu_step
 
         def whole(theta: np.ndarray) -> np.ndarray:
             rows = np.tile(point, (len(theta), 1))
@@ -78,14 +80,14 @@ class Maximum:
         )
         return dict(zip(self.estimates(), np.where(errors > 1e-11, errors, np.nan), strict=True))
 
-    def errors_off_the_bounds(self, kinked: bool = False) -> dict[str, float]:
+    def errors_off_the_bounds(self, mu_step: float | None = None) -> dict[str, float]:
         """The papers' rule: whatever depends on a parameter on a bound has no error."""
         errors = sandwich_errors(
             self.daily,
             np.array(list(self.theta.values())),
             np.array(list(self.bounds.values())),
             lambda theta: np.column_stack(list(self.reported(theta).values())),
-            {list(self.theta).index("mu"): _OVER_KINKS} if kinked else None,
+            {list(self.theta).index("mu"): mu_step} if mu_step else None,
         )
         return dict(zip(self.estimates(), errors, strict=True))
 
@@ -105,7 +107,8 @@ def garch_errors(block: Block, fits: Fits) -> dict[str, float]:
     unit = block.unit()
     units = {"mu": unit, "omega": unit**2, "alpha": 1, "beta": 1}
     maximum = Maximum.of(fits, lambda at: {name: at[name] * x for name, x in units.items()})
-    return maximum.errors_off_the_bounds(fits.likelihood.recursion == Garch(GeneralisedError))
+    is_ged = fits.likelihood.recursion == Garch(GeneralisedError)
+    return maximum.errors_off_the_bounds(GED_STEP if is_ged else None)
 
 
 def realized_garch_errors(block: Block, fits: Fits) -> dict[str, float]:

@@ -34,13 +34,14 @@ def _garch(
         regressor=regressor,
         variants=variants,
         rebuild="garch.rebuild" if law in ("fhs", "evt") else "",
+        ahead="garch.ahead",
         in_league=name in _LEAGUE_GARCH,
     )
 
 
 _MODELS = [
     # Song and Li (2021)
-    Model("nig-dcs", "NIG-DCS daily", "nig_dcs.daily"),
+    Model("nig-dcs", "NIG-DCS daily", "nig_dcs.daily", ahead="nig_dcs.ahead"),
     *(
         Model(
             f"nig-dcs-{m}min", f"NIG-DCS {m} min", "nig_dcs.parametric_sum", {"minutes": m}, ("rv",)
@@ -61,6 +62,7 @@ _MODELS = [
             "realized_garch.realized_garch",
             {"law": law, "measure": x},
             (x,),
+            ahead="realized_garch.ahead",
         )
         for x in ("rv", "rrv")
         for law in ("sstd", "ged", "nig")
@@ -85,7 +87,14 @@ _MODELS = [
     ),
     Model("monte-carlo", "Monte Carlo", "simple.monte_carlo", smallest_window=20),
     # Wang, Yan and Huang (2019)
-    Model("rg", "RG", "realized_garch.realized_garch", {"law": "normal"}, ("rv",)),
+    Model(
+        "rg",
+        "RG",
+        "realized_garch.realized_garch",
+        {"law": "normal"},
+        ("rv",),
+        ahead="realized_garch.ahead",
+    ),
     Model(
         "rg-sk",
         "RG-SK",
@@ -118,7 +127,12 @@ _MODELS = [
     ),
     Model("heavy", "HEAVY", "garch.heavy", needs=("rv",), variants=("raw-t",)),
     Model(
-        "t-garch", "T-GARCH", "garch.garch", {"law": "t", "with_mean": False}, variants=("raw-t",)
+        "t-garch",
+        "T-GARCH",
+        "garch.garch",
+        {"law": "t", "with_mean": False},
+        variants=("raw-t",),
+        ahead="garch.ahead",
     ),
     Model(
         "t-fhs",
@@ -126,6 +140,7 @@ _MODELS = [
         "garch.garch",
         {"law": "fhs", "fitted_with": "t", "with_mean": False},
         rebuild="garch.rebuild",
+        ahead="garch.ahead",
     ),
     # tailcast's own
     Model("combined", "Combined", "combined.combined", prefers=("rv",)),

@@ -33,16 +33,19 @@ class Regressor:
 
     @classmethod
     def of(cls, block: Block) -> "Regressor":
-        """A missing day takes the last value before it or, with none, the window's lowest."""
+        """A missing day takes the last value before it or, with none, the window's mean."""
         column = block.history.columns["regressor"]
         values = block.windows(pd.Series(column).ffill().to_numpy())
-        lowest = np.nan_to_num(np.fmin.reduce(values, axis=1))
-        above = np.nan_to_num(values - lowest[:, None])
-        moves = above.max(axis=1) > 0
-        mean = np.where(moves, above.mean(axis=1), np.inf)
-        mean_u = above.mean(axis=1) / np.where(moves, above.max(axis=1), 1)
+        present = np.maximum(np.isfinite(values).sum(axis=1), 1)
+        values = np.where(np.isnan(values), (np.nansum(values, axis=1) / present)[:, None], values)
+        lowest = values.min(axis=1)
+        above = values - lowest[:, None]
+        # The last day's value has moved no variance yet, so it says nothing about the slope.
+        moves = np.ptp(values[:, :-1], axis=1) > 1e-12 * np.abs(lowest)
+        step = moves / np.where(moves, above.mean(axis=1), 1)
+        mean_u = moves * above.mean(axis=1) / np.where(moves, above.max(axis=1), 1)
         stale = np.isnan(block.windows(column)[:, -1])
-        return cls(above / mean[:, None], mean_u, lowest, 1 / mean, stale)
+        return cls(above * step[:, None], mean_u, lowest, step, stale)
 
     def constants(self) -> dict[str, np.ndarray]:
         return {"mean_u": self.mean_u, "first_x": self.x[:, 0], "last_x": self.x[:, -1]}

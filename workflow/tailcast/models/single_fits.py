@@ -12,7 +12,7 @@ from tailcast.distributions.symmetric import GeneralisedError, StudentT
 from tailcast.estimation.recursion import Windows
 from tailcast.estimation.rolling import Fits, fit
 from tailcast.models import garch, nig_dcs, realized_garch, realized_moments
-from tailcast.models.inference import Estimates, Maximum, realized_maximum
+from tailcast.models.inference import EQUATION_STEP, GED_STEP, Estimates, Maximum, realized_maximum
 from tailcast.models.variance import Aparch, Egarch
 from tailcast.rolling.history import Block
 
@@ -41,7 +41,9 @@ def _garch(block: Block, law: str, **options: Any) -> SingleFit:
         return {name: x for name, x in found.items() if name not in hidden}
 
     maximum, result = Maximum.of(fits, report), garch.predictive(block, fits, recursion.law)
-    kinked = recursion.law is GeneralisedError or recursion.equation in (Egarch, Aparch)
+    mu_step = GED_STEP if recursion.law is GeneralisedError else None
+    if recursion.equation in (Egarch, Aparch):
+        mu_step = EQUATION_STEP
     states = fits.paths()[recursion.equation.state][:, :-1]
     notes = []
     if maximum.theta.get("persistence", 0) > 1 - 1e-8:
@@ -50,7 +52,7 @@ def _garch(block: Block, law: str, **options: Any) -> SingleFit:
         notes.append(f"This is the fit from whose residuals {law.upper()} makes its law.")
     return SingleFit(
         estimates=maximum.estimates(),
-        errors=maximum.errors(kinked),
+        errors=maximum.errors(mu_step),
         loglik=result.parameters["loglik"][0],
         mean=np.full(block.length, result.location[0]),
         sd=recursion.variance.sd(fits.results, states)[0] * block.unit(),
@@ -80,7 +82,11 @@ def _heavy(block: Block) -> SingleFit:
 
 
 def _realized(
-    block: Block, fits: Fits, measure: str, further: Callable[[Fits], Estimates], kinked: bool
+    block: Block,
+    fits: Fits,
+    measure: str,
+    further: Callable[[Fits], Estimates],
+    mu_step: float | None,
 ) -> SingleFit:
     """`further` gives the estimates beside those of the variance and its measurement."""
     names = [*(p.name for p in realized_garch.VARIANCE_PARAMETERS), *realized_garch.VARIANCE.names]
@@ -92,7 +98,7 @@ def _realized(
     maximum = realized_maximum(block, fits, measure, report)
     return SingleFit(
         estimates=maximum.estimates(),
-        errors=maximum.errors(kinked),
+        errors=maximum.errors(mu_step),
         loglik=_loglik(fits, block.traded(), block.unit()),
         mean=np.full(block.length, maximum.estimates()["mu"]),
         sd=np.exp(fits.paths()["log_h"][0, :-1] / 2) * block.unit(),
@@ -113,7 +119,8 @@ def _realized_garch(block: Block, law: str, measure: str = "rv") -> SingleFit:
     def shape(at: Fits) -> Estimates:
         return {field.name: at[field.name] for field in fields(innovation)}
 
-    result = _realized(block, fits, measure, shape, kinked=innovation is GeneralisedError)
+    mu_step = GED_STEP if innovation is GeneralisedError else None
+    result = _realized(block, fits, measure, shape, mu_step)
     return replace(result, law=innovation(**shape(fits)))
 
 
@@ -145,7 +152,7 @@ def _higher_moments(block: Block, realized: bool, **options: Any) -> SingleFit:
         }
 
     fits = realized_moments.fit_block(block, realized, **options)
-    return _realized(block, fits, "rv", measured if realized else daily, kinked=False)
+    return _realized(block, fits, "rv", measured if realized else daily, None)
 
 
 class _Daily(nig_dcs.Daily):
