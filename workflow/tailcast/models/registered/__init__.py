@@ -1,0 +1,1 @@
+"""How the models that users register are run."""
