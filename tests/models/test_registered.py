@@ -47,8 +47,8 @@ def test_var_and_es_of_a_frozen_law_at_any_level(law):
     for row in table.itertuples():
         loss = law.isf if row.tail == "upper" else lambda p: -law.ppf(p)
         es = integrate.quad(lambda u, f=loss, a=row.level: 4 * u**3 * f(a * u**4), 0, 1)[0]
-        assert row.var == pytest.approx(loss(row.level), rel=1e-6 if row.level == 0.01 else 3e-4)
-        assert row.es == pytest.approx(es, rel=3e-4)
+        assert row.var == pytest.approx(loss(row.level), rel=1e-6 if row.level == 0.01 else 1e-4)
+        assert row.es == pytest.approx(es, rel=1e-4)
 
 
 def test_the_window_as_draws_is_historical_simulation():

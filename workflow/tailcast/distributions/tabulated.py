@@ -5,7 +5,7 @@ from functools import cache
 from typing import Self
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from scipy.special import ndtri
 
 from tailcast.distributions.law import Law, Tail
@@ -38,9 +38,11 @@ class Tabulated(Law):
 
 
 def _interpolated(table: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    """By a curve that keeps the order. asinh straightens a heavy tail, given a scale near 1."""
-    curve = PchipInterpolator(_SCORES, np.arcsinh(table), axis=1, extrapolate=False)
-    return np.sinh(curve(ndtri(levels)))
+    """By a spline whose slopes are limited so that it never falls (Hyman, 1983)."""
+    chords = np.pad(np.diff(table) / np.diff(_SCORES), ((0, 0), (1, 1)), "edge")
+    steepest = 3 * np.minimum(chords[:, :-1], chords[:, 1:])
+    slopes = CubicSpline(_SCORES, table, axis=1)(_SCORES, 1).clip(0, steepest)
+    return CubicHermiteSpline(_SCORES, table, slopes, axis=1, extrapolate=False)(ndtri(levels))
 
 
 def means_below(quantiles: np.ndarray) -> np.ndarray:
