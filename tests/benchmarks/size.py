@@ -100,16 +100,19 @@ def power(settings):
     for name, spoil in {"20% too small": too_small, "Constant": constant}.items():
         for level in settings.levels or [0.01, 0.05]:
             tables = []
-            for forecasts, _ in batches(GARCH_T, max(settings.days), level, HORIZON, settings, 500):
+            frames = batches(GARCH_T, max(settings.days), level, HORIZON, settings, 500)
+            for forecasts, rng in frames:
                 wrong = spoil(forecasts).assign(model=1)
-                tables += [backtest(wrong), compared(pd.concat([forecasts, wrong]))]
+                tables += [backtest(wrong), compared(pd.concat([forecasts, wrong]), rng)]
             columns[f"{name}, {100 * level:g}%"] = rejections(pd.concat(tables, ignore_index=True))
     show(f"Power on {max(settings.days):,} ten-day forecasts, GARCH", columns)
 
 
-def compared(forecasts):
+def compared(forecasts, rng):
     """The p-values of every pair, and of the set's first elimination."""
-    first = model_confidence_set(forecasts, resamples=RESAMPLES).groupby("series")
+    # On so few resamples, one seed's luck would show in every sample's result.
+    seed = int(rng.integers(2**31))
+    first = model_confidence_set(forecasts, resamples=RESAMPLES, seed=seed).groupby("series")
     p_values = {
         "diebold_mariano": diebold_mariano(forecasts)["p_value"],
         "MCS, T_max": first["p_value"].min(),
@@ -123,7 +126,7 @@ def comparison(settings):
         columns = {}
         for days, level, heading in cases(settings, [0.01, 0.05]):
             frames = batches(market, days, level, HORIZON, settings, 1500)
-            tables = (compared(equally_good(frame, RIVALS, rng)) for frame, rng in frames)
+            tables = (compared(equally_good(frame, RIVALS, rng), rng) for frame, rng in frames)
             columns[heading] = rejections(pd.concat(tables, ignore_index=True))
         show(f"Size among {RIVALS} equally good ten-day forecasts, {name}", columns)
 

@@ -37,9 +37,9 @@ def test_without_simulations_only_the_monte_carlo_column_changes():
     ("hit_days", "undefined"),
     [
         ([], ["ind", "dq", *GMM, "weibull", "tuff", "mcneil_frey", "nolde_ziegel"]),
-        ([100], [*GMM, "weibull", "mcneil_frey"]),
-        ([1], [*GMM, "weibull", "mcneil_frey"]),
-        ([250], ["ind", *GMM, "weibull", "mcneil_frey"]),
+        ([100], [*GMM, "weibull", "mcneil_frey", "nolde_ziegel"]),
+        ([1], [*GMM, "weibull", "mcneil_frey", "nolde_ziegel"]),
+        ([250], ["ind", *GMM, "weibull", "mcneil_frey", "nolde_ziegel"]),
         ([1, 250], ["weibull"]),
         ([30, 90, 200], []),
         (range(1, 250), ["ind", "weibull"]),

@@ -7,6 +7,7 @@ from scipy import stats
 
 from evaluation.frames import correct
 from tailcast.evaluation.backtests import backtest
+from tailcast.evaluation.losses import fz0_loss
 
 SHORTFALL = ["mcneil_frey", "acerbi_szekely"]
 
@@ -68,3 +69,34 @@ def test_an_unusable_shortfall_is_dated(value, fault):
     table = results(forecasts)
     assert table["statistic"].isna().all()
     assert set(table["note"]) == {f"undefined: es is {fault} on 1 of 500 days, first on 2010-01-06"}
+
+
+def test_nolde_ziegel_is_the_wald_statistic_of_its_two_moments():
+    forecasts = correct(800, 0.025)
+    r, v, m = forecasts["return"], -forecasts["var"], -forecasts["es"]
+    moments = np.array([0.025 - (r < v), m - v + (r < v) * (v - r) / 0.025])
+    mean = moments.mean(axis=1)
+    expected = 800 * mean @ np.linalg.solve(moments @ moments.T / 800, mean)
+    row = backtest(forecasts, simulations=0).set_index("test").loc["nolde_ziegel"]
+    assert (row["statistic"], row["p_value"]) == pytest.approx(
+        (expected, stats.chi2.sf(expected, 2))
+    )
+
+
+def test_nolde_ziegel_and_fz0_on_esbacks_forecasts(real_data):
+    path = real_data / "reference" / "risk_forecasts.csv"
+    if not path.exists():
+        pytest.skip(f"{path.name} is absent")
+    given = pd.read_csv(path)
+    forecasts = pd.DataFrame({"return": given["r"], "var": -given["q"], "es": -given["e"]})
+    forecasts = forecasts.assign(date=given.index, model="esback", tail="lower", level=0.025)
+    row = backtest(forecasts, simulations=0).set_index("test").loc["nolde_ziegel"]
+    assert (row["statistic"], row["hits"]) == pytest.approx((14.0305, 155), abs=5e-5)
+    assert fz0_loss(forecasts).mean() == pytest.approx(1.141533, abs=5e-7)
+
+
+def test_nolde_ziegel_needs_its_monte_carlo_p_value_on_a_year():
+    samples = pd.concat(correct(250, 0.025, seed, f"m{seed}") for seed in range(200))
+    table = backtest(samples, simulations=199).query("test == 'nolde_ziegel'").dropna()
+    assert (table["p_value"] <= 0.05).mean() > 0.12
+    assert stats.kstest(table["mc_p_value"], "uniform").pvalue > 0.01

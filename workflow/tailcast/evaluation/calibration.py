@@ -8,6 +8,8 @@ from tailcast.evaluation.groups import Group
 from tailcast.evaluation.monte_carlo import stream
 from tailcast.evaluation.sequences import HitSequences
 
+# Of the generalised Pareto law of simulated excesses: between a normal tail and a Student t's.
+TAIL_SHAPE = 0.1
 _COLLINEAR = 1e-10
 
 
@@ -26,10 +28,11 @@ def simulated_statistics(group: Group, hits: HitSequences, excess: np.ndarray) -
 
 @lru_cache(maxsize=16)
 def daily_draws(days: int, level: float, draws: int, seed: int) -> tuple[HitSequences, np.ndarray]:
-    """Independent hits with exponential excesses, for all groups of this length and level."""
+    """Independent hits with excesses of mean 1, for all groups of this length and level."""
     rng = stream(seed, "calibration", days, level)
     hits = HitSequences.simulated(days, level, draws, rng)
-    return hits, rng.standard_exponential(hits.times.shape)
+    pareto = np.expm1(TAIL_SHAPE * rng.standard_exponential(hits.times.shape)) / TAIL_SHAPE
+    return hits, (1 - TAIL_SHAPE) * pareto
 
 
 def _statistic(
@@ -37,8 +40,8 @@ def _statistic(
 ) -> np.ndarray:
     """T mean(V)' mean(V V')^-1 mean(V), where V = (a - hit, hit (loss - VaR) / a - (ES - VaR)).
 
-    `gap` is ES - VaR by day, and `beyond` is loss - VaR at the hits. It is NaN without a hit, for
-    V1 is then constant and the statistic is T whatever the ES.
+    `gap` is ES - VaR by day, and `beyond` is loss - VaR at the hits. It is NaN under two hits,
+    for with a steady ES - VaR the statistic is then T, whatever the ES.
     """
     a, days, count = hits.level, hits.days, hits.count
     total_beyond, total_gap = beyond.sum(axis=0), gap.sum()
@@ -52,6 +55,6 @@ def _statistic(
         + gap @ gap
     )
     determinant = v11 * v22 - v12**2
-    defined = (count > 0) & (count < days) & (determinant > _COLLINEAR * v11 * v22)
+    defined = (count > 1) & (count < days) & (determinant > _COLLINEAR * v11 * v22)
     form = v1**2 * v22 - 2 * v1 * v2 * v12 + v2**2 * v11
     return form / np.where(defined, determinant, np.nan)

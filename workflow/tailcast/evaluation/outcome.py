@@ -48,7 +48,7 @@ def why_undefined(test: str, group: Group) -> str:
     elif test == "ind":
         reason = f"no day follows a {'quiet day' if group.hit[:-lag].any() else 'hit'}"
     elif test == "nolde_ziegel":
-        reason = "its two moments are collinear"
+        reason = "needs two hits" if count == 1 else "its two moments are collinear"
     elif count == 1:
         reason = "one hit gives no duration"
     else:

@@ -14,7 +14,7 @@ from tailcast.evaluation.sequences import HitSequences
 
 # The daily returns behind the simulated hits are Student t. One large day hits every forecast
 # that covers it, so the runs of real returns are longer than those of normal ones.
-NULL_DEGREES_OF_FREEDOM = 8
+NULL_DEGREES_OF_FREEDOM = 6
 _PATH_DAYS = 2**23
 _CHUNK_DAYS = 2**17
 _QUANTILES = 2**15

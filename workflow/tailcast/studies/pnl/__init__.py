@@ -1,0 +1,1 @@
+"""The report on a desk's own P&L and VaR."""
