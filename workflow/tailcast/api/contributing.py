@@ -15,8 +15,9 @@ from tailcast.errors import InputError, check_level
 from tailcast.estimation.recursion import ALIGNMENT
 from tailcast.models import dcc
 from tailcast.models.registry import find_model
-from tailcast.rolling.design import LONGEST_AUTOMATIC_WINDOW, Inputs, Span, automatic_window
+from tailcast.rolling.design import Inputs, Span
 from tailcast.rolling.history import Block
+from tailcast.rolling.windows import LONGEST_AUTOMATIC_WINDOW, automatic_window
 
 FEWEST_NEIGHBOURS = 10
 

@@ -17,6 +17,11 @@ from tailcast.errors import InputError
 METADATA_KEY = b"tailcast"
 
 
+def _key(table: str, label: object) -> str:
+    """An asset may bear any name, even that of the index."""
+    return f"{table}:date" if label == "date" else f"{table}.{label}"
+
+
 class Stored:
     """Gives `write` and `read` to a dataclass of date-indexed frames, notes and JSON values."""
 
@@ -26,14 +31,16 @@ class Stored:
 
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         notes = [astuple(note) for note in values.pop("notes")]
-        frames = {k: values.pop(k) for k in list(values) if isinstance(values[k], pd.DataFrame)}
+        frames = {name: x for name, x in values.items() if isinstance(x, pd.DataFrame)}
+        values = {name: x for name, x in values.items() if name not in frames}
         longest = max(map(len, frames.values()), default=0)
         columns = {}
         for name, frame in frames.items():
-            for label, column in [("date", frame.index), *frame.items()]:
+            named = [(_key(name, label), column) for label, column in frame.items()]
+            for key, column in [(f"{name}.date", frame.index), *named]:
                 array = pa.array(column.to_numpy())
                 padding = pa.nulls(longest - len(array), array.type)
-                columns[f"{name}.{label}"] = pa.chunked_array([array, padding])
+                columns[key] = pa.chunked_array([array, padding])
         shapes = {name: [len(frame), frame.columns.tolist()] for name, frame in frames.items()}
         about = {"type": type(self).__name__, "frames": shapes, "values": values, "notes": notes}
         pq.write_table(pa.table(columns, metadata={METADATA_KEY: json.dumps(about)}), path)
@@ -55,7 +62,7 @@ class Stored:
         for name, (length, labels) in about["frames"].items():
             rows = table.slice(0, length)
             values[name] = pd.DataFrame(
-                {label: rows[f"{name}.{label}"].to_numpy() for label in labels},
+                {label: rows[_key(name, label)].to_numpy() for label in labels},
                 index=pd.DatetimeIndex(rows[f"{name}.date"].to_numpy(), name="date"),
             )
         return cls(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})

@@ -11,8 +11,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from tailcast.estimation.jit import jit
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import log
@@ -21,6 +21,7 @@ from tailcast.rolling.predictive import all_ok
 
 # S stays invertible for two copies of one asset, and for more assets than days.
 SHRINKAGE = 1e-4
+DAYS_AT_ONCE = 40  # their matrices should fit in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,13 @@ def fit_correlations(z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]
         return np.zeros(windows), np.zeros(windows), all_ok(windows)
     z = z / np.sqrt((z**2).mean(axis=2, keepdims=True))
     x, y = z[:, :-1], z[:, 1:]
+    correlation = (x * y).mean(axis=2)
+    # Two copies of an asset have a likelihood without a maximum. As zeros they have no say.
+    are_copies = np.abs(correlation) > 1 - SHRINKAGE
+    if are_copies.any():
+        x, y = x * ~are_copies[:, :, None], y * ~are_copies[:, :, None]
     target = np.full(x.shape, np.nan, np.float32)
-    target[:, :, 0] = (1 - SHRINKAGE) * (x * y).mean(axis=2)
+    target[:, :, 0] = np.where(are_copies, 0, (1 - SHRINKAGE) * correlation)
     columns = {"x": x, "y": y, "target": target}
     in_a_row = {name: column.reshape(windows, -1) for name, column in columns.items()}
     fits = fit(Pairs(), Windows(in_a_row, {"pairs": assets - 1}))
@@ -99,37 +105,51 @@ class Correlations:
 
 def filtered(z: np.ndarray, a: float, b: float) -> Correlations:
     """Run the filter through one window. `z` is by asset and day."""
-    by_day = np.ascontiguousarray(z.T)
-    moments = by_day.T @ by_day / len(by_day)
+    moments = z @ z.T / z.shape[1]
     s = (1 - SHRINKAGE) * moments + SHRINKAGE * np.diag(np.diag(moments))
-    lower, shocks = _decorrelate(by_day, s, a, b)
-    return Correlations(a, b, s, np.tril(lower) + np.tril(lower, -1).T, shocks)
+    q, shocks = s.copy(), np.empty_like(z)
+    path = np.empty((*s.shape, DAYS_AT_ONCE))
+    for first in range(0, z.shape[1], DAYS_AT_ONCE):
+        days = slice(first, first + DAYS_AT_ONCE)
+        shocks[:, days] = _decorrelate(np.ascontiguousarray(z[:, days]), s, a, b, q, path)
+    return Correlations(a, b, s, np.tril(q) + np.tril(q, -1).T, shocks.T)
 
 
-@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
-def _decorrelate(z: np.ndarray, s: np.ndarray, a: float, b: float) -> tuple[np.ndarray, np.ndarray]:
-    """The lower half of the last Q, and e.
+@jit
+def _decorrelate(
+    z: np.ndarray, s: np.ndarray, a: float, b: float, q: np.ndarray, path: np.ndarray
+) -> np.ndarray:
+    """e on a run of days, by asset and day. Moves the lower half of `q` on past those days.
 
-    Row i of Q's Cholesky factor needs only the rows above it, and so does e[i]. So one sweep down
-    the rows factorises Q, solves for e and moves Q on.
+    `path` first takes each day's Q, and then its Cholesky factor. Every innermost loop is over
+    the days, which the processor does several at a time.
     """
-    days, assets = z.shape
-    q = s.copy()
-    factor, shocks = np.empty_like(s), np.empty_like(z)
-    inverse_pivot = np.empty(assets)
-    for t in range(days):
-        for i in range(assets):
-            row = factor[i]
-            rest, residual = q[i, i], z[t, i] * math.sqrt(q[i, i])
-            for j in range(i):
-                above, total = factor[j], q[i, j]
-                for k in range(j):
-                    total -= row[k] * above[k]
-                row[j] = total * inverse_pivot[j]
-                rest -= row[j] ** 2
-                residual -= row[j] * shocks[t, j]
-            inverse_pivot[i] = 1 / math.sqrt(rest)
-            shocks[t, i] = residual * inverse_pivot[i]
-            for j in range(i + 1):
-                q[i, j] = (1 - a - b) * s[i, j] + a * z[t, i] * z[t, j] + b * q[i, j]
-    return q, shocks
+    assets, days = z.shape
+    shocks = np.empty_like(z)
+    for i in range(assets):
+        for j in range(i + 1):
+            now, pull = q[i, j], (1 - a - b) * s[i, j]
+            for t in range(days):
+                path[i, j, t] = now
+                now = pull + a * z[i, t] * z[j, t] + b * now
+            q[i, j] = now
+        for t in range(days):
+            shocks[i, t] = z[i, t] * math.sqrt(path[i, i, t])
+
+    rest = np.empty(days)
+    for i in range(assets):
+        for j in range(i + 1):
+            for t in range(days):
+                rest[t] = path[i, j, t]
+            for k in range(j):
+                for t in range(days):
+                    rest[t] -= path[i, k, t] * path[j, k, t]
+            if j < i:
+                for t in range(days):
+                    path[i, j, t] = rest[t] * path[j, j, t]
+                for t in range(days):
+                    shocks[i, t] -= path[i, j, t] * shocks[j, t]
+        for t in range(days):
+            path[i, i, t] = 1 / math.sqrt(rest[t])  # the diagonal is kept as its reciprocal
+            shocks[i, t] *= path[i, i, t]
+    return shocks

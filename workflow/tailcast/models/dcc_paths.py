@@ -10,10 +10,9 @@ the covariance Q. The signs take the size of that e, so that a wild day is wild 
 """
 
 import numpy as np
-from numba import njit
 
-from tailcast.distributions.empirical import DRAWS
-from tailcast.models.dcc import RUIN, Evening, evenings, from_scenarios
+from tailcast.estimation.simulation import PATHS
+from tailcast.models.dcc import RUIN, Evening, Margins, evenings, from_scenarios
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive
 
@@ -26,39 +25,37 @@ def ahead(block: Block, predictive: Predictive, horizon: int) -> Predictive:
 
 
 def simulate(evening: Evening, horizon: int, generator: np.random.Generator) -> np.ndarray:
-    """The portfolio's log return over `horizon` days, on each of DRAWS paths."""
-    m, dcc = evening.margins, evening.correlations
-    size = np.sqrt((dcc.shocks**2).mean(axis=1))
-    size /= np.sqrt((size**2).mean())
-    common = dcc.q
-    h = np.tile(m.h, (DRAWS, 1))
-    own_diagonal = np.zeros_like(h)  # of the sum over j
-    earlier = np.empty((horizon, *h.shape), np.float32)
-    total = np.zeros(DRAWS)
+    """The portfolio's log return over `horizon` days, on each path.
+
+    Arrays are by asset and path. Single precision is far finer than the simulation's noise.
+    """
+    dcc, weights = evening.correlations, _single(evening.weights)
+    a, b = float(dcc.a), float(dcc.b)
+    m = Margins(**{name: _single(x)[:, None] for name, x in vars(evening.margins).items()})
+    sizes = _single(np.sqrt((dcc.shocks**2).mean(axis=1) / (dcc.shocks**2).mean()))
+    evenly = np.arange(PATHS) * len(sizes) // PATHS  # each of the window's days equally often
+
+    h, common = m.h, dcc.q
+    earlier = np.empty((horizon, len(weights), PATHS), np.float32)
+    own_diagonal = np.zeros_like(earlier[0])  # of the sum over j
+    total = np.zeros(PATHS)
     for k in range(horizon):
-        days = generator.integers(len(dcc.shocks), size=DRAWS)
-        signs = 2 * generator.integers(2, size=(DRAWS, k), dtype=np.int8) - 1
-        z = (dcc.shocks @ np.linalg.cholesky(common).T)[days]
-        _add_earlier(z, earlier, signs, size[days], np.sqrt(dcc.a * dcc.b ** np.arange(k)[::-1]))
-        z /= np.sqrt(np.diag(common) + own_diagonal)
+        days = generator.permutation(evenly)
+        signs = 2 * generator.integers(2, size=(k, PATHS), dtype=np.int8) - 1
+        roots = _single(np.sqrt(a * b ** np.arange(k)[::-1]))
+        z = _single(np.linalg.cholesky(common) @ dcc.shocks.T).take(days, axis=1)
+        z += np.einsum("jp,jap->ap", roots[:, None] * signs * sizes[days], earlier[:k])
+        z /= np.sqrt(_single(np.diag(common))[:, None] + own_diagonal)
         earlier[k] = z
 
         error = np.sqrt(h) * z
-        total += np.log1p(np.maximum(np.expm1(m.mu + error) @ evening.weights, RUIN))
-        h = np.maximum(
-            m.omega + (m.alpha + m.gamma * (error < 0)) * error**2 + m.beta * h, m.least_h
-        )
-        common = (1 - dcc.a - dcc.b) * dcc.s + dcc.b * common
-        own_diagonal = dcc.a * z**2 + dcc.b * own_diagonal
+        total += np.log1p(np.maximum(weights @ np.expm1(m.mu + error), RUIN))
+        news = (m.alpha + m.gamma * (error < 0)) * error**2
+        h = np.maximum(m.omega + news + m.beta * h, m.least_h)
+        common = (1 - a - b) * dcc.s + b * common
+        own_diagonal = a * z**2 + b * own_diagonal
     return total
 
 
-@njit(cache=True, error_model="numpy")
-def _add_earlier(
-    z: np.ndarray, earlier: np.ndarray, signs: np.ndarray, size: np.ndarray, roots: np.ndarray
-) -> None:
-    for j in range(len(roots)):
-        for path in range(len(z)):
-            loading = roots[j] * signs[path, j] * size[path]
-            for asset in range(z.shape[1]):
-                z[path, asset] += loading * earlier[j, path, asset]
+def _single(values: np.ndarray) -> np.ndarray:
+    return values.astype(np.float32)

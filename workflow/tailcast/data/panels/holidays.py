@@ -1,7 +1,7 @@
 """Days on which a table of many series repeats a market's last prices because it was closed.
 
-A price may also repeat by luck, the more often the coarser its tick. Luck makes it come back to
-the level of two days before about as often, and holidays do not. So that count is the yardstick.
+A price may also repeat by luck, the more often the coarser its tick. So repeats count as holidays
+only where luck cannot explain them.
 """
 
 import numpy as np
@@ -10,17 +10,19 @@ import pandas as pd
 MOST = 0.7  # of a group's series, for a day to be the group's holiday
 BEYOND_LUCK = 10
 NEARLY_ALL = 0.8
-FEWEST_OWN_HOLIDAYS = 5
+UNLIKELY = 1e-4
+YEAR = 250
+FEWEST_WEEKS = 5
 LARGEST_HOLIDAY_SHARE = 0.1
 LONGEST_HOLIDAY = 6  # rows; a longer standstill of a few series is a halt
 
 
 def filled_holidays(prices: pd.DataFrame) -> pd.DataFrame:
     """Which cells of a table of prices, by day and series, belong to no trading day."""
-    priced, repeats, comes_back = _events(prices)
+    priced, repeats, _ = _events(prices)
     filled = _filled_weekends(pd.DatetimeIndex(prices.index), priced, repeats)
-    priced, repeats, comes_back = _events(prices.mask(filled))
-    filled |= _holidays_of_all(priced, repeats, comes_back)
+    priced, repeats, _ = _events(prices.mask(filled))
+    filled |= _holidays_of_all(priced, repeats)
     priced, repeats, comes_back = _events(prices.mask(filled))
     filled |= _holidays_of_some(priced, repeats, comes_back)
     return pd.DataFrame(filled, prices.index, prices.columns)
@@ -46,17 +48,25 @@ def _filled_weekends(days: pd.DatetimeIndex, priced: np.ndarray, repeats: np.nda
     for weekday in range(7):
         rows = np.asarray(days.day_of_week == weekday)
         still = repeats[rows].sum(axis=0)
-        closed = (still >= FEWEST_OWN_HOLIDAYS) & (still > NEARLY_ALL * priced[rows].sum(axis=0))
+        closed = (still >= FEWEST_WEEKS) & (still > NEARLY_ALL * priced[rows].sum(axis=0))
         filled[rows] = repeats[rows] & closed & moves
     return filled
 
 
-def _holidays_of_all(priced: np.ndarray, repeats: np.ndarray, comes_back: np.ndarray) -> np.ndarray:
-    needed = np.maximum(MOST * priced.sum(axis=1), 2)
-    closed = repeats.sum(axis=1) >= needed
-    lucky = comes_back.sum(axis=1) >= needed
-    if closed.sum() <= BEYOND_LUCK * lucky.sum():
+def _holidays_of_all(priced: np.ndarray, repeats: np.ndarray) -> np.ndarray:
+    """Days on which most series repeat, and far more of them than on the days around."""
+    series, still = priced.sum(axis=1), repeats.sum(axis=1)
+    needed = np.maximum(np.ceil(MOST * series), 2).astype(int)
+    closed = still >= needed
+    if not closed.any():
         return np.zeros_like(repeats)
+    from scipy.special import bdtrc
+
+    ordinary = pd.Series(still / np.maximum(series, 1)).mask(closed | (series == 0))
+    luck = ordinary.rolling(YEAR, min_periods=1).mean().bfill().fillna(0.0).to_numpy()
+    lucky_days = np.nansum(bdtrc(needed - 1, series, luck))
+    if closed.sum() <= BEYOND_LUCK * lucky_days:
+        closed &= bdtrc(still - 1, series, luck) < UNLIKELY
     # A series that rests on nearly all these days is of the same market, whatever the others show.
     same_market = repeats[closed].sum(axis=0) >= NEARLY_ALL * priced[closed].sum(axis=0)
     return closed[:, None] & (repeats | (priced & same_market))
@@ -65,7 +75,11 @@ def _holidays_of_all(priced: np.ndarray, repeats: np.ndarray, comes_back: np.nda
 def _holidays_of_some(
     priced: np.ndarray, repeats: np.ndarray, comes_back: np.ndarray
 ) -> np.ndarray:
-    """The holidays of a market that has only some of the table's series, or only one."""
+    """The holidays of a market that has only some of the table's series, or only one.
+
+    A series' companions are those that share most of its repeats. Luck brings a price back to its
+    level of two days before nearly as often as it repeats it, and holidays do not.
+    """
     repeats = repeats & (_run_lengths(repeats) <= LONGEST_HOLIDAY)
     days = repeats.sum(axis=0)
     together = repeats.T.astype(np.float32) @ repeats.astype(np.float32)
@@ -74,11 +88,10 @@ def _holidays_of_some(
     closed = repeats & (repeats @ companions >= needed)
     lucky = comes_back & (comes_back @ companions >= needed)
     holidays = (closed[1:] & ~closed[:-1]).sum(axis=0)
+    is_alone = companions.sum(axis=0) < 2
     believable = (
-        (holidays >= FEWEST_OWN_HOLIDAYS)
-        & (holidays > BEYOND_LUCK * (lucky.sum(axis=0) + 0.5))
-        & (closed.sum(axis=0) <= LARGEST_HOLIDAY_SHARE * priced.sum(axis=0))
-    )
+        holidays > np.where(is_alone, BEYOND_LUCK, 1) + BEYOND_LUCK * lucky.sum(axis=0)
+    ) & (closed.sum(axis=0) <= LARGEST_HOLIDAY_SHARE * priced.sum(axis=0))
     return closed & believable
 
 

@@ -1,6 +1,6 @@
 """The first step for any number of series: files in, the prices of each series out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -46,12 +46,14 @@ def ingest_panel_frame(data: pd.DataFrame | pd.Series, settings: SeriesSettings)
 
 
 def _ingested(parts: list[Part], settings: SeriesSettings) -> Ingested:
-    if _is_single(parts):
-        return Ingested({parts[0].name: _joined(parts, settings)}, {}, single=True)
+    regressors = [part for part in parts if part.is_only_regressor]
+    assets = [part for part in parts if not part.is_only_regressor] or parts
+    if _is_single(assets):
+        return Ingested({assets[0].name: _joined(parts, settings)}, {}, single=True)
     series, unusable = {}, {}
-    for name, group in _grouped(parts).items():
+    for name, group in _grouped(assets).items():
         try:
-            prices = _joined(group, settings)
+            prices = _joined([*group, *regressors], settings)
             _check_moves(prices, group)
             series[name] = prices
         except InputError as problem:
@@ -86,6 +88,8 @@ def _grouped(parts: list[Part]) -> dict[str, list[Part]]:
     """In a panel, only parts that bear one name and do not contradict each other are joined."""
     namesakes: dict[str, list[Part]] = {}
     for part in parts:
+        if part.file.symbol and part.quotes and part.quotes.has_symbol:
+            part = replace(part, name=part.file.symbol, is_one_of_many=True)
         namesakes.setdefault(_asset(part), []).append(part)
     groups: dict[str, list[Part]] = {}
     for asset, group in namesakes.items():
@@ -114,14 +118,16 @@ def _joined(parts: list[Part], settings: SeriesSettings) -> Prices:
             raise InputError(part.problem)
         quotes.append(part.quotes)
         notes.extend(note for note in part.notes if note not in notes)
-    if len({_asset(part).casefold() for part in parts}) > 1:
+    own = [part for part in parts if not part.is_only_regressor]
+    if len({_asset(part).casefold() for part in own}) > 1:
         notes.add(
             "assumed",
-            f"{listing((file.name for file in quotes), 3)} were joined as one series, since their "
+            f"{listing((part.origin for part in own), 3)} were joined as one series, since their "
             "prices do not contradict each other. If they are different assets, name each under "
             "`series`.",
         )
-    return joined_prices(quotes, settings, notes)
+    files = tuple(part.file for part in parts)
+    return joined_prices(quotes, replace(settings, files=files), notes)
 
 
 def _check_moves(prices: Prices, parts: list[Part]) -> None:

@@ -14,6 +14,7 @@ from tailcast.data.panels.splitting import Piece, split
 from tailcast.data.reading.formats import read_tables
 from tailcast.data.reading.quotes import Quotes, read_quotes
 from tailcast.data.reading.table import Table
+from tailcast.data.reading.vocabulary import plain
 from tailcast.data.settings import FileSettings, SeriesSettings
 from tailcast.errors import InputError
 
@@ -25,23 +26,31 @@ class Part:
     Attributes:
         name: The symbol in a table of many, and otherwise the name of the sheet or file.
         origin: The table's name, for messages.
+        file: The settings that the user gave for its file.
         folder: The name of the file's folder, which names a series whose files bear only years.
     """
 
     name: str
     origin: str
+    file: FileSettings
     quotes: Quotes | None = None
     notes: tuple[Note, ...] = ()
     problem: str = ""
     is_one_of_many: bool = False
     folder: str = ""
 
+    @property
+    def is_only_regressor(self) -> bool:
+        return self.quotes is not None and self.quotes.rows.columns.empty
+
 
 def parts_of_files(settings: SeriesSettings) -> list[Part]:
     parts = []
     for entry in settings.files:
-        for path in files_in(entry.path):
-            found = _parts_of_file(replace(entry, path=str(path)), settings.timezone)
+        paths = files_in(entry.path)
+        for path in paths:
+            file = replace(entry, path=str(path), is_alone=entry.is_alone and len(paths) == 1)
+            found = _parts_of_file(file, settings.timezone)
             parts += [replace(part, folder=path.absolute().parent.name) for part in found]
     pa.default_memory_pool().release_unused()  # or the parser's buffers count against the job
     return parts
@@ -54,7 +63,7 @@ def _parts_of_file(file: FileSettings, timezone: str | None) -> list[Part]:
     except InputError as problem:
         if not path.exists():
             raise
-        return [Part(stem(path.name), path.name, problem=str(problem))]
+        return [Part(stem(path.name), path.name, file, problem=str(problem))]
     parts = []
     for table in tables:
         name = stem(table.name.removesuffix(f" in {path.name}"))
@@ -71,19 +80,30 @@ def parts_of_table(
         pieces = split(table, file, shared)
     except InputError:
         pieces = []  # reading it as one series words the problem as `load` does
-    if not pieces:
-        return [_read(Piece(name, table, file), timezone, notes)]
-    parts = [replace(_read(piece, timezone, shared), is_one_of_many=True) for piece in pieces]
+    if sum(not _is_regressor(piece.symbol, file) for piece in pieces) < 2:
+        return [_read(Piece(name, table, file), file, timezone, notes)]
+    parts = []
+    for piece in pieces:
+        empty = Part(piece.symbol, table.name, file, problem=f"{table.name} has no values for it.")
+        part = _read(piece, file, timezone, shared) if len(piece.table) else empty
+        parts.append(replace(part, is_one_of_many=True))
     return _without_holidays(parts)
 
 
-def _read(piece: Piece, timezone: str | None, earlier: Notes) -> Part:
+def _read(piece: Piece, file: FileSettings, timezone: str | None, earlier: Notes) -> Part:
     notes = Notes(earlier)
     try:
         quotes = read_quotes(piece.table, piece.file, timezone, notes)
     except InputError as problem:
-        return Part(piece.symbol, piece.table.name, problem=str(problem))
-    return Part(piece.symbol, piece.table.name, quotes, (*notes,))
+        return Part(piece.symbol, piece.table.name, file, problem=str(problem))
+    if _is_regressor(piece.symbol, file) and quotes.regressor is None and "close" in quotes.rows:
+        quotes = replace(quotes, rows=quotes.rows[[]], regressor=quotes.rows["close"])
+    return Part(piece.symbol, piece.table.name, file, quotes, (*notes,))
+
+
+def _is_regressor(name: str, file: FileSettings) -> bool:
+    wanted = file.columns.get("regressor")
+    return isinstance(wanted, str) and plain(wanted) == plain(name)
 
 
 def _without_holidays(parts: list[Part]) -> list[Part]:

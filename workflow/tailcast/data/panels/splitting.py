@@ -123,7 +123,7 @@ def _look_like_one_series(
     if len(positions) == 1:
         return False
     by_header = [p for p in positions if meaning(headers[p]) in OHLC]
-    if len(by_header) == len(positions):
+    if len(by_header) == len(positions) and not all(headers[p].isupper() for p in positions):
         return True
     first = by_header if len(by_header) == 4 else positions[:4]
     try:
@@ -217,6 +217,8 @@ def _block(
         if not own[0].field:
             roles[_role(numbers[0], mostly_returns)] = len(names) + 1
         piece = replace(table, columns=[*stamp_cells, *cells], heading=[[*names, *fields]])
+        if own[0].field and file.columns.get("regressor") in fields:
+            roles["regressor"] = file.columns["regressor"]
         settings = replace(file, columns=roles, decimal=mark)
         if not own[0].field:
             settings = replace(settings, price="close")
@@ -271,7 +273,10 @@ def _one_below_another(table: Table, kinds: list[str], file: FileSettings) -> li
     order = np.argsort(codes, kind="stable")
     ends = np.searchsorted(codes[order], np.arange(len(symbols) + 1))
     columns = [cells.take(order) for cells in table.columns]
-    settings = replace(file, columns={**file.columns, "symbol": position + 1})
+    roles = {**file.columns, "symbol": position + 1}
+    if roles.get("regressor") in list(symbols):  # it is a series of its own
+        del roles["regressor"]
+    settings = replace(file, columns=roles)
     pieces = []
     for code in present:
         rows = slice(int(ends[code]), int(ends[code + 1]))
