@@ -1,0 +1,1 @@
+"""Rebuild the numbers of the model `learned`: `python -m tailcast.training`."""

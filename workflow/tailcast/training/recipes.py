@@ -1,0 +1,30 @@
+"""The whole training, from series to weights."""
+
+import logging
+from collections.abc import Sequence
+
+from tailcast.models.learned.weights import Weights
+from tailcast.training.descent import Recipe, fit_network
+from tailcast.training.examples import make_examples
+from tailcast.training.prior import fit_prior
+from tailcast.training.series import Series
+
+# By horizon. Longer sums overlap and so say less, which calls for a larger penalty.
+RECIPES = {
+    1: Recipe(members=2, units=24, passes=6, line_penalty=1.6, unit_penalty=0.008),
+    10: Recipe(members=1, units=0, passes=3, line_penalty=10, unit_penalty=0.03),
+    60: Recipe(members=1, units=0, passes=3, line_penalty=40, unit_penalty=0.1),
+}
+
+logger = logging.getLogger(__name__)
+
+
+def train(series: Sequence[Series], seed: int) -> Weights:
+    prior = fit_prior(each.history for each in series)
+    examples = make_examples(series, prior, list(RECIPES))
+    logger.info("%d examples from %d series", len(examples.days), examples.days["series"].nunique())
+    networks = {}
+    for horizon, recipe in RECIPES.items():
+        networks[horizon] = fit_network(examples, horizon, recipe, seed)
+        logger.info("Trained the network for horizon %d", horizon)
+    return Weights(prior, networks)
