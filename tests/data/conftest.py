@@ -79,3 +79,8 @@ def noted():
         return list(note.dates)
 
     return dates
+
+
+@pytest.fixture
+def warned():
+    return lambda market: " ".join(note.text for note in market.notes if note.kind == "warning")

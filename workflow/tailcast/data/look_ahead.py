@@ -5,6 +5,8 @@ than to its own. On a column that is dated rightly the evidence is negative on a
 unrelated one it is zero, so only a clearly positive sum counts.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -15,9 +17,17 @@ FEWEST_DAYS = 20
 LEADS = (1, 2, 3)
 CLEAR = 3.5  # standard errors, for the whole series
 CLEAR_IN_PART = 5.5  # for the strongest of all stretches, which is larger by chance
-SMALLEST_EFFECT = 0.15  # as a correlation; an honest measure foretells tomorrow a little, too
+SMALLEST_EFFECT = 0.11  # as a correlation; an honest measure foretells tomorrow a little, too
 MARGIN = 60  # days around a stretch, whose ends are uncertain
 SIZES = ("rv", "bpv", "rq", "rrv", "rv_up", "rv_down", "m4")
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """For each day, the evidence that a column is dated `lead` days early."""
+
+    lead: int
+    by_day: np.ndarray
 
 
 def without_look_ahead(days: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -34,13 +44,13 @@ def without_look_ahead(days: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         returns = column["return"]
 
     if {"high", "low", "close"} <= column.keys():
-        evidence = {1: _range_evidence(column["high"], column["low"], column["close"])}
+        evidence = [Evidence(1, _range_evidence(column["high"], column["low"], column["close"]))]
         days = _moved(days, ["open", "high", "low"], evidence, notes)
     if "open_to_close" in column:
-        evidence = {1: _direction_evidence(column["open_to_close"], returns)}
+        evidence = [Evidence(1, _direction_evidence(column["open_to_close"], returns))]
         days = _moved(days, ["open_to_close"], evidence, notes)
     for name in (name for name in SIZES if name in column):
-        evidence = {lead: _size_evidence(column[name], returns, lead) for lead in LEADS}
+        evidence = _measure_evidence(column[name], returns)
         before = days
         days = _moved(days, list(MEASURES) if name == "rv" else [name], evidence, notes)
         if name == "rv" and days is not before:
@@ -61,13 +71,24 @@ def _direction_evidence(partial: np.ndarray, returns: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.sign(partial) * (np.sign(shifted(returns, -1)) - np.sign(returns)))
 
 
-def _size_evidence(measure: np.ndarray, returns: np.ndarray, lead: int) -> np.ndarray:
-    """A measure's rise above its last five values, times how far a later return outdoes its own."""
-    with np.errstate(divide="ignore", invalid="ignore"):
+def _measure_evidence(measure: np.ndarray, returns: np.ndarray) -> list[Evidence]:
+    """A measure rises on the day on which the return grows and, for stocks, on which it falls.
+
+    The second is the clearer sign, but currencies lack it, so the first is also tried alone.
+    """
+    with np.errstate(all="ignore"):
         level = np.log(np.where(np.isfinite(measure) & (measure > 0), measure, np.nan))
-        rise = level - sum(shifted(level, lag) for lag in range(1, 6)) / 5
-        own, later = np.abs(returns), np.abs(shifted(returns, -lead))
-        return np.nan_to_num(np.clip(rise, -2, 2) * (later - own) / (later + own))
+        rise = np.clip(level - shifted(level, 1), -2, 2)
+        size = np.abs(np.where(np.isfinite(returns), returns, np.nan))
+        # The month's mean size puts calm and wild years on one scale.
+        scale = pd.Series(size).rolling(21, center=True, min_periods=1).mean().to_numpy()
+        growth = np.clip((size - shifted(size, 1)) / scale, -4, 4)
+        fall = -np.sign(returns)
+        return [
+            Evidence(lead, np.nan_to_num(rise * shifted(signs, -lead)))
+            for lead in LEADS
+            for signs in (growth, growth + fall)
+        ]
 
 
 def shifted(values: np.ndarray, days: int) -> np.ndarray:
@@ -81,8 +102,9 @@ def shifted(values: np.ndarray, days: int) -> np.ndarray:
 
 
 def strength(evidence: np.ndarray) -> float:
-    """The sum of the evidence in standard errors."""
-    return float(evidence.sum() / np.sqrt(evidence @ evidence)) if evidence.any() else 0.0
+    """The sum of the evidence in standard errors. Neighbouring days share a return."""
+    variance = evidence @ evidence + 2 * max(evidence[1:] @ evidence[:-1], 0)
+    return float(evidence.sum() / np.sqrt(variance)) if variance > 0 else 0.0
 
 
 def _early_days(evidence: np.ndarray) -> np.ndarray:
@@ -96,7 +118,8 @@ def _early_days(evidence: np.ndarray) -> np.ndarray:
         stretch = np.diff(total[start : end + 1])
         if not is_clear and strength(stretch) < CLEAR_IN_PART:
             return early
-        if strength(stretch) < SMALLEST_EFFECT * np.sqrt(np.count_nonzero(stretch)):
+        spread = np.sqrt(stretch @ stretch * np.count_nonzero(stretch))
+        if stretch.sum() <= SMALLEST_EFFECT * spread:
             return early
         is_clear = False
         # What lies beyond the stretch stays in place only if it is clearly dated rightly.
@@ -106,13 +129,13 @@ def _early_days(evidence: np.ndarray) -> np.ndarray:
 
 
 def _moved(
-    days: pd.DataFrame, names: list[str], evidence: dict[int, np.ndarray], notes: Notes
+    days: pd.DataFrame, names: list[str], evidence: list[Evidence], notes: Notes
 ) -> pd.DataFrame:
-    lead = max(evidence, key=lambda lead: strength(evidence[lead]))
-    early = _early_days(evidence[lead])
-    if not early.any() and lead != 1:
-        lead, early = 1, _early_days(evidence[1])
-    if not early.any():
+    for test in sorted(evidence, key=lambda test: -strength(test.by_day)):
+        lead, early = test.lead, _early_days(test.by_day)
+        if early.any():
+            break
+    else:
         return days
     names = [name for name in names if name in days]
     dates = days.index[early]

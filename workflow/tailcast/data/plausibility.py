@@ -3,43 +3,51 @@
 import numpy as np
 import pandas as pd
 
+from tailcast.data.jumps import check_jumps
 from tailcast.data.notes import Notes, count
 
-SPLIT_RETURN = np.log(1.4)
-SPLIT_RATIOS = np.array([5 / 4, 4 / 3])
-LONGEST_CLOSURE = 11  # days from close to close over China's Spring Festival
+LONGEST_CLOSURE = 11  # days from close to close
+LONGEST_NEW_YEAR = 20  # the same over the Chinese New Year, as it was kept until 2006
 STALE_DAYS = 5
 ZERO_SHARE = 0.25
 MISMATCH = 10
 
 
 def check_returns(daily: pd.DataFrame, notes: Notes) -> None:
-    returns = daily["return"].dropna()
-    if len(returns) >= 20 and returns.abs().median() > 0.1:
+    returns = daily["return"].to_numpy()
+    days = daily.index.to_numpy().astype("datetime64[D]")
+    counted = ~np.isnan(returns)
+    if counted.sum() >= 20 and (typical := np.median(np.abs(returns[counted]))) > 0.1:
         notes.add(
             "warning",
-            f"The typical daily return is {returns.abs().median():.0%}. If the file gives "
-            "percentages, divide them by 100; the VaR is in the same unit as the returns.",
+            f"The typical daily return is {typical:.0%}. Check that the right column was read "
+            "(see `columns`) and, if it holds returns, their `units`.",
         )
     else:
-        _check_splits(returns, notes)
-    _check_zeros(returns, notes)
+        check_jumps(daily, notes)
+    _check_zeros(returns[counted], days[counted], notes)
     if "high" in daily and "low" in daily:
         _check_ranges(daily, notes)
     if len(daily) > 1:
-        _check_gaps(daily, notes)
+        _check_gaps(days, counted[1:], notes)
 
 
-def _check_zeros(returns: pd.Series, notes: Notes) -> None:
+def _check_zeros(returns: np.ndarray, days: np.ndarray, notes: Notes) -> None:
     flat = returns == 0
-    stale = flat & (flat.groupby((~flat).cumsum()).transform("sum") >= STALE_DAYS)
+    if flat.sum() < STALE_DAYS:
+        return
+    run = np.cumsum(~flat)
+    length = np.bincount(run, flat)[run]
+    # With a coarse tick, short runs of unchanged closes come by chance.
+    others = np.convolve(flat & (length < STALE_DAYS), np.ones(121))[60:-60]
+    stale = flat & (length >= np.where(others < 4, STALE_DAYS, 2 * STALE_DAYS))
     notes.add_if_any(
         "warning",
         f"The price stands still for {STALE_DAYS} days or more, as in a suspension. The days were "
-        "kept, and lower most models' VaR; if nothing could be traded, remove their rows.",
-        returns.index[stale],
+        "kept, and lower most models' VaR; if nothing could be traded, list them in `drop_days`.",
+        days[stale],
     )
-    if len(returns) >= 20 and flat[~stale].mean() > ZERO_SHARE:
+    if len(returns) >= 20 and (flat & ~stale).sum() > ZERO_SHARE * (~stale).sum():
         notes.add(
             "warning",
             f"The close is unchanged on {flat.mean():.0%} of days, as with thin trading or a "
@@ -49,68 +57,79 @@ def _check_zeros(returns: pd.Series, notes: Notes) -> None:
 
 
 def _check_ranges(daily: pd.DataFrame, notes: Notes) -> None:
-    ranges = np.log(daily["high"] / daily["low"])
-    text = "The high is below the low. Check the columns."
+    high, low, close = (daily[name].to_numpy() for name in ("high", "low", "close"))
+    ranges = np.log(high / low)
+    if np.isnan(ranges).all():
+        return
+    text = "The high is below the low. Check `columns`."
     notes.add_if_any("warning", text, daily.index[ranges < 0])
-    beyond_move = ranges - daily["return"].abs().fillna(0)
+    outside = (ranges >= 0) & ((close > 1.002 * high) | (close < 0.998 * low))
+    if outside.sum() > max(5, 0.2 * np.isfinite(ranges).sum()):
+        notes.add(
+            "warning",
+            f"The close lies outside the day's range on {count(outside.sum(), 'day')}, so the "
+            "high and low may be another series', or adjusted otherwise. For adjusted prices set "
+            "`price: adj_close`; to do without the range, set `use` to [close].",
+        )
+    beyond_move = ranges - np.nan_to_num(np.abs(daily["return"].to_numpy()))
+    wide = [
+        day
+        for day in np.flatnonzero(beyond_move > max(0.2, 15 * np.nanmedian(ranges)))
+        if beyond_move[day] > 10 * np.nanmedian(ranges[max(day - 5, 0) : day + 6])
+    ]
     notes.add_if_any(
         "warning",
         "The day's range is far wider than its return and than other days' ranges. It was kept, "
         "and raises the VaR of models that use it; check the high and low.",
-        daily.index[beyond_move > max(0.2, 15 * ranges.median())],
+        daily.index[wide],
     )
 
 
-def _check_splits(returns: pd.Series, notes: Notes) -> None:
-    size = returns.abs().to_numpy()
-    near_ratio = (np.abs(size[:, None] - np.log(SPLIT_RATIOS)) < 0.03).any(axis=1)
-    unusual = size > 10 * returns.abs().median()
-    notes.add_if_any(
-        "warning",
-        "The price jumps as it would at a split or a typing error. The returns were kept; if "
-        "they are not real, give adjusted prices.",
-        returns.index[(size > SPLIT_RETURN) | (near_ratio & unusual)],
-    )
-
-
-def _check_gaps(daily: pd.DataFrame, notes: Notes) -> None:
-    days = daily.index.to_numpy().astype("datetime64[D]")
+def _check_gaps(days: np.ndarray, counted: np.ndarray, notes: Notes) -> None:
+    """`counted` says for each step from one day to the next whether its return is used."""
     steps = np.diff(days).astype(int)
-    if np.median(steps) > 4:
-        text = f"Rows are typically {np.median(steps):g} days apart, but each counts as one day."
-        notes.add("warning", text)
+    if (typical := np.median(steps)) > 4:
+        notes.add("warning", f"Rows are typically {typical:g} days apart, but each counts as one.")
         return
-    weekdays = daily.index.day_of_week
-    if (weekdays == 6).mean() > 0.1 and not (weekdays == 5).any() and (weekdays == 4).mean() < 0.05:
+    friday, saturday, sunday = np.bincount((days.astype(int) + 3) % 7, minlength=7)[4:] / len(days)
+    if sunday > 0.1 and saturday == 0 and friday < 0.05:
         text = "The week runs from Sunday to Thursday. If the dates are in UTC, set `timezone`."
         notes.add("warning", text)
-    counted = daily["return"].notna().to_numpy()[1:]
+    long = np.flatnonzero((steps > LONGEST_CLOSURE) & counted)
     notes.add_if_any(
         "warning",
         f"Some returns follow a gap of over {LONGEST_CLOSURE} days. They were kept; if the market "
         "was open in between, list the gap in `missing_days`.",
-        days[1:][(steps > LONGEST_CLOSURE) & counted],
+        [days[step + 1] for step in long if not _is_new_year(days[step + 1], steps[step])],
     )
-    absent = np.setdiff1d(np.arange(days[0], days[-1]), days)
-    if np.is_busday(days).mean() > 0.8:  # else the market trades at weekends too
-        absent = absent[np.is_busday(absent)]
-    absent = absent[counted[np.searchsorted(days, absent) - 1]]
+    calendar = np.arange(days[0], days[-1])
+    closed = np.repeat(counted, steps)
+    closed[(days[:-1] - days[0]).astype(int)] = False
+    if saturday + sunday < 0.2:  # else the market trades at weekends too
+        closed &= np.is_busday(calendar)
     notes.add_if_any(
         "assumed",
-        f"The market is taken to have been closed on {count(len(absent), 'day')} with no price. "
+        f"The market is taken to have been closed on {count(closed.sum(), 'day')} with no price. "
         "If there is a gap in the data instead, list it in `missing_days`.",
-        absent,
+        calendar[closed],
     )
+
+
+def _is_new_year(reopening: np.datetime64, gap: int) -> bool:
+    day = pd.Timestamp(reopening)
+    return gap <= LONGEST_NEW_YEAR and day.year <= 2006 and 28 <= day.day_of_year <= 65
 
 
 def check_measures(daily: pd.DataFrame, notes: Notes) -> None:
-    both = daily[["rv", "return"]].dropna()
-    variance = (both["return"] ** 2).mean()
-    if len(both) >= 20 and variance > 0:
-        ratio = both["rv"].mean() / variance
-        if not 1 / MISMATCH < ratio < MISMATCH:
-            notes.add(
-                "warning",
-                f"The realized variance is {ratio:.3g} times the variance of the returns. If the "
-                "file holds volatilities, list them in `squared`; if percentages, convert them.",
-            )
+    rv, returns = daily["rv"].to_numpy(), daily["return"].to_numpy()
+    both = np.isfinite(rv) & np.isfinite(returns)
+    if both.sum() < 20 or not returns[both].any():
+        return
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        ratio = rv[both].mean() / np.mean(returns[both] ** 2)
+    if not 1 / MISMATCH < ratio < MISMATCH:
+        notes.add(
+            "warning",
+            f"The realized variance is {ratio:.3g} times the variance of the returns. If the file "
+            "holds volatilities, list them in `squared`; if it is in percent, set `units`.",
+        )

@@ -12,6 +12,7 @@ from tailcast.data.zones import from_utc
 from tailcast.errors import InputError
 
 LONGEST_CLOSURE = 11  # days
+CLEAR = 5  # standard errors
 SMALL_LEAK = 0.1  # no forecast gets the sign of tomorrow's return right by a larger margin
 BEST_FORECAST = 0.7  # of a return's size, as a rank correlation
 
@@ -82,7 +83,7 @@ def _not_early(known: np.ndarray, returns: np.ndarray, notes: Notes) -> np.ndarr
     """A market that closes later in the day already shows part of this one's next return."""
     change = np.nan_to_num(np.sign(np.diff(known, prepend=np.nan)))
     agreement = change * np.nan_to_num(np.sign(look_ahead.shifted(returns, -1)))
-    direction = abs(look_ahead.strength(agreement)) > look_ahead.CLEAR_IN_PART
+    direction = abs(look_ahead.strength(agreement)) > CLEAR
     direction = direction and abs(agreement.sum()) > SMALL_LEAK * np.count_nonzero(agreement)
     sizes = pd.DataFrame({"known": np.abs(known[:-1]), "next": np.abs(returns[1:])}).dropna()
     size = len(sizes) >= 50 and sizes.corr("spearman").to_numpy()[0, 1] > BEST_FORECAST

@@ -189,6 +189,10 @@ def _guess(
     runs = _usual_runs(minutes, bar)
     if not runs:
         return _round_the_clock(minutes, bar, stamps)
+    first, last = runs[-1]
+    if closing_print and bar >= 30 and first < last and stamps != "end":
+        # Long bars fall on round times either way, so the print alone shows which end is stamped.
+        return anchored([*((a, b + bar) for a, b in runs[:-1]), (first, last)]), "start"
     choices = ["start", "end"] if closing_print else ["end", "start"]
     if stamps:
         choices = [stamps]
@@ -198,23 +202,18 @@ def _guess(
                 return known, choice
 
     def spans(choice: str) -> list[tuple[int, int]]:
-        if choice == "end":
-            return [(first - bar, last) for first, last in runs]
-        ends = [last + bar for _, last in runs]
-        if closing_print and runs[-1][1] % 5 == 0 and runs[-1][0] < runs[-1][1]:
-            ends[-1] -= bar
-        return [(first, end) for (first, _), end in zip(runs, ends, strict=True)]
+        return [(a - bar, b) if choice == "end" else (a, b + bar) for a, b in runs]
 
     def roundness(choice: str) -> int:
         return sum(edge % unit == 0 for span in spans(choice) for edge in span for unit in (5, 30))
 
     choice = max(choices, key=roundness)
     tidied = []
-    for (start, end), (_, last) in zip(spans(choice), runs, strict=True):
+    for start, end in spans(choice):
         if bar < 30:  # an auction's print is no bar, and thin trading starts late and ends early
             if choice == "end" and (start + bar) % 30 == 0:
                 start += bar
-            if choice == "start" and (end - bar) % 30 == 0 and end > last:
+            if choice == "start" and (end - bar) % 30 == 0:
                 end -= bar
         if 5 % bar == 0:
             start, end = start // 5 * 5, -(-end // 5) * 5

@@ -78,7 +78,8 @@ def with_positions(
     for position in layout.own:
         if found := vocabulary.find(layout.headers[position]):
             ranked[found[0]].append((found[1], position))
-    _find_stamps(table, layout, [p for n in ("date", "time") for _, p in sorted(ranked.pop(n, []))])
+    stamped = [p for name in ("date", "time") for _, p in sorted(ranked.pop(name, []))]
+    _find_stamps(table, layout, stamped, {p for entries in ranked.values() for _, p in entries})
     for name, candidates in ranked.items():
         free = sorted(entry for entry in candidates if entry[1] not in layout.positions.values())
         if free and name not in layout.positions:
@@ -155,9 +156,12 @@ def choose_symbol(table: Table, symbols: list[str], wanted: str | None) -> str:
     )
 
 
-def _find_stamps(table: Table, layout: Layout, named: list[int]) -> None:
-    """Find date and time by content, since 'Time' may head either and yfinance says 'Price'."""
-    positions, width = layout.positions, len(table.columns)
+def _find_stamps(table: Table, layout: Layout, named: list[int], valued: set[int]) -> None:
+    """Find date and time by content, since 'Time' may head either and yfinance says 'Price'.
+
+    The headers at `named` speak of a date or time, and those at `valued` of something else.
+    """
+    positions = layout.positions
 
     def mostly_dates(position: int) -> bool:
         sample = table.sample(position, 25)
@@ -187,10 +191,11 @@ def _find_stamps(table: Table, layout: Layout, named: list[int]) -> None:
                 "Add one, or name it with `columns`, as in {date: 1}."
             )
         positions["date"] = dated
-    if "time" in positions or _has_times(table, positions["date"]):
+    beside = [p for p in [positions["date"] + 1] if p in layout.own and p not in valued]
+    others = [position for position in named + beside if position not in positions.values()]
+    if "time" in positions or not others or _has_times(table, positions["date"]):
         return
-    beside = [p for p in [positions["date"] + 1] if p < width and p not in layout.foreign]
-    for position in (p for p in named + beside if p not in positions.values()):
+    for position in others:
         if mostly_dates(position) and _has_times(table, position) and position in named:
             positions["date"] = position  # a full stamp beside a column of days
             return

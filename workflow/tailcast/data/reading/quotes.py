@@ -151,7 +151,9 @@ def _check_symbol(table: Table, layout: Layout, file: FileSettings) -> bool:
     """Whether a column, a title or the file's name shows the symbol. One of its files must."""
     if file.symbol is None:
         return False
-    titles = " ".join([table.name, *(cell for row in table.heading for cell in row)])
+    cells = (cell for row in table.heading for cell in row)
+    named = (cell for cell in cells if PRICE_HEADERS.owner(cell) or not PRICE_HEADERS.find(cell))
+    titles = " ".join([table.name, *named])
     in_title = re.search(rf"(?i)(?<![a-z\d]){re.escape(file.symbol)}(?![a-z\d])", titles)
     found = bool(layout.symbol or "symbol" in layout.positions or in_title)
     if not found and file.is_alone:

@@ -47,8 +47,11 @@ class Table:
         """Filled cells from all over a column, as text."""
         cells = self.columns[column]
         rows = np.linspace(0, len(cells) - 1, min(size, len(cells))).astype(int)
-        # Taking from a chunked array would first join its chunks.
-        texts = (str(cell).strip() for row in rows if (cell := cells[row].as_py()) is not None)
+        if cells.num_chunks == 1:
+            taken = cells.chunk(0).take(rows).to_pylist()
+        else:  # taking from several chunks would first join them
+            taken = [cells[row].as_py() for row in rows]
+        texts = (str(cell).strip() for cell in taken if cell is not None)
         return [text for text in texts if text]
 
 

@@ -26,12 +26,13 @@ def unnamed_prices(
     table: Table, layout: Layout, clock: np.ndarray, file: FileSettings, notes: Notes
 ) -> dict[str, int]:
     """The position of each column that can be told by its values."""
-    for position in layout.own:
+    unclaimed = [position for position in layout.own if position not in layout.positions.values()]
+    for position in unclaimed:
         if layout.symbol and plain(layout.headers[position]) == plain(layout.symbol):
             column = numbers(table, layout, {"": position}, file)[""]
             return {"return" if look_like_returns(column) else "close": position}
     named = {p: name for name, p in layout.positions.items() if name in OHLC}
-    free = [p for p in layout.own if p not in layout.positions.values() and is_numeric(table, p)]
+    free = [position for position in unclaimed if is_numeric(table, position)]
     after = [position for position in free if position > layout.positions["date"]] or free
     after = [p for p in after if not NO_PRICE.search(plain(layout.headers[p]))]
     candidates = sorted([*named, *after])

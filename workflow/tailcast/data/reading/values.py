@@ -8,12 +8,14 @@ from tailcast.data.notes import Notes, listing
 from tailcast.data.reading.columns import Layout
 from tailcast.data.reading.records import numbers
 from tailcast.data.reading.table import Table
+from tailcast.data.reading.units import read_values
 from tailcast.data.reading.unnamed import OHLC, unnamed_prices
-from tailcast.data.reading.vocabulary import PRICE_HEADERS
+from tailcast.data.reading.vocabulary import CRSP_PRICES, PRICE_HEADERS, plain
 from tailcast.data.settings import PRICES, VALUES, FileSettings
 from tailcast.errors import InputError
 
 SOURCES_OF_CLOSE = {"close", "price", "adj_close"}
+LARGEST_DIVIDEND = 0.1
 
 
 def value_positions(
@@ -25,7 +27,9 @@ def value_positions(
         found["close"] = found.pop("adj_close")
     named_price = file.price not in PRICES and layout.locate(file.price) is not None
     if not named_price and not found.keys() & {"close", "return", "rv", file.price}:
-        found = unnamed_prices(table, layout, clock, file, notes) | found
+        found = {**unnamed_prices(table, layout, clock, file, notes), **found}
+    if file.price == "close" and "return" not in file.columns and not is_bars:
+        _check_adjustment(table, layout, found, clock, file, notes)
     found = _with_price(table, layout, found, file, notes)
     if is_bars and not found.keys() & SOURCES_OF_CLOSE:
         raise InputError(
@@ -41,6 +45,35 @@ def value_positions(
     if "return" in found and found.keys() & SOURCES_OF_CLOSE:
         found = _prices_or_returns(table, layout, found, clock, file, notes)
     return found
+
+
+def _check_adjustment(
+    table: Table,
+    layout: Layout,
+    found: dict[str, int],
+    clock: np.ndarray,
+    file: FileSettings,
+    notes: Notes,
+) -> None:
+    """A split shows as a day on which the close and the file's adjusted column part ways."""
+    is_crsp = "close" in found and plain(layout.headers[found["close"]]) in CRSP_PRICES
+    other = "return" if is_crsp else "adj_close"
+    if "close" not in found or other not in found:
+        return
+    with suppress(InputError), np.errstate(all="ignore"):
+        pair = {name: found[name] for name in ("close", other)}
+        both = read_values(table, layout, pair, clock, file, Notes()).columns
+        in_time = np.argsort(clock, kind="stable")
+        close, adjusted = np.log(both["close"][in_time]), both[other][in_time]
+        apart = np.diff(close) - (adjusted[1:] if is_crsp else np.diff(np.log(adjusted)))
+        header = layout.headers[found[other]]
+        remedy = f"`columns` to {{return: {header}}}" if is_crsp else "`price: adj_close`"
+        notes.add_if_any(
+            "warning",
+            f"The close in {table.name} jumps where {header!r} does not, as at a split or a large "
+            f"payout. The jumps were kept as returns; to be rid of them, set {remedy}.",
+            clock[in_time][1:][np.isfinite(apart) & (np.abs(apart) > LARGEST_DIVIDEND)],
+        )
 
 
 def _with_price(
