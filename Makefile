@@ -52,5 +52,5 @@ $(OLDEST)/.ready: pyproject.toml
 	$(PYTHON) -m venv --clear $(OLDEST)
 	sed -n 's/^    "\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml >$(OLDEST)/bounds.txt
 	$(OLDEST)/bin/python -m pip install --quiet --no-compile --requirement $(OLDEST)/bounds.txt \
-		--editable . pytest hypothesis
+		--editable . pytest hypothesis odfpy openpyxl
 	touch $@

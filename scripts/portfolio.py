@@ -9,7 +9,8 @@ from tailcast.data.market import Market
 from tailcast.data.panels.panel import Panel
 from tailcast.data.portfolios import portfolio
 from tailcast.pipeline.contents import PORTFOLIO, Contents, Entry
-from tailcast.pipeline.describing import checksums, described
+from tailcast.pipeline.describing import described
+from tailcast.pipeline.user_files import checksums
 
 
 def main(job: Any) -> None:

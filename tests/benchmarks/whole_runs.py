@@ -29,8 +29,8 @@ RELEASE = "18d3d29"
 RELEASED_MODELS = tailcast.model_names()[:36]
 FROM_CLOSES = [name for name in RELEASED_MODELS if not MODELS[name].needs]
 STAGES = {
-    "data": "fetch simulate ingest sample_returns realized_measures clean_calendar decompose_season",
-    "fitting": "estimate forecast_tomorrow",
+    "data": "fetch simulate ingest sample_returns realized_measures",
+    "fitting": "clean_calendar decompose_season estimate forecast_tomorrow",
     "evaluation": "value_at_risk backtest model_confidence_set diagnostics",
     "rendering": "collect next_day tables figures render_report",
 }
@@ -107,7 +107,7 @@ def side_by_side(before, now, studies):
         both = old.merge(new, on=list(old.columns[:8]), how="left")
         apart = (both["var_y"] / both["var_x"] - 1).abs()
         print(
-            f"  {study}: of {len(old):,} released VaRs, {both['var_y'].isna().sum():,} are missing, "
+            f"  {study}: of {len(old):,} released VaRs, {both['var_y'].isna().sum():,} are gone, "
             f"{(apart == 0).mean():.2%} the same, and {(apart < 1e-4).mean():.3%} within 1e-4"
         )
 

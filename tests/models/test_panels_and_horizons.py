@@ -64,7 +64,7 @@ def test_the_square_root_rule_is_labelled_and_offered_for_every_model():
     )
     assert_allclose(root["var"], 3 * one["var"][root.index])
     assert set(root["scaling"]) == set(own["scaling"]["simple"]) == {"square-root"}
-    assert set(own["scaling"]["garch-t"]) == {"simulated"}
+    assert set(own["scaling"]["garch-t"]) == {"model"}
     assert not np.allclose(own["var"]["garch-t"], root["var"]["garch-t"], rtol=1e-3)
 
 

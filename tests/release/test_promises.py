@@ -31,7 +31,8 @@ def as_stored(frame, path):
 def test_the_released_names_and_keywords():
     keywords = {
         "load": "source keywords",
-        "forecast": "market model window levels start end tail variant calendar season overnight seed",
+        "forecast": "market model window levels start end tail variant "
+        "calendar season overnight seed",
         "backtest": "forecasts seed simulations squared_return",
     }
     for name, released in keywords.items():

@@ -19,6 +19,7 @@ from tailcast.pipeline.sources import source_files
 from tailcast.rolling.inventory import Inventory
 
 DEFAULTS = read_yaml(ROOT / "config.yaml")
+CLOSES = Inventory()
 BARS = Inventory(dict.fromkeys(["rv", "rq", "rrv"], 2000), minutes=5)
 
 
@@ -28,7 +29,7 @@ def plan(study=None, **changes):
     return make_plan(config, ROOT)
 
 
-def entry(name, inventory=Inventory()):
+def entry(name, inventory=CLOSES):
     return Entry(name, name, [], 0, 5, 2000, "2010-01-04", "2017-09-04", inventory)
 
 

@@ -24,11 +24,12 @@ rule validate_pnl:
     """Exceptions, the traffic light and every backtest, with their report."""
     input:
         ledger=OUT / "pnl/steps/ledger.parquet",
-        template=HOME / "report/report.html.j2",
-        style=HOME / "report/style.css",
+        template=HOME / "report/pnl.html.j2",
         page_files=PAGE_FILES,
     output:
-        tables=multiext(
+        tables=directory(OUT / "pnl/tables"),
+        figures=directory(OUT / "pnl/figures"),
+        results=multiext(
             f"{OUT}/pnl/", "summary.csv", "exceptions.csv", "traffic_light.csv", "backtests.csv"
         ),
         answer=OUT / "pnl/steps/answer.txt",
@@ -39,7 +40,8 @@ rule validate_pnl:
     conda:
         ENVIRONMENT
     params:
-        record=params.pnl_record(PLAN),
+        config=params.pnl_config(PLAN),
+        file=PLAN.pnl_file,
         code=code("validate_pnl"),
     script:
         "../../scripts/validate_pnl.py"

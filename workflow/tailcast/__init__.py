@@ -10,13 +10,31 @@ from typing import TYPE_CHECKING, Any
 from tailcast.errors import InputError
 
 if TYPE_CHECKING:
+    from tailcast.api.contributing import contributions
+    from tailcast.api.fitting import fit
     from tailcast.api.forecasting import forecast
+    from tailcast.api.registering import register
     from tailcast.data.loading import load
+    from tailcast.data.panels.loading import load_panel
+    from tailcast.data.portfolios import portfolio
     from tailcast.evaluation.backtests import backtest
+    from tailcast.evaluation.standings import compare
     from tailcast.models.registry import model_names
 
-__version__ = "0.1.0"
-__all__ = ["InputError", "backtest", "forecast", "load", "model_names"]
+__version__ = "0.2.0"
+__all__ = [
+    "InputError",
+    "backtest",
+    "compare",
+    "contributions",
+    "fit",
+    "forecast",
+    "load",
+    "load_panel",
+    "model_names",
+    "portfolio",
+    "register",
+]
 
 _HOMES = {
     "load": "tailcast.data.loading",

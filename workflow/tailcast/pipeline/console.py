@@ -2,7 +2,9 @@
 
 import json
 import logging
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Collection
 from pathlib import Path
@@ -80,7 +82,8 @@ def hush_greetings() -> None:
 
 
 def say(text: str) -> None:
-    print(f"tailcast: {text}", file=sys.stderr, flush=True)
+    over_the_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
+    print(f"{over_the_bar}tailcast: {text}", file=sys.stderr, flush=True)
 
 
 def failures(logs: Path, since: float) -> list[str]:
@@ -114,3 +117,11 @@ def answer(plan: Plan, rules: Collection[str]) -> list[str]:
 
 def _lines(path: Path) -> list[str]:
     return path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+
+
+def wrapped(lines: list[str]) -> str:
+    """On a terminal, long sentences break between words."""
+    if sys.stdout.isatty():
+        width = shutil.get_terminal_size().columns
+        lines = [textwrap.fill(line, width, break_on_hyphens=False) for line in lines]
+    return "\n".join(lines).strip("\n")

@@ -1,23 +1,13 @@
 """What the data steps record of a series for the later ones."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from hashlib import file_digest, sha256
+from hashlib import sha256
 
 import numpy as np
 
 from tailcast.data.market import Market
 from tailcast.pipeline.contents import Entry
-from tailcast.pipeline.user_files import files_in
 from tailcast.rolling.design import inventory
-
-
-def checksums(paths: Iterable[str]) -> list[list[str]]:
-    found = []
-    for path in files_in(paths):
-        with path.open("rb") as file:
-            found.append([path.name, file_digest(file, "sha256").hexdigest()])
-    return found
 
 
 def described(entry: Entry, market: Market) -> Entry:

@@ -4,13 +4,12 @@ import json
 import os
 import shutil
 from datetime import datetime
-from hashlib import file_digest
 from pathlib import Path
 
 from tailcast.pipeline.catalogue import STUDIES
 from tailcast.pipeline.locks import JOBS, LOCK, TOKEN
 from tailcast.pipeline.plan import Plan, paths_of
-from tailcast.pipeline.user_files import files_in
+from tailcast.pipeline.user_files import checksums
 
 ORIGIN = ".origin.json"
 _CHOICES = ("symbol", "sheet", "columns", "price")  # read settings that pick a series from a file
@@ -88,11 +87,8 @@ def _came_from_the_same_files(plan: Plan, records: list[Path]) -> bool:
         return Path(plan.folder).name == plan.config["data"] != "world"
     if plan.has_portfolio:
         return False
-    present = set()
-    for path in files_in(paths_of(plan.data.sources)):
-        if path.is_file():
-            with path.open("rb") as file:
-                present.add(file_digest(file, "sha256").hexdigest())
+    paths = [path for path in paths_of(plan.data.sources) if Path(path).exists()]
+    present = {checksum for _, checksum in checksums(paths)}
     recorded = (json.loads(record.read_text(encoding="utf-8")) for record in records)
     return all(checksum in present for pairs in recorded for _, checksum in pairs)
 

@@ -7,9 +7,9 @@ from tailcast.data.panels.ingest import ingest_panel
 from tailcast.data.settings import SeriesSettings
 from tailcast.errors import InputError, suggestion
 from tailcast.pipeline.contents import Entry
-from tailcast.pipeline.describing import checksums
 from tailcast.pipeline.names import series_keys, stem
 from tailcast.pipeline.settings import Source
+from tailcast.pipeline.user_files import checksums
 
 
 def ingest_sources(

@@ -170,9 +170,8 @@ def step_files(plan: Plan, schedule: Schedule) -> dict[str, list[str]]:
     return files | {"market": [sample.member(plan.folder).market for _, sample in placed]}
 
 
-def pnl_record(plan: Plan) -> Config:
-    shown = {key: plan.config[key] for key in ("pnl", "seed", "simulations")}
-    return {"name": plan.folder.removeprefix("results/"), "config": shown}
+def pnl_config(plan: Plan) -> Config:
+    return {key: plan.config[key] for key in ("pnl", "seed", "simulations")}
 
 
 def record(plan: Plan, schedules: Iterable[Schedule]) -> Config:

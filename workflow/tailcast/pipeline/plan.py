@@ -6,6 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from tailcast.api.registering import load_plugins
+from tailcast.data.pnl.settings import PnlSettings
 from tailcast.errors import InputError, suggestion
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.catalogue import STUDIES
@@ -145,7 +147,7 @@ def size_of(path: str) -> int:
 
 
 def make_plan(given: Mapping[str, Any], home: Path) -> Plan:
-    plugins = _load(plugin_files(given))  # first, so that their models are known by name
+    plugins = load_plugins(plugin_files(given))  # first, so that their models are known by name
     config = checked_config(given, home)
     own = own_data(config)
     _check_combination(config, own)
@@ -164,17 +166,7 @@ def make_plan(given: Mapping[str, Any], home: Path) -> Plan:
     return plan
 
 
-def _load(files):
-    if not files:
-        return {}
-    from tailcast.api.registering import load_plugins
-
-    return load_plugins(files)
-
-
 def _pnl_file(given: str | Config) -> str:
-    from tailcast.data.pnl.settings import PnlSettings
-
     return str(Path(PnlSettings.parse(given).path).expanduser())
 
 

@@ -1,6 +1,6 @@
 """What every job's script shares: a quick start, a log, and a failure that reaches the console.
 
-Scripts import this first. Loading pandas and numba makes many objects and no garbage, so pausing
+Scripts import this first. Loading pandas and SciPy makes many objects and no garbage, so pausing
 the collector until `run` saves about a fifth of a short job's time.
 """
 
@@ -27,6 +27,7 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
     """Call `main` with the `snakemake` object that Snakemake put in a script's globals."""
     gc.freeze()
     gc.enable()
+    _keep_freed_memory()
     job = namespace["snakemake"]
     layout = "%(asctime)s %(message)s"
     logging.basicConfig(filename=job.log[0], filemode="w", format=layout, encoding="utf-8")
@@ -62,6 +63,11 @@ def made(folder: str) -> Path:
     """A job's output folder."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     return Path(folder)
+
+
+def _keep_freed_memory() -> None:
+    """glibc keeps blocks up to the largest that it has seen freed, which spares page faults."""
+    bytes(30 * 2**20)
 
 
 def _load_plugins(job: Any) -> None:

@@ -25,10 +25,8 @@ from tailcast.pipeline.plan import Plan, refuse_missing
 
 def checked(function: Callable[..., Any], *arguments: Any) -> Any:
     """Bad input ends the run with its message and no traceback."""
-    try:
+    with _without_traceback():
         return function(*arguments)
-    except InputError as error:
-        sys.exit(f"tailcast: {error}")
 
 
 def supervise(workflow: Any, plan: Plan) -> None:
@@ -47,6 +45,10 @@ def supervise(workflow: Any, plan: Plan) -> None:
                 _check_targets(workflow, plan)
             if keywords["executor_plugin"].common_settings.dryrun_exec:
                 return execute(*arguments, **keywords)
+            if keywords["executor_plugin"].common_settings.local_exec:
+                # With a limit, each finished job leaves a timer that wakes the scheduler every
+                # second from then on, until it takes a large share of a core.
+                workflow.scheduling_settings.max_jobs_per_timespan = None
             with locks.claimed(Path(plan.folder)):
                 if moved := folder.prepare(plan):
                     console.say(moved)
@@ -78,7 +80,8 @@ def _without_traceback() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        sys.exit(f"tailcast: {error}")
+        console.say(str(error))  # Snakemake's scheduler would swallow the message of an exit
+        sys.exit(1)
 
 
 def _check_targets(workflow: Any, plan: Plan) -> None:
@@ -135,4 +138,4 @@ def _on_the_console(workflow: Any, plan: Plan) -> Iterator[None]:
     finally:
         progress.close()
     rules = {job.rule.name for job in workflow.dag.jobs}
-    print("\n".join(console.answer(plan, rules)).strip("\n"), flush=True)
+    print(console.wrapped(console.answer(plan, rules)), flush=True)

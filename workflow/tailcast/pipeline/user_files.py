@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from hashlib import file_digest
 from pathlib import Path
 
 from tailcast.data.panels import folders
@@ -12,6 +13,15 @@ def files_in(paths: Iterable[str]) -> list[Path]:
     found = []
     for path in map(Path, paths):
         found += folders.files_in(path) if path.is_dir() else [path]
+    return found
+
+
+def checksums(paths: Iterable[str]) -> list[list[str]]:
+    """The name and SHA-256 of each file."""
+    found = []
+    for path in files_in(paths):
+        with path.open("rb") as file:
+            found.append([path.name, file_digest(file, "sha256").hexdigest()])
     return found
 
 

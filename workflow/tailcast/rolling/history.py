@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,13 @@ class Block:
 
     def unit(self) -> np.ndarray:
         """Each window's standard deviation of returns, in which its fit measures them."""
-        return self["return"].std(axis=1)
+        return self._unit
+
+    @cached_property
+    def _unit(self) -> np.ndarray:
+        unit = self["return"].std(axis=1)
+        unit.flags.writeable = False
+        return unit
 
     def seeds(self) -> np.ndarray:
         """A seed for each day, which depends on its date and on no other day."""

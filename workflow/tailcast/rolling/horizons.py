@@ -10,19 +10,19 @@ from tailcast.rolling.history import Block
 from tailcast.rolling.model import Model
 from tailcast.rolling.predictive import Predictive
 
-SIMULATED, SQUARE_ROOT = "simulated", "square-root"
+OWN_WAY, SQUARE_ROOT = "model", "square-root"
 
 
 def scaling(model: Model, variant: str) -> str:
     """How a forecast gets from one day to its horizon."""
-    return SIMULATED if model.ahead and variant != SQUARE_ROOT else SQUARE_ROOT
+    return OWN_WAY if model.ahead and variant != SQUARE_ROOT else SQUARE_ROOT
 
 
 def look_ahead(
     model: Model, variant: str, block: Block, predictive: Predictive, horizon: int
 ) -> Predictive:
     """The law of the next `horizon` returns' sum, from the fit behind the one-day `predictive`."""
-    if scaling(model, variant) == SIMULATED:
+    if scaling(model, variant) == OWN_WAY:
         return model.function(model.ahead)(block, predictive, horizon, **model.options)
     root = np.sqrt(horizon)
     return replace(predictive, location=root * predictive.location, scale=root * predictive.scale)
