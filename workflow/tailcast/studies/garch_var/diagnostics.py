@@ -55,7 +55,11 @@ def _fit(evidence: Evidence, block: Block, law: str) -> None:
         for name, error in garch_errors(block, fits).items()
     }
     found["aic"] = (2 * fits.theta.shape[1] - 2 * found["loglik"]) / block.length
-    residuals = (data.columns["r"][0] - fits["mu"]) / np.sqrt(fits.paths()["h"][0, :-1])
+    paths = fits.paths()
+    # Each day's part of the AIC, up to a constant that the laws share, gives a difference an error.
+    daily_aic = 2 * fits.theta.shape[1] / block.length - 2 * np.diff(paths["loglik"][0])
+    evidence.curve("daily aic", f"garch-{law}", pd.Series(daily_aic))
+    residuals = (data.columns["r"][0] - fits["mu"]) / np.sqrt(paths["h"][0, :-1])
     evidence.note(
         "fit", f"garch-{law}", found | _arch_tests(pd.Series(residuals), RESIDUAL_LM_LAGS)
     )

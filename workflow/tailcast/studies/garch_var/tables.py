@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import chdtri, rel_entr
 
 from tailcast.distributions.symmetric import GeneralisedError, Normal, StudentT
 from tailcast.models.registry import label
-from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, percent, stars
+from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, percent
 from tailcast.rolling.variants import PRINTED_MULTIPLIERS
+from tailcast.studies.agreement import placed, printed
 from tailcast.studies.results import Results, Sample
+from tailcast.studies.var_rules import accepted_hits
 from tailcast.studies.verdicts import SIGNIFICANCE, hit_rate
 
 _MOMENTS = {
@@ -82,13 +83,12 @@ def tables(results: Results) -> Iterator[Table]:
 def _accepted(sample: Sample, levels: list[float]) -> Iterator[Entry]:
     for level in levels:
         for days in dict.fromkeys((1000, sample.days)):
-            hits = np.arange(days + 1)
-            ratio = 2 * (rel_entr(hits, days * level) + rel_entr(days - hits, days * (1 - level)))
-            accepted = hits[ratio < chdtri(1, SIGNIFICANCE)]
-            cell = Cell(f"{accepted[0] - 1} < " * int(accepted[0] > 0) + f"N < {accepted[-1] + 1}")
-            low, high = (sample.published("1", end, level=level) for end in ("low", "high"))
-            printed = f"{low} < N < {high}" if low and days == 1000 else None
-            yield (percent(1 - level),), (f"T = {days}",), cell.beside(printed)
+            accepted = accepted_hits(days, level)
+            lower = f"{accepted[0] - 1} < " if accepted[0] > 0 else ""
+            cell = Cell(f"{lower}N < {accepted[-1] + 1}")
+            low, high = (printed(sample, "1", end, level=level) for end in ("low", "high"))
+            theirs = placed(f"{low} < N < {high}", "1", level) if low and days == 1000 else None
+            yield (percent(1 - level),), (f"T = {days}",), cell.beside(theirs)
 
 
 def _moments(sample: Sample) -> Iterator[Entry]:
@@ -97,7 +97,7 @@ def _moments(sample: Sample) -> Iterator[Entry]:
         yield (
             ("Log return",),
             (heading,),
-            number(found[item], ".3f").beside(sample.published("2", item)),
+            number(found[item], ".3f").beside(printed(sample, "2", item)),
         )
 
 
@@ -108,7 +108,7 @@ def _tests(sample: Sample, table: str, group: str, rows: dict[str, str]) -> Iter
             yield (
                 (row,),
                 (heading,),
-                number(found[item], ".3f").beside(sample.published(table, item)),
+                number(found[item], ".3f").beside(printed(sample, table, item)),
             )
 
 
@@ -118,17 +118,17 @@ def _fits(sample: Sample) -> Iterator[Entry]:
             if item in (found := sample.found("fit", model)):
                 cell = number(found[item], form)
                 if (p := found.get(f"{item}_p")) is not None:
-                    marks = "***" * bool(stars(p, [0.01])) if item not in ("lm", "q") else ""
+                    marks = "***" if p < 0.01 and item not in ("lm", "q") else ""
                     cell = Cell(bracketed(found[item], p, form, ".3f").text, marks)
                 yield (
                     (row,),
                     (label(model),),
-                    cell.beside(sample.published("5", item, model, aside="_p")),
+                    cell.beside(printed(sample, "5", item, model, aside="_p")),
                 )
 
 
 def _multipliers(sample: Sample, levels: list[float]) -> Iterator[Entry]:
-    for model, printed in PRINTED_MULTIPLIERS.items():
+    for model, multipliers in PRINTED_MULTIPLIERS.items():
         if not (found := sample.found("fit", model)):
             continue
         shape = np.array([found.get("nu")])
@@ -136,12 +136,13 @@ def _multipliers(sample: Sample, levels: list[float]) -> Iterator[Entry]:
             model, Normal()
         )
         for level, quantile in zip(levels, law.tail(np.array(levels))[0][0], strict=True):
-            yield (percent(1 - level), "Unit variance"), (label(model),), number(-quantile, ".3f")
-            if level in printed:
+            cell = number(-quantile, ".3f").beside(printed(sample, "6", "quantile", model, level))
+            yield (percent(1 - level), "Unit variance"), (label(model),), cell
+            if level in multipliers:
                 yield (
                     (percent(1 - level), "Variant printed"),
                     (label(model),),
-                    number(printed[level], ".3f"),
+                    number(multipliers[level], ".3f"),
                 )
 
 
@@ -157,18 +158,18 @@ def _backtests(sample: Sample, levels: list[float]) -> Iterator[Entry]:
                 for kind, variant in zip(("relative", "absolute"), variants, strict=True):
                     if (test := sample.test("uc", model, level, variant=variant)) is None:
                         continue
-                    style = "bold" * (test.p_value < SIGNIFICANCE)
+                    style = "bold" if test.p_value < SIGNIFICANCE else ""
                     cells = {
                         "hits": number(test.hits, "d", style),
                         "rate": number(100 * hit_rate(test), ".2f", style),
                     }
                     for (item, cell), heading in zip(cells.items(), ("Hits", "%"), strict=True):
-                        printed = sample.published("7", f"{kind}_{item}", model, level)
+                        theirs = printed(sample, "7", f"{kind}_{item}", model, level)
                         column = (percent(1 - level), kind.capitalize(), heading)
                         yield (
                             (source, label(model)),
                             column,
-                            cell.beside(printed if like_paper else None),
+                            cell.beside(theirs if like_paper else None),
                         )
 
 

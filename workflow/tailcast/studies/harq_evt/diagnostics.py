@@ -29,7 +29,13 @@ def diagnose(evidence: Evidence) -> None:
         x = pd.DataFrame(
             {name: block.windows(v)[0, har.MONTH - 1 : -1] for name, v in terms.items()}
         )
-        estimates, fit = diagnostics.newey_west(pd.Series(block["rv"][0, har.MONTH :]), x)
+        rv = pd.Series(block["rv"][0, har.MONTH :])
+        estimates, fit = diagnostics.newey_west(rv, x)
+        # Scaled so that their mean orders the models as the adjusted R-squared does.
+        squares = (rv - x @ estimates[""]).dropna() ** 2
+        evidence.curve("squared errors", kind, squares / (len(squares) - len(terms)))
+        if kind == "shar":
+            _leverage(evidence, rv, x)
         values = {name + end: value for (name, end), value in estimates.stack().items()}
         rolling = evidence.parameters(kind, "out")
         fitted_days = (rolling["window"] - har.MONTH).sum()
@@ -37,6 +43,13 @@ def diagnose(evidence: Evidence) -> None:
         values["replaced_forecast"] = rolling["replaced_forecast"].sum()
         evidence.note("regression", kind, values | {"adj_r2": fit})
     _tails(evidence, block, "harq" if "harq" in kinds else kinds[0])
+
+
+def _leverage(evidence: Evidence, rv: pd.Series, x: pd.DataFrame) -> None:
+    """With all of RV in place of its rising part, the falling part's slope is the difference."""
+    estimates, _ = diagnostics.newey_west(rv, x.assign(beta1_up=x["beta1_up"] + x["beta1_down"]))
+    difference, error, _ = estimates.loc["beta1_down"]
+    evidence.note("leverage", "shar", {"difference": difference, "error": error})
 
 
 def _tails(evidence: Evidence, block: Block, kind: str) -> None:

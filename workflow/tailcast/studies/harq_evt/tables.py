@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from tailcast.models.registry import label
 from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, starred, stars, text
+from tailcast.studies.agreement import printed
 from tailcast.studies.results import Results, Sample
 from tailcast.studies.verdicts import SIGNIFICANCE
 
@@ -69,7 +70,7 @@ def _descriptive(sample: Sample) -> Iterator[Entry]:
             form = ".1f" if item == "jarque_bera" else ".4f"
             cells[item] = heading, starred(found[item], found[f"{item}_p"], form)
         for item, (heading, cell) in cells.items():
-            yield (sample.label, row), (heading,), cell.beside(sample.published("1", item, name))
+            yield (sample.label, row), (heading,), cell.beside(printed(sample, "1", item, name))
 
 
 def _estimates(sample: Sample) -> Iterator[Entry]:
@@ -80,11 +81,11 @@ def _estimates(sample: Sample) -> Iterator[Entry]:
             if item in found:
                 form = ".1f" if item.endswith("_q") else ".4f"
                 estimate = bracketed(found[item], found[f"{item}_se"], form, form).text
-                printed = sample.published("2", item, model, aside="_se")
+                theirs = printed(sample, "2", item, model, aside="_se")
                 yield (
                     (row,),
                     (label(model),),
-                    Cell(estimate, stars(found[f"{item}_p"]), published=printed),
+                    Cell(estimate, stars(found[f"{item}_p"]), published=theirs),
                 )
     for item, row, form in (
         ("adj_r2", "Adj. R²", ".4f"),
@@ -95,7 +96,7 @@ def _estimates(sample: Sample) -> Iterator[Entry]:
             yield (
                 (row,),
                 (label(model),),
-                number(found[item], form).beside(sample.published("2", item, model)),
+                number(found[item], form).beside(printed(sample, "2", item, model)),
             )
 
 
@@ -108,6 +109,8 @@ def _p_values(
             p_values = {m: sample.test(test, m, level, tail=tail).p_value for m in sample.models}
             largest = max((p for p in p_values.values() if p >= 0), default=None)
             for model, p in p_values.items():
-                style = "underline" if p < SIGNIFICANCE else "bold" * (p == largest)
-                printed = sample.published(table, test, model, level)
-                yield row, (label(model),), Cell(text(p, ".4f"), style=style, published=printed)
+                style = "bold" if p == largest else ""
+                if p < SIGNIFICANCE:
+                    style = "underline"
+                theirs = printed(sample, table, test, model, level)
+                yield row, (label(model),), Cell(text(p, ".4f"), style=style, published=theirs)

@@ -4,6 +4,7 @@ from tailcast.evaluation import diagnostics
 from tailcast.studies.evidence import Evidence
 
 LJUNG_BOX_LAGS = 20
+LAGS = (1, 2, 3)
 
 
 def diagnose(evidence: Evidence) -> None:
@@ -12,8 +13,18 @@ def diagnose(evidence: Evidence) -> None:
             values = evidence.daily[column]
             p_values = {
                 f"breusch_godfrey{lags}": diagnostics.breusch_godfrey(values, lags)[1]
-                for lags in (1, 2, 3)
+                for lags in LAGS
             }
             portmanteau = diagnostics.ljung_box(values, LJUNG_BOX_LAGS)[1]
-            evidence.note("autocorrelation", name, {"ljung_box": portmanteau, **p_values})
+            robust = diagnostics.robust_portmanteau(values, LJUNG_BOX_LAGS)[1]
+            evidence.note(
+                "autocorrelation", name, {"ljung_box": portmanteau, **p_values, "robust": robust}
+            )
+            # A few days dominate a higher moment, so only its ranks can bound a correlation.
+            correlations, errors = diagnostics.robust_autocorrelations(values.rank(), len(LAGS))
+            for group, found in (
+                ("rank correlations", correlations),
+                ("rank correlation errors", errors),
+            ):
+                evidence.note(group, name, {f"lag{lag}": found[lag - 1] for lag in LAGS})
             evidence.curve("moments", name, values)

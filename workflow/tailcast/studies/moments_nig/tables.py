@@ -4,10 +4,16 @@ from collections.abc import Iterator
 
 from tailcast.models.registry import MODELS, label
 from tailcast.reporting.table import Entry, Table, number
+from tailcast.studies.agreement import printed
 from tailcast.studies.results import Results, Sample
 from tailcast.studies.verdicts import hit_rate
 
 _MOMENTS = {"mean": "Realized mean", "rv": "Realized variance", "m3": "RM(3)", "m4": "RM(4)"}
+_TESTS = {
+    "ljung_box": ("", "Ljung-Box"),
+    **{f"breusch_godfrey{lag}": ("Breusch-Godfrey", f"Lag {lag}") for lag in (1, 2, 3)},
+    "robust": ("Ours", "Robust"),
+}
 _VARIANTS = {"default": "", "raw-t": ", raw t quantile", "open-to-close": ", open to close"}
 
 
@@ -17,7 +23,9 @@ def tables(results: Results) -> Iterator[Table]:
         "Table 1. Autocorrelation in the realized moments",
         ("Series", "Moment"),
         (entry for sample in results for entry in _autocorrelation(sample)),
-        "P-values of no autocorrelation. The paper does not give its Ljung-Box lags; ours are 20.",
+        "P-values of no autocorrelation. The paper does not give its Ljung-Box lags; ours are 20. "
+        "Its tests assume a constant variance, and reject the third moment even if its signs are "
+        "drawn at random. The robust portmanteau test, which is not in the paper, does not.",
     )
     for sample in results:
         yield sample.table(
@@ -34,13 +42,10 @@ def tables(results: Results) -> Iterator[Table]:
 def _autocorrelation(sample: Sample) -> Iterator[Entry]:
     for name, row in _MOMENTS.items():
         for item, p_value in sample.found("autocorrelation", name).items():
-            column = (
-                ("", "Ljung-Box") if item == "ljung_box" else ("Breusch-Godfrey", f"Lag {item[-1]}")
-            )
             yield (
                 (sample.label, row),
-                column,
-                number(p_value, ".4f").beside(sample.published("1", item, name)),
+                _TESTS[item],
+                number(p_value, ".4f").beside(printed(sample, "1", item, name)),
             )
 
 
@@ -72,11 +77,11 @@ def _backtests(sample: Sample, levels: list[float]) -> Iterator[Entry]:
                 cells["average_var"] = "Average VaR", number(average, ".5f")
                 cells["repaired"] = "Repaired", number(repaired, ".1%")
                 for item, (heading, cell) in cells.items():
-                    printed = (
-                        sample.published("2", item, model, level) if variant == like_paper else None
+                    theirs = (
+                        printed(sample, "2", item, model, level) if variant == like_paper else None
                     )
                     yield (
                         (f"{1 - level:g}", label(model) + suffix),
                         (heading,),
-                        cell.beside(printed),
+                        cell.beside(theirs),
                     )

@@ -25,6 +25,8 @@ def diagnose(evidence: Evidence) -> None:
 def _describe(evidence: Evidence) -> None:
     """The paper's Table 1 calls its prices closes, but they are the daily highs: show both."""
     market = evidence.inputs.market.daily
+    if "high" in market and market["high"].equals(market["close"]):
+        return  # a run on the highs, which the series of closes describes already
     days = evidence.daily.index
     for column in market.columns.intersection(["close", "high"]):
         prices = market[column]
@@ -55,7 +57,8 @@ def _test_scores(evidence: Evidence, model: str, sample: str) -> None:
     scores: pd.DataFrame = evidence.parameters(model, sample).filter(like="score_")
     for column, values in scores.items():
         state = str(column).removeprefix("score_").replace("lam", "lambda")
-        evidence.note(f"scores {sample}", model, {state: diagnostics.ljung_box(values, LAGS)[1]})
+        _, p_value = diagnostics.robust_portmanteau(values, LAGS)
+        evidence.note(f"scores {sample}", model, {state: p_value})
         if sample == "in" and (model == "nig-dcs" or state in ("mu1", "v1")):
             evidence.curve("correlogram", state, diagnostics.autocorrelations(values, LAGS))
     if sample == "out" and len(fits := evidence.parameters(model, sample)):

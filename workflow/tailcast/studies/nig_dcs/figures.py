@@ -58,7 +58,10 @@ def _correlograms(sample: Sample, results: Results) -> Iterator[Plot]:
         for panel, (state, correlations) in zip(axes, curves.items(), strict=False):
             plots.correlogram(panel, correlations, sample.windows[0], f"Score of {_STATES[state]}")
         figure.supylabel("Autocorrelation", size="medium")
-        note = "The band holds 95% of white noise."
+        note = (
+            "The band holds 95% of white noise with a constant variance. A score's variance moves, "
+            "so more bars leave the band by chance; Tables A5 to A8 allow for that."
+        )
         yield plots.of(
             sample, "figure3", "Figure 3. Correlograms of the scores in sample", figure, note
         )

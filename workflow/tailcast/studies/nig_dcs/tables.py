@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from tailcast.models.registry import label
 from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, starred, stars
 from tailcast.rolling.design import SLOT_MINUTES
+from tailcast.studies.agreement import printed
+from tailcast.studies.nig_dcs.hits import APPENDIX, benchmark_hits
 from tailcast.studies.results import Results, Sample
 
 CUTS = (0.05, 0.01, 0.001)
@@ -17,22 +19,20 @@ _STATISTICS = {
     "kurtosis": ("Excess kurtosis", ".4f", ".4f"),
 }  # fmt: skip
 _STATES = {"mu": "μ", "lambda": "λ", "v": "v", "eta": "η"}
-_APPENDIX = {
-    ("in", "shanghai"): "A1", ("in", "shenzhen"): "A2",
-    ("out", "shanghai"): "A3", ("out", "shenzhen"): "A4",
-}  # fmt: skip
 
 
 def tables(results: Results) -> Iterator[Table]:
-    cleaned = "Returns are cleaned of weekend and vacation effects. " * results.settings["calendar"]
+    cleaned = ""
+    if results.settings["calendar"]:
+        cleaned = "Returns are cleaned of weekend and vacation effects. "
     yield results.table(
         "table1",
         "Table 1. Descriptive statistics",
         ("Series", "Statistic"),
         (entry for sample in results for entry in _descriptive(sample)),
         "The paper calls its prices closes, but its numbers are those of the daily highs. "
-        f"The models use closes. {cleaned}ADF has a constant and a trend; its p-value is in "
-        "brackets.",
+        f"The models use closes unless a series is named for its highs. {cleaned}ADF has a "
+        "constant and a trend; its p-value is in brackets.",
     )
     for sample in results:
         yield sample.table(
@@ -58,6 +58,14 @@ def tables(results: Results) -> Iterator[Table]:
                     _backtests(results, sample, kind, levels),
                     _backtest_note(results, sample, kind),
                 )
+    yield results.table(
+        "hits",
+        "The benchmarks' hits beside the paper's",
+        ("Index", "Model", "Run"),
+        benchmark_hits(results),
+        "Out of sample. The paper prints no hits, so its row holds the counts that give its LRuc. "
+        "The last column is the mean distance from that row.",
+    )
     for name, kind, model in (
         ("A5", "in", "nig-dcs"),
         ("A6", "in", "nig-dcs-30min"),
@@ -65,15 +73,19 @@ def tables(results: Results) -> Iterator[Table]:
         ("A8", "out", "nig-dcs-30min"),
     ):
         daily = model == "nig-dcs"
+        note = (
+            "P-values of no autocorrelation: a portmanteau test with 20 lags that allows for the "
+            "scores' moving variance."
+        )
+        if kind == "out":
+            note += " Each score is that of a window's last day, under that window's fit."
         yield results.table(
             f"table{name}",
             f"Table {name}. LM tests on the scores of the {'daily' if daily else '30-minute'} "
             f"model, {'in' if kind == 'in' else 'out of'} sample",
             ("Series",) if daily else ("Slot",),
             (entry for sample in results for entry in _score_tests(sample, name, kind, model)),
-            "P-values of no autocorrelation: the portmanteau form, with 20 lags."
-            + " Each score is that of a window's last day, under that window's fit."
-            * (kind == "out"),
+            note,
         )
 
 
@@ -88,10 +100,8 @@ def _descriptive(sample: Sample) -> Iterator[Entry]:
             }
             cells["adf"] = "ADF", bracketed(found["adf"], found["adf_p"], ".3f")
             for item, (row, cell) in cells.items():
-                printed = (
-                    sample.published("1", item, name, aside="_p") if source == "high" else None
-                )
-                yield (sample.label, row), (heading, name.capitalize()), cell.beside(printed)
+                theirs = printed(sample, "1", item, name, aside="_p") if source == "high" else None
+                yield (sample.label, row), (heading, name.capitalize()), cell.beside(theirs)
 
 
 def _pearson(sample: Sample) -> Iterator[Entry]:
@@ -103,18 +113,18 @@ def _pearson(sample: Sample) -> Iterator[Entry]:
             yield (
                 (pair,),
                 column,
-                starred(p, p, cuts=CUTS).beside(sample.published("2", pair, model)),
+                starred(p, p, cuts=CUTS).beside(printed(sample, "2", pair, model)),
             )
         if p_values:
             cell = number(sum(p < CUTS[0] for p in p_values.values()) / len(p_values), ".2%")
             ratios.append(
-                (("Share rejected",), column, cell.beside(sample.published("2", "ratio", model)))
+                (("Share rejected",), column, cell.beside(printed(sample, "2", "ratio", model)))
             )
     yield from ratios
 
 
 def _backtests(results: Results, sample: Sample, kind: str, levels: list[float]) -> Iterator[Entry]:
-    table = _APPENDIX.get((kind, sample.paper or ""), "")
+    table = APPENDIX.get((kind, sample.paper or ""), "")
     rivals = results.study.in_sample if kind == "in" else results.study.finalists
     comparable = set(rivals) <= set(sample.models)
     for level in sorted(levels, reverse=True):
@@ -126,14 +136,14 @@ def _backtests(results: Results, sample: Sample, kind: str, levels: list[float])
             for test, heading in (("uc", "LRuc"), ("cc", "LRcc"), ("dq", "DQ")):
                 result = sample.test(test, model, level, sample=kind)
                 marks = stars(result.p_value, CUTS)
-                printed = sample.published(table, test, model, level, "_p")
+                theirs = printed(sample, table, test, model, level, "_p")
                 text = bracketed(result.statistic, result.p_value).text
-                yield row, (heading,), Cell(text, marks, "bold" * bool(marks), printed)
-            printed = sample.published(table, "rank", model, level) if comparable else None
-            yield row, ("Rank",), number(rank.rank, ".0f").beside(printed if kind == "in" else None)
+                yield row, (heading,), Cell(text, marks, "bold" if marks else "", theirs)
+            theirs = printed(sample, table, "rank", model, level) if comparable else None
+            yield row, ("Rank",), number(rank.rank, ".0f").beside(theirs if kind == "in" else None)
             yield row, ("MCS p",), number(rank.p_value)
             if kind == "out" and model in rivals:
-                yield row, ("Finalist rank",), number(rank.finalist_rank, ".0f").beside(printed)
+                yield row, ("Finalist rank",), number(rank.finalist_rank, ".0f").beside(theirs)
                 yield row, ("Finalist MCS p",), number(rank.finalist_p_value)
 
 
@@ -161,8 +171,8 @@ def _backtest_note(results: Results, sample: Sample, kind: str) -> str:
 def _score_tests(sample: Sample, table: str, kind: str, model: str) -> Iterator[Entry]:
     for item, p_value in sample.found(f"scores {kind}", model).items():
         state, slot = re.findall(r"([a-z]+)(\d*)", item)[0]
-        cell = number(p_value, style="bold" * (p_value < CUTS[0]))
-        cell = cell.beside(sample.published(table, item, model))
+        cell = number(p_value, style="bold" if p_value < CUTS[0] else "")
+        cell = cell.beside(printed(sample, table, item, model))
         if slot:
             yield (slot,), (sample.label, _STATES[state]), cell
         else:

@@ -20,16 +20,17 @@ def diagnose(evidence: Evidence) -> None:
             evidence.curve("series", column, unit * daily[column])
 
     models = [name for name in ("rg", "rg-sk", "rg-rsrk") if name in evidence.models]
+    also = [name for name in evidence.models if name == "rg-sk-printed"]
     block = evidence.whole_sample(evidence.inputs.realized)
-    for model in models:
+    for model in models + also:
         if model == "rg":
             fits = realized_garch.fit_block(block, "normal", "rv")
         else:
-            fits = realized_moments.fit_block(block, realized=model == "rg-rsrk")
+            fits = realized_moments.fit_block(block, model == "rg-rsrk", model in also)
         found = {name: x[0] for name, x in realized_garch.in_data_units(block, fits).items()}
         errors = {f"{name}_se": error for name, error in realized_garch_errors(block, fits).items()}
         evidence.note("fit", model, found | errors)
-        if model == models[-1] != "rg":
+        if model != "rg" and model in models[-1:]:  # Figure 1 shows the richest model
             paths = {name: path[0, :-1] for name, path in fits.paths().items()}
             s = np.clip(fits["mean_s"] + paths["ds"], *realized_moments.S_BOUNDS)
             k = np.exp(np.clip(fits["mean_log_k"] + paths["dk"], *realized_moments.LOG_K_BOUNDS))

@@ -1,6 +1,6 @@
 """Tables 1-8."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 from tailcast.evaluation.backtests import backtest
 from tailcast.models.registry import label
 from tailcast.reporting.table import Cell, Entry, Table, bracketed, number, starred
+from tailcast.studies.agreement import printed
 from tailcast.studies.results import Results, Sample
 from tailcast.studies.verdicts import hit_rate
 
@@ -41,7 +42,9 @@ def tables(results: Results) -> Iterator[Table]:
             "Tables 2-3. Estimates on the whole sample",
             ("Equation", ""),
             _estimates(sample),
-            "Sandwich errors in brackets; an estimate on a bound has none. No intercept is shown.",
+            "Sandwich errors in brackets; an estimate on a bound has none. No intercept is shown. "
+            "RG-SK's likelihood has many maxima. Its printed start climbs once from the paper's "
+            "slopes for Shanghai; the other columns search for the highest.",
         )
     yield results.table(
         "table4",
@@ -73,9 +76,10 @@ def tables(results: Results) -> Iterator[Table]:
         (entry for sample in results for entry in _split(sample, halves[sample.key][0])),
         f"The second half begins on {middles}. {_STARS}",
     )
-    # The paper repeats its tests on another market. Here that is the S&P 500 ETF where the data
-    # set has it, and otherwise the first series.
-    for sample in [s for s in results if s.paper == "spy"] or list(results)[:1]:
+    # The paper repeats its tests on another market: here its S&P 500, and the first series that
+    # is none of its own.
+    others = [s for s in results if s.paper == "spy"] + [s for s in results if not s.paper][:1]
+    for sample in others or list(results)[:1]:
         yield sample.table(
             "table8",
             "Table 8. Both tests on the whole sample and its halves",
@@ -83,6 +87,13 @@ def tables(results: Results) -> Iterator[Table]:
             _other_market(sample, levels, halves[sample.key][0]),
             _STARS,
         )
+
+
+def _printed(
+    sample: Sample, table: str, item: str, model: str, level: float | None = None, aside: str = ""
+) -> str | None:
+    """The paper's RG-SK stands beside both of ours."""
+    return printed(sample, table, item, model.removesuffix("-printed"), level, aside)
 
 
 def _q(level: float) -> str:
@@ -94,10 +105,10 @@ def _rate(test: Any) -> Cell:
 
 
 def _both(
-    row: tuple[str, str], model: str, uc: Any, cc: Any, printed: list[str | None]
+    row: tuple[str, str], model: str, uc: Any, cc: Any, theirs: Sequence[str | None]
 ) -> Iterator[Entry]:
-    yield row, ("EFR (%)", label(model)), _rate(uc).beside(printed[0])
-    yield row, ("P-value", label(model)), starred(cc.p_value, cc.p_value).beside(printed[1])
+    yield row, ("EFR (%)", label(model)), _rate(uc).beside(theirs[0])
+    yield row, ("P-value", label(model)), starred(cc.p_value, cc.p_value).beside(theirs[1])
 
 
 def _descriptive(sample: Sample) -> Iterator[Entry]:
@@ -107,7 +118,7 @@ def _descriptive(sample: Sample) -> Iterator[Entry]:
             yield (
                 (sample.label, row),
                 (heading,),
-                number(found[item]).beside(sample.published("1", item, name)),
+                number(found[item]).beside(printed(sample, "1", item, name)),
             )
 
 
@@ -125,36 +136,52 @@ def _estimates(sample: Sample) -> Iterator[Entry]:
                         if error is None
                         else bracketed(found[item], error, ".3f", ".3f")
                     )
-                    printed = sample.published("2", item, model, aside="_se")
-                    yield (equation, row), (label(model),), cell.beside(printed)
+                    theirs = _printed(sample, "2", item, model, aside="_se")
+                    yield (equation, row), (label(model),), cell.beside(theirs)
+    for model, found in fits.items():
+        if model != "rg" and "rg" in fits:
+            cell = number(found["loglik_r_rv"] - fits["rg"]["loglik_r_rv"], ",.0f")
+            row = "R, RV: gain over RG"
+            yield (
+                ("Log-likelihood", row),
+                (label(model),),
+                cell.beside(_printed_gain(sample, model)),
+            )
+
+
+def _printed_gain(sample: Sample, model: str) -> str | None:
+    own, base = (_printed(sample, "2", "loglik_r_rv", name) for name in (model, "rg"))
+    if own is None or base is None:
+        return None
+    return str(int(own.replace(",", "")) - int(base.replace(",", "")))
 
 
 def _main(sample: Sample, levels: list[float], table: str = "4", name: str = "") -> Iterator[Entry]:
     for level in levels:
         for model in sample.models:
             uc, cc = (sample.test(test, model, level) for test in ("uc", "cc"))
-            printed = [sample.published(table, item, model, level) for item in ("rate", "cc_p")]
-            yield from _both((name or sample.label, _q(level)), model, uc, cc, printed)
+            theirs = [_printed(sample, table, item, model, level) for item in ("rate", "cc_p")]
+            yield from _both((name or sample.label, _q(level)), model, uc, cc, theirs)
 
 
 def _naive(sample: Sample, levels: list[float]) -> Iterator[Entry]:
     for model, level in product(sample.models, levels):
         if test := sample.test("uc", model, level, variant="naive"):
-            cell = _rate(test).beside(sample.published("5", "rate", model, level))
+            cell = _rate(test).beside(_printed(sample, "5", "rate", model, level))
             yield (sample.label, label(model)), ("q (%)", _q(level)), cell
 
 
 def _longer_windows(sample: Sample, levels: list[float]) -> Iterator[Entry]:
     for window, model, level in product(sample.windows[1:], sample.models, levels):
         if test := sample.test("uc", model, level, window=window):
-            cell = _rate(test).beside(sample.published("6", f"rate{window}", model, level))
+            cell = _rate(test).beside(_printed(sample, "6", f"rate{window}", model, level))
             yield (sample.label, _q(level)), (f"{window} days", label(model)), cell
 
 
 def _split(sample: Sample, halves: Halves) -> Iterator[Entry]:
     for (half, model, level, name), test in halves.items():
         if name == "uc":
-            cell = _rate(test).beside(sample.published("7", f"rate_{half}", model, level))
+            cell = _rate(test).beside(_printed(sample, "7", f"rate_{half}", model, level))
             yield (sample.label, _q(level)), (f"{half.capitalize()} half", label(model)), cell
 
 
@@ -174,8 +201,8 @@ def _other_market(sample: Sample, levels: list[float], halves: Halves) -> Iterat
     yield from _main(sample, levels, "8", "Whole")
     for (half, model, level, name), uc in halves.items():
         if name == "uc":
-            printed = [
-                sample.published("8", f"{item}_{half}", model, level) for item in ("rate", "cc_p")
+            theirs = [
+                _printed(sample, "8", f"{item}_{half}", model, level) for item in ("rate", "cc_p")
             ]
             row = (f"{half.capitalize()} half", _q(level))
-            yield from _both(row, model, uc, halves[half, model, level, "cc"], printed)
+            yield from _both(row, model, uc, halves[half, model, level, "cc"], theirs)

@@ -1,0 +1,82 @@
+"""The rules that read a claim on one series. docs/verdicts.md gives how often each one errs.
+
+A rule says two things: whether the paper's own criterion is met, and how strongly the data speak
+against the claim. The second is a p-value whose null hypothesis is that the claim is true.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, stdtr
+
+SIGNIFICANCE = 0.05
+STRETCHES = 10
+
+
+@dataclass(frozen=True)
+class Reading:
+    met: bool
+    against: float
+    figures: str = ""
+
+
+def most(readings: Sequence[Reading], figures: str = "") -> Reading:
+    """Met if over half are. Refuted if over half are, however they depend on each other.
+
+    Of n p-values, the k-th smallest times n / k is a p-value too (Rüger 1978).
+    """
+    k = len(readings) // 2 + 1
+    against = sorted(reading.against for reading in readings)[k - 1] * len(readings) / k
+    return Reading(sum(reading.met for reading in readings) >= k, min(against, 1), figures)
+
+
+def every(readings: Sequence[Reading], figures: str = "") -> Reading:
+    """Met if all are. Refuted if any is, allowing for their number (Bonferroni)."""
+    against = len(readings) * min(reading.against for reading in readings)
+    return Reading(all(reading.met for reading in readings), min(against, 1), figures)
+
+
+def none_rejects(p_values: Sequence[float]) -> Reading:
+    """The claim that every one of some tests has a true null hypothesis.
+
+    The tests are only asymptotic, so refuting the claim takes half the p-value that denies it.
+    """
+    smallest = len(p_values) * min(p_values)
+    rejected = sum(p <= SIGNIFICANCE for p in p_values)
+    return Reading(smallest > SIGNIFICANCE, min(2 * smallest, 1), f"{rejected} of {len(p_values)}")
+
+
+def positive(estimate: float, error: float) -> Reading:
+    if estimate > 0:
+        return Reading(True, 1)
+    return Reading(False, 2 * ndtr(estimate / error))
+
+
+def autocorrelated(
+    p_value: float, correlations: np.ndarray, errors: np.ndarray, least: float
+) -> Reading:
+    """Finding no autocorrelation refutes nothing. Showing that all are under `least` does."""
+    if p_value <= SIGNIFICANCE:
+        return Reading(True, 1)
+    return Reading(False, min(2 * ndtr((np.abs(correlations) - least) / errors).max(), 1))
+
+
+def lower_mean(ours: np.ndarray, theirs: np.ndarray, stretches: int = STRETCHES) -> Reading:
+    """The claim that the first of two daily series has the lower mean."""
+    difference = np.subtract(ours, theirs, dtype=float)
+    if difference.mean() > 0:
+        return Reading(False, zero_mean(difference, stretches))
+    return Reading(bool(difference.mean() < 0), 1)
+
+
+def zero_mean(values: np.ndarray, stretches: int = STRETCHES) -> float:
+    """A two-sided t-test on the means of consecutive stretches (Ibragimov and Müller 2010).
+
+    It needs no model of the dependence between days, nor one variance for all the stretches.
+    """
+    means = np.array([stretch.mean() for stretch in np.array_split(values, stretches)])
+    error = means.std(ddof=1) / np.sqrt(stretches)
+    if error == 0:
+        return float(means.mean() == 0)
+    return 2 * stdtr(stretches - 1, -abs(means.mean()) / error)
