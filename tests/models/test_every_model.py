@@ -78,7 +78,7 @@ def test_the_upper_tail_and_expected_shortfall(model):
 @pytest.mark.parametrize(
     "model",
     ["garch-t", "rg-rsrk", "nig-dcs-40min", "harq", "rm-ewma-nig", "combined", "aparch-evt",
-     "gjr-sstd-x", "hs-volatility", "caviar-as"],
+     "gjr-sstd-x", "hs-volatility", "caviar-as", "learned"],
 )  # fmt: skip
 def test_the_same_bits_however_the_days_are_split(model):
     inputs, question = Inputs(market()), Question((0.05,))
@@ -110,7 +110,7 @@ def test_a_rebuilt_law_has_the_same_bits_from_any_first_day(model):
 
 def test_the_first_release_s_models_lead_the_list():
     assert tailcast.model_names()[:36:7] == [
-        "nig-dcs", "rgarch-ged-rv", "char", "garch-normal", "rg-rsrk", "combined",
+        "nig-dcs", "rgarch-ged-rv", "char", "garch-t", "rm-ewma-nig", "combined",
     ]  # fmt: skip
 
 

@@ -79,7 +79,7 @@ def test_a_day_s_numbers_depend_on_the_seed_and_not_on_its_block(model):
 
     def var(**options):
         rows = tailcast.forecast(market, model, window=250, levels=0.01, horizon=10, **options)
-        assert set(rows["scaling"]) == {"simulated"}
+        assert set(rows["scaling"]) == {"model"}
         return rows.set_index("date")["var"]
 
     whole = var()

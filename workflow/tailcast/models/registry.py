@@ -144,6 +144,13 @@ _MODELS = [
     ),
     # tailcast's own
     Model("combined", "Combined", "combined.combined", prefers=("rv",)),
+    Model(
+        "learned",
+        "Learned",
+        "learned.forecasts.one_day",
+        prefers=("rv",),
+        ahead="learned.forecasts.ahead",
+    ),
     # The standard field
     *(
         _garch(equation, law)
