@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from scipy.special import k1e
 
+from tailcast.distributions.draws import Draws
+from tailcast.distributions.empirical import Empirical
 from tailcast.distributions.skew_t import SkewT
 from tailcast.distributions.symmetric import StudentT
 from tailcast.models import nig_dcs, realized_garch
@@ -117,3 +119,18 @@ def test_shocks_stand_for_their_law():
     values = shocks.values[0].repeat(shocks.counts)
     assert values.var() == pytest.approx(1, abs=0.003)
     assert stats.kstest(values, stats.t(6, scale=np.sqrt(4 / 6)).cdf).statistic < 0.02
+
+
+@pytest.mark.parametrize("highest", [0.0001, 0.05, 0.5])
+def test_draws_have_the_tails_of_the_sorted_sample(highest):
+    """Also when they come in order, are tied or hold a NaN."""
+    x = np.random.default_rng(0).standard_t(4, (5, 10_000)).astype(np.float32)
+    x[1], x[2], x[3], x[4, 7] = np.sort(x[1]), -np.sort(x[2]), x[3].round(), np.nan
+    levels = np.array([highest / 3, highest])
+    for law, values in ((Draws(x), x), (Draws(x).mirrored(), -x)):
+        tails, expected = (
+            np.array(law.tail(levels)),
+            np.array(Empirical(np.sort(values)).tail(levels)),
+        )
+        assert_array_equal(tails[:, :4], expected[:, :4])
+        assert np.isnan(tails[:, 4]).all()

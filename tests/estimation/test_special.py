@@ -32,9 +32,9 @@ def test_bessel_terms():
     x = BESSEL_RANGE
     ratio = special.k0e(x) / special.k1e(x)
     value, slope = evaluate(lambda x, _: bessel_terms(x)[0], x)
-    assert_allclose(value, np.log(special.k1e(x) / x) - x, atol=1e-9, rtol=0)
-    assert_allclose(slope, -ratio - 2 / x, atol=1e-9, rtol=0)
-    assert_allclose(evaluate(lambda x, _: bessel_terms(x)[1], x)[0], ratio, atol=1e-9, rtol=0)
+    assert_allclose(value, np.log(special.k1e(x) / x) - x, atol=1e-10, rtol=0)
+    assert_allclose(slope, -ratio - 2 / x, atol=1e-10, rtol=0)
+    assert_allclose(evaluate(lambda x, _: bessel_terms(x)[1], x)[0], ratio, atol=1e-10, rtol=0)
 
 
 def test_a_formula_may_not_branch_on_data():

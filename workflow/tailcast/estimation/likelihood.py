@@ -104,7 +104,7 @@ class Likelihood:
         tasks, size = len(rows), len(self.program.parameters)
         task = np.minimum(np.arange(filled(tasks)), tasks - 1)  # the last one fills spare lanes
         lane_rows = np.arange(self.count, dtype=np.int64)[rows[task]]  # checks that they exist
-        by_lane = theta[task].reshape(-1, LANES, size).transpose(0, 2, 1)
+        by_lane = theta[task].reshape(len(task) // LANES, LANES, size).transpose(0, 2, 1)
         outputs = np.empty((len(by_lane), kernel.outputs, LANES))
         self._bind(kernel, lane_rows, np.ascontiguousarray(by_lane, float), outputs, paths)()
         return outputs.transpose(0, 2, 1).reshape(len(task), kernel.outputs)[:tasks]
@@ -122,6 +122,12 @@ class Likelihood:
         data = self._table, self.constants
         scratch = self._loaded, self._days, tape
         return kernel.function.on(sizes, *data, rows, theta, outputs, paths, *scratch)
+
+
+def filtered(recursion: Recursion, windows: Windows) -> dict[str, np.ndarray]:
+    """The paths of the recorded states of a recursion that has no parameters to fit."""
+    likelihood = Likelihood(recursion, windows)
+    return likelihood.paths(np.empty((likelihood.count, 0)), np.arange(likelihood.count))
 
 
 _NO_PATHS = np.empty((0, 0, 0))

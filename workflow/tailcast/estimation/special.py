@@ -6,10 +6,6 @@ function runs on every lane of a vector register at once.
 
 import math
 from collections.abc import Sequence
-from functools import cache
-
-import numpy as np
-from numpy.polynomial import chebyshev
 
 from tailcast.estimation.symbols import (
     Symbol,
@@ -24,8 +20,23 @@ from tailcast.estimation.symbols import (
 )
 
 SMALLEST_BESSEL_ARGUMENT = 1e-3
-_BEND = 0.3  # where w = _BEND / (_BEND + sqrt x) turns from 1 towards 0
-_W_MAX = _BEND / (_BEND + math.sqrt(SMALLEST_BESSEL_ARGUMENT))
+# x e^x K0(x) and x e^x K1(x) as ratios of polynomials in sqrt(x), with one denominator. The
+# coefficients are a least-squares fit to SciPy's functions, reweighted to even out the error.
+_K0 = (
+    -2.85327454370579e-05, 0.0126109465382222, 10.6061660825748, 548.534997921341,
+    7918.44756375159, 44340.6852033202, 117734.442136829, 174368.321290054,
+    160540.303232838, 94666.954108125, 34224.4190567519, 6383.80154008723,
+)  # fmt: skip
+_K1 = (
+    0.999999862624473, 75.462363229974, 1540.33736403241, 12516.8094919037,
+    50522.0638363484, 120632.915588381, 193697.792861186, 220907.513659842,
+    177652.232555712, 97858.865766664, 34224.4188946253, 6383.80154047274,
+)  # fmt: skip
+_DENOMINATOR = (
+    1, 75.4623498808363, 1539.33787439504, 12441.3424586191,
+    48987.9163819193, 108445.879636227, 148290.213348684, 131505.932428898,
+    76169.9959855935, 27307.1355388556, 5093.53668810109,
+)  # fmt: skip
 
 
 def _polynomial(x: Symbol, coefficients: Sequence[float]) -> Symbol:
@@ -63,28 +74,9 @@ def log_gamma(x: Symbol) -> Symbol:
 
 
 def bessel_terms(x: Symbol) -> tuple[Symbol, Symbol]:
-    """ln(K1(x) / x) and K0(x) / K1(x), to 1e-9 from SMALLEST_BESSEL_ARGUMENT up."""
-    w = _BEND / (_BEND + sqrt(x))
-    t = w * (2 / _W_MAX) - 1
-    for_log, for_ratio = _bessel_coefficients()
-    ratio = with_derivative(_polynomial(t, for_ratio), x, lambda r: r * r + r / x - 1)
+    """ln(K1(x) / x) and K0(x) / K1(x), to 1e-10 from SMALLEST_BESSEL_ARGUMENT up."""
+    k0, k1, denominator = (_polynomial(sqrt(x), c) for c in (_K0, _K1, _DENOMINATOR))
+    ratio = with_derivative(k0 / k1, x, lambda r: r * r + r / x - 1)
     # The first term carries the whole slope, which leaves the log free to join a running product.
-    smooth = with_derivative(_polynomial(t, for_log) - x, x, lambda _: -ratio - 2 / x)
-    return smooth - log(held(x * x * w)), ratio
-
-
-@cache
-def _bessel_coefficients() -> tuple[list[float], list[float]]:
-    """Chebyshev interpolants of SciPy's functions in w, with both asymptotes divided out."""
-    from scipy.special import k0e, k1e
-
-    t = chebyshev.chebpts1(24)
-    w = (t + 1) * _W_MAX / 2
-    x = (_BEND / w - _BEND) ** 2
-    # At these nodes the polynomials are orthogonal, so interpolation is a sum and needs no solver.
-    basis = chebyshev.chebvander(t, len(t) - 1)
-    for_log, for_ratio = (
-        chebyshev.cheb2poly((basis * y[:, None]).sum(axis=0) / (basis**2).sum(axis=0)).tolist()
-        for y in (np.log(k1e(x) * x * w), k0e(x) / k1e(x))
-    )
-    return for_log, for_ratio
+    linear = with_derivative(-x, x, lambda _: -ratio - 2 / x)
+    return linear - log(held(x * x * denominator / k1)), ratio

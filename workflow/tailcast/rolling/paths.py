@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tailcast.distributions.empirical import Empirical
+from tailcast.distributions.draws import Draws
 from tailcast.distributions.law import Law
 from tailcast.estimation.recursion import Recursion
 from tailcast.estimation.simulation import PATHS, simulator
@@ -56,7 +56,7 @@ def simulate_sums(
     shocks: Mapping[str, Shocks],
     seeds: np.ndarray,
     horizon: int,
-) -> Empirical:
+) -> Draws:
     """For each day, the law of the sum of the column `r` over `horizon` days, from `states` on.
 
     `parameters` and `states` are by day, under the names and in the units of the recursion.
@@ -76,7 +76,7 @@ def simulate_sums(
     scratch = np.empty((len(kernel.states), PATHS))
     run = kernel.function.on(sizes, given, values, offsets, scratch, sums)
 
-    ordered = np.empty((len(seeds), PATHS), np.float32)
+    draws = np.empty((len(seeds), PATHS), np.float32)
     for day, seed in enumerate(seeds):
         given[:] = starts[day]
         for i, table in enumerate(tables):
@@ -84,9 +84,8 @@ def simulate_sums(
                 values[i] = table[day].take(places[i])
         offsets[:] = np.random.default_rng(int(seed)).choice(PATHS, offsets.shape, replace=False)
         run()
-        ordered[day] = sums
-    ordered.sort(axis=1)
-    return Empirical(ordered)
+        draws[day] = sums
+    return Draws(draws)
 
 
 def _places(counts: np.ndarray) -> np.ndarray:
