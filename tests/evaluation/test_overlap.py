@@ -41,6 +41,7 @@ def test_size_and_power():
     assert rejected(blind)["uc"] > 0.25
     small = forecasts[: 40 * 500].assign(var=lambda f: 0.6 * f["var"], es=lambda f: 0.6 * f["es"])
     power = rejected(backtest(small, simulations=999))
+    assert power["nolde_ziegel"] > 0.5
     assert (power[["uc", "cc", "dq", "traffic_light", "acerbi_szekely"]] > 0.8).all()
 
 

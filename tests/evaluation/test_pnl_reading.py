@@ -59,6 +59,9 @@ def assert_both_desks(ledger):
         ("RatesVaR99HS", "var", 0.01, "Rates HS"),
         ("EWMA 0.94 VaR 99", "var", 0.01, "EWMA 0.94"),
         ("HS250_VaR", "var", None, "HS250"),
+        ("MM VaR 250d", "var", None, "MM 250d"),
+        ("VaR 99 (USD MM)", "var", 0.01, ""),
+        ("Desk K PnL $m", "pnl", None, "Desk K"),
         ("ES VaR", "var", None, "ES"),
         ("CVaR 97,5 %", "es", 0.025, ""),
         ("Conditional VaR", "es", None, ""),
@@ -117,6 +120,8 @@ def side_by_side():
         by_level,
         by_kind,
         side_by_side,
+        lambda: by_desk().reset_index("Book").pipe(lambda f: f.mask(f.eq(f.shift()), "")),
+        lambda: pd.concat([by_desk().assign(tail="lower"), (2 * by_desk()).assign(tail="upper")]),
         lambda: side_by_side().swaplevel(axis=1),
         lambda: side_by_side().pipe(lambda f: f.set_axis(map(" ".join, f.columns), axis=1)),
         lambda: by_desk().rename_axis(columns="Metric").stack().rename("Value"),
@@ -280,6 +285,11 @@ def test_a_var_from_the_close_is_noticed_and_moved_to_the_next_day(tmp_path):
     assert "`var_for`" in warnings(read(tmp_path, at_close))
     assert not warnings(read(tmp_path, forecast))
     assert_plain(read(tmp_path, at_close, var_for="next_day"), frame=forecast)
+
+
+@pytest.mark.parametrize(("column", "code"), [(0, -999999999), (1, 0), (1, 999999999)])
+def test_a_code_for_a_missing_number_is_doubted(tmp_path, column, code):
+    assert "proportion" in warnings(read(tmp_path, with_cell(5, column, code)))
 
 
 def test_a_running_total_is_doubted(tmp_path):

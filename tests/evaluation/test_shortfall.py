@@ -100,3 +100,6 @@ def test_nolde_ziegel_needs_its_monte_carlo_p_value_on_a_year():
     table = backtest(samples, simulations=199).query("test == 'nolde_ziegel'").dropna()
     assert (table["p_value"] <= 0.05).mean() > 0.12
     assert stats.kstest(table["mc_p_value"], "uniform").pvalue > 0.01
+    small = samples[: 40 * 250].assign(var=lambda f: 0.7 * f["var"], es=lambda f: 0.7 * f["es"])
+    table = backtest(small, simulations=199).query("test == 'nolde_ziegel'")
+    assert (table["mc_p_value"] <= 0.05).mean() > 0.8

@@ -88,15 +88,16 @@ def shortfall_tests(group: Group, settings: Settings) -> Iterator[Outcome]:
     yield Outcome("mcneil_frey", statistic, p_value, note=note)
     yield Outcome("acerbi_szekely", *shortfall.acerbi_szekely(group))
 
-    statistic = calibration.observed_statistic(group)
+    found = calibration.observed(group)
+    statistic = float(found.statistic[0])
     if np.isnan(statistic):
         yield Outcome("nolde_ziegel", df=2, note=why_undefined("nolde_ziegel", group))
         return
     mc_p_value, note = np.nan, ""
     if count := min(settings.simulations, monte_carlo.GROUP_SIMULATIONS):
         draws = calibration.daily_draws(len(group.hit), group.level, count, settings.seed)
-        null = monte_carlo.reference(calibration.simulated_statistics(group, *draws))
-        mc_p_value, note = ranked(statistic, null, rng.random(), count)
+        null = calibration.null_law(group, found, *draws)
+        mc_p_value, note = ranked(statistic, null, rng.random(), count // 4)
     yield Outcome("nolde_ziegel", statistic, chdtrc(2, statistic), mc_p_value, 2, note)
 
 

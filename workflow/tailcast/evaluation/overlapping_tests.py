@@ -68,11 +68,12 @@ def shortfall_tests(group: Group, settings: Settings) -> Iterator[Outcome]:
     law = monte_carlo.reference(-shortfall.simulated_z2(group, null.hits, null.excess))
     yield _outcome("acerbi_szekely", -z2, law, luck, settings)._replace(statistic=z2)
 
-    statistic = calibration.observed_statistic(group)
+    found = calibration.observed(group)
+    statistic = float(found.statistic[0])
     if np.isnan(statistic):
         yield Outcome("nolde_ziegel", note=why_undefined("nolde_ziegel", group))
     else:
-        law = monte_carlo.reference(calibration.simulated_statistics(group, null.hits, null.excess))
+        law = calibration.null_law(group, found, null.hits, null.excess)
         yield _outcome("nolde_ziegel", statistic, law, luck, settings)
 
 

@@ -24,6 +24,7 @@ def check(name: str, rows: pd.DataFrame, settings: PnlSettings, notes: Notes) ->
         complete = track.dropna(subset=["pnl", "var"])
         _check_units(f"{name}: {var}", complete, level, settings, notes)
         _check_shortfall(name, var, complete)
+        _check_days(var, complete, notes)
         if len(complete) >= FEWEST_DAYS_FOR_PATTERNS:
             _check_daily(pnl, complete["pnl"], notes)
             if not settings.var_for:
@@ -64,6 +65,19 @@ def _check_shortfall(name: str, var: str, rows: pd.DataFrame) -> None:
             f"{name}: the ES is typically {ratio.median():.3g} times {var}, where it should be a "
             "little above it. If they are swapped or at different levels, say which is which with "
             "`columns`, as in {es: {0.025: ES}}. If their units differ, set `scale`."
+        )
+
+
+def _check_days(var: str, rows: pd.DataFrame, notes: Notes) -> None:
+    """A system may write a zero or a code such as -999999 where it has no number."""
+    size, typical = rows["pnl"].abs(), rows["var"].median()
+    odd = (size > OTHER_UNIT * rows["var"].abs()) | (rows["var"] > OTHER_UNIT * typical)
+    if typical > 0 and odd.mean() < 0.2:
+        notes.add_if_any(
+            "warning",
+            f"On {count(odd.sum(), 'day')}, {var} and the P&L are out of all proportion. If a "
+            "number there stands for a missing one, empty its cell.",
+            rows.index[odd],
         )
 
 

@@ -10,13 +10,15 @@ def _phrases(*choices: str) -> re.Pattern[str]:
     return re.compile(rf"(?i)(?<![a-zà-ÿ])(?:{'|'.join(choices)})(?![a-zà-ÿ])")
 
 
+PNL = ("pnl", "loss", "return")
+RISK = ("var", "es")
 # In order of precedence: 'conditional VaR' is an ES, and 'ES VaR' is the VaR of a desk named ES.
 MEASURES = (
     ("es", _phrases(
         "expected ?(?:shortfall|tail ?loss)", "(?:conditional|tail) (?:var|value at risk)",
         "[ct] ?var", "预期(?:损失|亏损|缺口)",
     )),
-    ("var", _phrases("value[ -]?at[ -]?risk", "var", "在险价值", "风险价值", "風險值")),
+    ("var", _phrases("value[ -]?at[ -]?risk", "va ?r", "在险价值", "风险价值", "風險值")),
     ("pnl", _phrases(
         "(?:profit|gain)s? ?(?:and|&|/|or|-)? ?loss(?:es)?", "p ?n ?l", "p ?(?:&|/|and|-)? ?l",
         "profits?", "g ?[u&] ?v", "gewinn ?/? ?verlust", "(?:handels)?ergebnis",
@@ -50,19 +52,28 @@ FILLERS = _phrases(
     r"t ?[-+] ?1", "daily", "in", "of", "at", "the", "amount", "value", "confidence", "level", "cl",
     "forecast", "neg(?:ative)?", "minus", "lower", r"unnamed:? \d+(?: level \d)?",
 )  # fmt: skip
-HORIZON = re.compile(r"(?i)(?<![\d.])(\d+|one|ten)[ -]?(?:d|days?|tage?)(?![a-z])")
-CURRENCY = re.compile(
-    r"(?i)(?<![a-z])(k|m|t)?(USD|EUR|GBP|CHF|JPY|CNY|RMB|HKD|CAD|AUD|SGD|SEK|NOK|DKK|PLN|INR|BRL|ZAR)"
-    r"(?![a-z])|([$€£¥])"
-)
+# A larger number of days is a model's window.
+HORIZON = re.compile(r"(?i)(?<![\d.])([1-6]?\d|one|ten)[ -]?(?:d|days?|tage?)(?![a-z])")
+_CODES = "USD|EUR|GBP|CHF|JPY|CNY|RMB|HKD|CAD|AUD|SGD|SEK|NOK|DKK|PLN|INR|BRL|ZAR"
+CURRENCY = re.compile(rf"(?i)(?<![a-z])[kmt]?({_CODES})(?![a-z])|([$€£¥])")
 CURRENCY_SIGNS = {"$": "USD", "€": "EUR", "£": "GBP"}
+
+
+def _multiple(words: str, letters: str) -> re.Pattern[str]:
+    """`letters` could name a desk too, so they count only by a currency, a bracket or the end."""
+    return re.compile(
+        rf"(?i:(?<![\w.])(?:{words})(?!\w)"
+        rf"|(?<![\w.])(?:{letters}) ?(?=[$€£¥)\]]|(?:{_CODES})\b)"
+        rf"|(?<=[$€£¥]) ?(?:{letters})\b|(?<={_CODES}) (?:{letters})\b)"
+        rf"|(?<= )(?:{letters})$"
+    )
+
+
 MULTIPLES = {
-    1e3: re.compile(
-        r"(?i)(?<![\w.])(?:['’]?000s?|k|thousands?|tsd|[kt](?:usd|eur|gbp|chf))(?!\w)|千元"
-    ),
+    1e3: _multiple("['’]?000s?|thousands?|tsd|teur|千元", "k"),
     1e4: re.compile("万元"),
-    1e6: re.compile(r"(?i)(?<![\w.])(?:m|mm|mn|mio|mln|millions?|m(?:usd|eur|gbp|chf))(?!\w)"),
-    1e9: re.compile(r"(?i)(?<![\w.])(?:bn|billions?)(?!\w)"),
+    1e6: _multiple("mio|mln|millions?", "m|mm|mn"),
+    1e9: _multiple("billions?", "bn"),
 }
 NUMBER = re.compile(r"(?<![\d.])(\d+(?:[.,]\d+)?) ?(%|pct\b|percent\b)?", re.IGNORECASE)
 USUAL_LEVELS = (0.1, 0.05, 0.025, 0.02, 0.01, 0.005, 0.001, 0.0005, 0.0003, 0.0001)
@@ -85,6 +96,9 @@ def read_header(text: str, measure: str = "") -> Header:
     rest = _spaced(text)
     if not measure and OTHER_AMOUNTS.search(rest):
         return Header(text, "other")
+    currency, multiple = unit_in(rest)
+    for pattern in (*MULTIPLES.values(), CURRENCY):
+        rest = pattern.sub(" ", rest)
     found = ""
     for name, pattern in MEASURES:
         if not found or (found, name) == ("var", "pnl"):
@@ -92,19 +106,15 @@ def read_header(text: str, measure: str = "") -> Header:
             found = found or (name if count else "")
     kind = "actual"
     for name, pattern in KIND_WORDS.items():
-        rest, count = pattern.subn(" ", rest)
-        if count:
-            kind, found = name, found or "pnl"
+        if found not in RISK and pattern.search(rest):
+            kind, found, rest = name, found or "pnl", pattern.sub(" ", rest)
     measure = measure or found
 
     days = HORIZON.search(rest)
     horizon = int({"one": 1, "ten": 10}.get(days[1].lower(), days[1])) if days else 1
     rest = FILLERS.sub(" ", HORIZON.sub(" ", rest))
-    currency, multiple = unit_in(rest)
-    for pattern in (*MULTIPLES.values(), CURRENCY):
-        rest = pattern.sub(" ", rest)
     level = None
-    if measure in ("var", "es"):
+    if measure in RISK:
         level, rest = level_in(rest)
     words = tuple(re.findall(r"[^\W_]+(?:[.&][^\W_]+)*", rest))
     return Header(text, measure, kind, level, horizon, currency, multiple, words)
@@ -124,7 +134,7 @@ def _spaced(text: str) -> str:
 def unit_in(text: str) -> tuple[str, float | None]:
     """The currency and the multiple that a header or a title names."""
     match = CURRENCY.search(text)
-    name = (match[2] or match[3]).upper() if match else ""
+    name = (match[1] or match[2]).upper() if match else ""
     multiples = [multiple for multiple, pattern in MULTIPLES.items() if pattern.search(text)]
     return CURRENCY_SIGNS.get(name, name), multiples[0] if multiples else None
 

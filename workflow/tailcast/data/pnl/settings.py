@@ -41,6 +41,7 @@ class PnlSettings:
     end: date | None = None
     simulated: bool = False
     date_order: str | None = None
+    date_origin: date | None = None
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
@@ -75,6 +76,7 @@ class PnlSettings:
             self.path,
             columns={choice.ours: choice.theirs for choice in self.chosen("date")},
             date_order=self.date_order,
+            date_origin=self.date_origin,
             decimal=self.decimal,
             encoding=self.encoding,
             sheet=self.sheet,
@@ -130,7 +132,7 @@ def _flag(value: Any) -> bool:
 
 _AS_FOR_PRICES = (
     "path", "missing_days", "duplicates", "start", "end", "date_order", "decimal", "encoding",
-    "sheet",
+    "sheet", "date_origin",
 )  # fmt: skip
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "columns": _columns,

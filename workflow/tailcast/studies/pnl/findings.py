@@ -35,15 +35,15 @@ _SENTENCES = {
     "ind": ("{in_a_row} came the day after another, where {by_chance:.1f} would by chance",
             "no sign of runs", "{runs}"),
     "cc": ("The number of exceptions and their runs, taken together",
-           "they fit a correct VaR", "they do not fit a correct VaR"),
+           "no sign against the VaR", "they do not fit a correct VaR"),
     "dq": ("An exception should have a chance of {chance}, whatever the VaR and the days before",
            "no sign that it has another", "it does not"),
     "duration_cc1": ("Exceptions are {wait:,.0f} days apart on average, where {due:,.0f} are due",
                      "chance can explain that", "too {short}"),
     "duration_cc2": ("The waits between exceptions, by their mean and spread",
-                     "they fit a correct VaR", "they do not fit a correct VaR"),
+                     "no sign against the VaR", "they do not fit a correct VaR"),
     "duration_cc3": ("The waits between exceptions, by their mean, spread and skew",
-                     "they fit a correct VaR", "they do not fit a correct VaR"),
+                     "no sign against the VaR", "they do not fit a correct VaR"),
     "duration_ind2": ("The waits run from {shortest:,} to {longest:,} days",
                       "as uneven as random ones", "exceptions {spacing}"),
     "duration_ind3": ("The spread and skew of the waits, whatever their mean",
@@ -57,7 +57,7 @@ _SENTENCES = {
     "acerbi_szekely": ("Losses beyond the VaR add up to {total:.2f} times what the ES allows for",
                        "no sign that tail risk is understated", "tail risk is understated"),
     "nolde_ziegel": ("The number of exceptions and their depth, taken together",
-                     "they fit the VaR and ES", "they do not fit the VaR and ES"),
+                     "no sign against the VaR and ES", "they do not fit the VaR and ES"),
 }  # fmt: skip
 
 
