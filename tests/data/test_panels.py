@@ -77,6 +77,8 @@ LAYOUTS = {
     "yfinance": lambda p: fields(p).to_csv(),
     "yfinance by ticker": lambda p: fields(p).swaplevel(axis=1).sort_index(axis=1).to_csv(),
     "yfinance closes": lambda p: fields(p)[["Close"]].to_csv(),
+    "merged cells": lambda p: fields(p).to_csv().replace("Close,Close,Close", "Close,,"),
+    "Datastream": lambda p: "Name,Ab,Bc,Cd\nCode,AAA,BBB,CCC\n" + p.to_csv(header=False),
     "quantmod": lambda p: flat(p, "{symbol}.{field}"),
     "field first": lambda p: flat(p, "{field}_{symbol}"),
     "Bloomberg": side_by_side,
@@ -138,6 +140,12 @@ def test_tickers_that_look_like_headers(names, save):
     assert_holds(tailcast.load_panel(save(long(prices).to_csv(index=False))), prices)
 
 
+@pytest.mark.parametrize("header", ["PERMNO", "id"])
+def test_codes_that_look_like_times(header, save):
+    prices = walks(["10107", "14513", "93436"])
+    assert_holds(tailcast.load_panel(save(long(prices, header).to_csv(index=False))), prices)
+
+
 def test_unusable_series_are_listed_and_the_rest_go_on(wide, save, caplog):
     table = wide.assign(EMPTY=np.nan, PEG=1.5, TYPO=wide["AAA"].astype(object))
     table.iloc[40, -1] = "1o1.5"
@@ -173,6 +181,12 @@ def test_filled_holidays_and_weekends_are_dropped(wide):
     coin = walks(["COIN"], 166, 1).set_axis(pd.date_range("2019-10-01", periods=166))
     mixed = open_days.join(coin, how="outer")
     assert_holds(tailcast.load_panel(mixed.ffill()[: coin.index[-1]]), mixed[: coin.index[-1]])
+
+
+def test_prices_carried_beyond_a_series_span_are_dropped():
+    prices = walks(["NEW", "OLD", "ALL"])
+    prices.iloc[:40, 0] = prices.iloc[90:, 1] = np.nan
+    assert_holds(tailcast.load_panel(prices.ffill().bfill()), prices)
 
 
 def test_each_market_loses_only_its_own_holidays():

@@ -55,6 +55,7 @@ FILES = {
     "german.csv": "Mein Depot\n\nName;Gewicht\nAAA;0,7\nBBB;0,5\nCCC;-0,2\nTotal;1\n",
     "signs.csv": "ticker,weight\naaa,70%\nbbb,50%\nccc,-20%\n",
     "percent.csv": "Name,Ticker,Shares,Weight (%)\nA,AAA,3,70\nB,BBB,4,50\nC,CCC,-1,-20\n",
+    "turned.csv": "weight,name\n0.7,AAA\n0.5,BBB\n-0.2,CCC\n,DDD\n",
     "weights.json": json.dumps(WEIGHTS),
     "weights.yaml": "AAA: 70\nBBB: 50\nCCC: -20\n",
 }
@@ -63,6 +64,12 @@ FILES = {
 @pytest.mark.parametrize("name", FILES)
 def test_files_of_fixed_weights(name, prices, panel, save):
     assert_returns(tailcast.portfolio(panel, save(FILES[name], name)), by_trading(prices, WEIGHTS))
+
+
+@pytest.mark.parametrize("first", ["AAA,#N/A", "AAA,about 0.7", "name,weight\nAAA,much"])
+def test_a_bad_first_weight_is_no_header(first, panel, save):
+    with pytest.raises(tailcast.InputError, match="the weight of AAA"):
+        tailcast.portfolio(panel, save(f"{first}\nBBB,0.5\nCCC,-0.2\n"))
 
 
 def test_fixed_weights_in_pandas_and_excel(prices, panel, tmp_path):

@@ -166,7 +166,7 @@ def test_ten_days_are_simulated_and_seeded(returns, book):
         tailcast.forecast(book, "dcc-fhs", start=returns.index[day], **keywords)
         for day in (-11, -2)
     )
-    assert set(both["scaling"]) == {"simulated"}
+    assert set(both["scaling"]) == {"model"}
     assert both["var"].iloc[-1] == last["var"].iloc[-1]
 
 

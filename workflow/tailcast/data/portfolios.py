@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailcast.data.fixed_weights import Weights
 from tailcast.data.market import Market
 from tailcast.data.notes import Notes, count, listing
 from tailcast.data.panels.panel import Panel
 from tailcast.data.returns import INDEX_BASE
-from tailcast.data.weights import Weights, read_weights
+from tailcast.data.weights import read_weights
 from tailcast.errors import InputError
 
 LONGEST_CARRY = 10  # days; a longer wait for an asset's next price gets a warning
@@ -52,6 +53,9 @@ def portfolio(panel: Mapping[str, Market], weights: Any) -> Market:
     close = INDEX_BASE * np.exp(returns.fillna(0.0).cumsum())
     returns = _without_unknown_returns(returns, held, markets, notes)
     _describe(held, markets, notes)
+    if given.dated:
+        later = given.shares.index[given.shares.index >= _day_after(days)]
+        notes.add_if_any("dropped", "Weights dated after the last prices are not used.", later)
     for note in notes:
         if note.kind in ("dropped", "warning"):
             logger.warning("%s", note)
@@ -116,11 +120,14 @@ def _held(weights: Weights, days: pd.DatetimeIndex) -> pd.DataFrame:
     """From each day's close to the next: the last weights dated before that next day."""
     if not weights.dated:
         return weights.shares.iloc[[0] * len(days)].set_axis(days)
-    has_weekends = (days[-7:].day_of_week == 5).any()
-    step = pd.offsets.Day() if has_weekends else pd.offsets.BDay()
-    following = days[1:].append(pd.DatetimeIndex([days[-1] + step]))
+    following = days[1:].append(pd.DatetimeIndex([_day_after(days)]))
     rows = weights.shares.index.searchsorted(following) - 1
     return weights.shares.iloc[rows].set_axis(days).mask(pd.Series(rows < 0, days), axis=0)
+
+
+def _day_after(days: pd.DatetimeIndex) -> pd.Timestamp:
+    has_saturdays = (days[-7:].day_of_week == 5).any()
+    return days[-1] + (pd.offsets.Day() if has_saturdays else pd.offsets.BDay())
 
 
 def _covered_days(

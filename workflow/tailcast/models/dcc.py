@@ -95,12 +95,13 @@ def asset_names(history: History) -> list[str]:
 
 def estimate(block: Block) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """Each day's estimates and their status: first each asset's margin, then a and b."""
-    estimates, statuses = {}, []
+    estimates: dict[str, np.ndarray] = {}
+    statuses = []
     for name in asset_names(block.history):
         own = _one_asset(block, name)
         _check_moves(own, name)
         fits = fit(MARGIN, garch.windows(own))
-        estimates |= {f"{key}[{name}]": x for key, x in fits.by_name().items()}
+        estimates.update({f"{key}[{name}]": x for key, x in fits.by_name().items()})
         statuses.append(fits.status)
     dynamics = []
     for piece, own_estimates in _pieces(block, estimates):

@@ -1,8 +1,8 @@
 """Which columns of a table belong to which series, where several series lie side by side."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +20,7 @@ SYMBOL_AND_FIELD = (
 )
 QUALIFIERS = ("pre", "prev", "previous", "prior", "log", "ln", "adj", "simple", "bid", "ask")
 SAMPLE = 8
+MOST_HEADER_ROWS = 6
 
 
 @dataclass(frozen=True)
@@ -89,17 +90,18 @@ def header_row(table: Table, positions: list[int]) -> list[str]:
 
 def named_by_two_rows(table: Table, positions: list[int]) -> list[Column]:
     """The columns under a row of symbols and a row of fields, as yfinance and Bloomberg write."""
-    rows = heading_rows(table)
-    for fields in reversed(rows):
-        counts = Counter(fields[position] for position in positions)
-        if not any(n > 1 and meaning(field) in MAIN_FIELDS for field, n in counts.items()):
-            continue
-        for row in rows:
-            symbols = _spread(row)
-            columns = [Column(p, symbols[p], fields[p]) for p in positions if symbols[p]]
-            main = [(c.symbol, c.field) for c in columns if meaning(c.field) in MAIN_FIELDS]
-            if row is not fields and len(main) > 1 and len(set(main)) == len(main):
-                return columns
+    for of_symbols, of_fields in permutations(heading_rows(table)[-MOST_HEADER_ROWS:], 2):
+        symbols, fields = _spread(of_symbols), _spread(of_fields)
+        columns = [
+            Column(p, symbols[p], fields[p])
+            for p in positions
+            if symbols[p] and (of_symbols[p] or of_fields[p])
+        ]
+        main = [(c.symbol, c.field) for c in columns if meaning(c.field) in MAIN_FIELDS]
+        fields_repeat = len({field for _, field in main}) < len(main)
+        are_fields = any(_is_field(symbol) for symbol, _ in main)
+        if fields_repeat and not are_fields and len(set(main)) == len(main):
+            return columns
     return []
 
 
@@ -115,26 +117,29 @@ def _spread(row: list[str]) -> list[str]:
 
 def named_by_one_row(headers: list[str], positions: list[int]) -> list[Column]:
     """The columns under headers such as AAPL.Close or close_AAPL, if they name several symbols."""
-    if any(_is_plain_close(headers[position]) for position in positions):
+    if _has_plain_close([headers[position] for position in positions]):
         return []
     for pattern in SYMBOL_AND_FIELD:
         columns = []
         for position in positions:
             match = pattern.fullmatch(headers[position])
-            if match and plain(match["symbol"]) not in QUALIFIERS and not _is_two_fields(match):
+            if (
+                match
+                and plain(match["symbol"]) not in QUALIFIERS
+                and not _is_field(match["symbol"])
+            ):
                 columns.append(Column(position, match["symbol"], match["field"]))
         if len({c.symbol for c in columns if meaning(c.field) in MAIN_FIELDS}) > 1:
             return columns
     return []
 
 
-def _is_two_fields(match: re.Match[str]) -> bool:
-    """Whether the supposed symbol is a word for a field too, as in price_open. LOW is a ticker."""
-    return bool(re.fullmatch(FIELD, match["symbol"])) and not match["symbol"].isupper()
+def _is_field(symbol: str) -> bool:
+    """Whether a supposed symbol is a word for a field, as in price_open. LOW is a ticker."""
+    return bool(re.fullmatch(FIELD, symbol)) and not symbol.isupper()
 
 
-def _is_plain_close(header: str) -> bool:
-    """Whether a header says 'close' with no symbol or currency beside it."""
-    has_symbol = any(pattern.fullmatch(header) for pattern in SYMBOL_AND_FIELD)
-    is_one_phrase = plain(header) in ("adjclose", "adjustedclose", "closeprice", "closelast")
-    return meaning(header) in MAIN_FIELDS and (is_one_phrase or not has_symbol)
+def _has_plain_close(headers: list[str]) -> bool:
+    """Whether just one header says 'close', or the like, and does not say whose."""
+    unowned = [meaning(header) for header in headers if not PRICE_HEADERS.owner(header)]
+    return any(unowned.count(field) == 1 for field in MAIN_FIELDS)

@@ -12,6 +12,7 @@ BEYOND_LUCK = 10
 NEARLY_ALL = 0.8
 UNLIKELY = 1e-4
 YEAR = 250
+SHORTEST_PADDING = 20
 FEWEST_WEEKS = 5
 LARGEST_HOLIDAY_SHARE = 0.1
 LONGEST_HOLIDAY = 6  # rows; a longer standstill of a few series is a halt
@@ -26,6 +27,20 @@ def filled_holidays(prices: pd.DataFrame) -> pd.DataFrame:
     priced, repeats, comes_back = _events(prices.mask(filled))
     filled |= _holidays_of_some(priced, repeats, comes_back)
     return pd.DataFrame(filled, prices.index, prices.columns)
+
+
+def padded_ends(prices: pd.DataFrame) -> pd.DataFrame:
+    """The cells that carry a price back before a series' listing, or on after its end."""
+    priced, repeats, _ = _events(prices)
+    moves = priced & ~repeats
+    known = prices.notna().to_numpy()
+    before = known & (moves.cumsum(axis=0) == 0)
+    before &= before[::-1].cumsum(axis=0)[::-1] > 1  # the last of them is the first true price
+    after = known & (moves[::-1].cumsum(axis=0)[::-1] == 0)
+    padded = np.zeros_like(known)
+    for end in (before, after):
+        padded |= end & (end.sum(axis=0) >= SHORTEST_PADDING) & moves.any(axis=0)
+    return pd.DataFrame(padded, prices.index, prices.columns)
 
 
 def _events(prices: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -3,20 +3,25 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tailcast.data.notes import Note, Notes, count
+from tailcast.data.notes import Note, Notes
 from tailcast.data.panels.folders import files_in
-from tailcast.data.panels.holidays import filled_holidays
+from tailcast.data.panels.holidays import filled_holidays, padded_ends
 from tailcast.data.panels.identity import stem
-from tailcast.data.panels.splitting import Piece, split
+from tailcast.data.panels.pieces import Piece
+from tailcast.data.panels.splitting import split
 from tailcast.data.reading.formats import read_tables
 from tailcast.data.reading.quotes import Quotes, read_quotes
 from tailcast.data.reading.table import Table
 from tailcast.data.reading.vocabulary import plain
 from tailcast.data.settings import FileSettings, SeriesSettings
 from tailcast.errors import InputError
+
+PADDING = "Rows that repeat the first or last price beyond the series' span were left out."
+HOLIDAYS = "Days that seem to be holidays, filled with the last price, were left out."
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +92,7 @@ def parts_of_table(
         empty = Part(piece.symbol, table.name, file, problem=f"{table.name} has no values for it.")
         part = _read(piece, file, timezone, shared) if len(piece.table) else empty
         parts.append(replace(part, is_one_of_many=True))
-    return _without_holidays(parts)
+    return _without_fills(parts)
 
 
 def _read(piece: Piece, file: FileSettings, timezone: str | None, earlier: Notes) -> Part:
@@ -106,15 +111,17 @@ def _is_regressor(name: str, file: FileSettings) -> bool:
     return isinstance(wanted, str) and plain(wanted) == plain(name)
 
 
-def _without_holidays(parts: list[Part]) -> list[Part]:
+def _without_fills(parts: list[Part]) -> list[Part]:
     levels = {n: _levels(part.quotes) for n, part in enumerate(parts) if part.quotes is not None}
     daily = {n: prices for n, prices in levels.items() if prices is not None}
     if len(daily) < 2:
         return parts
-    filled = filled_holidays(pd.concat(daily, axis=1, sort=True))
-    cleaned = list(parts)
-    for n in filled.columns[filled.any()]:
-        cleaned[n] = _without_days(parts[n], filled.index[filled[n]])
+    prices, cleaned = pd.concat(daily, axis=1, sort=True), list(parts)
+    for find, text in ((padded_ends, PADDING), (filled_holidays, HOLIDAYS)):
+        filled = find(prices)
+        prices = pd.DataFrame(np.where(filled, np.nan, prices), prices.index, prices.columns)
+        for n in filled.columns[filled.any()]:
+            cleaned[n] = _without_days(cleaned[n], filled.index[filled[n]], text)
     return cleaned
 
 
@@ -129,13 +136,9 @@ def _levels(quotes: Quotes) -> pd.Series | None:
     return values if names[0] == "close" else values.cumsum().round(12)
 
 
-def _without_days(part: Part, days: pd.Index) -> Part:
+def _without_days(part: Part, days: pd.Index, reason: str) -> Part:
     assert part.quotes is not None
     rows, notes = part.quotes.rows, Notes(part.notes)
-    text = (
-        f"{part.origin} seems to fill {count(len(days), 'holiday')} with the last price. They were "
-        "left out; to keep them, read the series alone with `symbol`."
-    )
-    notes.add("dropped", text, days)
+    notes.add("dropped", f"{reason} To keep them, read the series alone with `symbol`.", days)
     quotes = replace(part.quotes, rows=rows[~rows.index.isin(days)])
     return replace(part, quotes=quotes, notes=(*notes,))
