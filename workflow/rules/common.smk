@@ -206,12 +206,13 @@ def batch_minutes(wildcards, input, attempt):
 
 
 def study_memory(wildcards, input, attempt):
-    study = schedule(study_of(wildcards))
-    return resources.batch_memory(study, study.samples, attempt)
+    study = SCHEDULES.get(wildcards.study)  # a dry run asks before the files are read
+    return resources.batch_memory(study, study.samples, attempt) if study else resources.BASE_MB
 
 
 def study_minutes(wildcards, input, attempt):
-    return resources.study_minutes(schedule(study_of(wildcards)).samples, attempt)
+    study = SCHEDULES.get(wildcards.study)
+    return resources.study_minutes(study.samples if study else [], attempt)
 
 
 # Targets
