@@ -29,6 +29,7 @@ DEGREES_OF_FREEDOM = {
     "tuff": 1,
 }
 _HITS_IN_A_BATCH = 50_000  # Keeps a batch's arrays in the processor's cache.
+_FEWEST_IN_A_BATCH = 250  # sequences
 
 
 def observed_statistics(groups: list[Group]) -> list[dict[str, float]]:
@@ -38,10 +39,12 @@ def observed_statistics(groups: list[Group]) -> list[dict[str, float]]:
         alike[len(group.hit), group.level].append(place)
     found: list[dict[str, float]] = [{} for _ in groups]
     for (_, level), places in alike.items():
-        hits = HitSequences.observed(np.array([groups[place].hit for place in places]), level)
-        for test, values in _hit_statistics(hits).items():
-            for place, value in zip(places, values.tolist(), strict=True):
-                found[place][test] = value
+        for start in range(0, len(places), _FEWEST_IN_A_BATCH):
+            batch = places[start : start + _FEWEST_IN_A_BATCH]
+            hits = HitSequences.observed(np.array([groups[place].hit for place in batch]), level)
+            for test, values in _hit_statistics(hits).items():
+                for place, value in zip(batch, values.tolist(), strict=True):
+                    found[place][test] = value
     return found
 
 
@@ -124,7 +127,7 @@ def _hit_statistics(hits: HitSequences) -> dict[str, np.ndarray]:
 def _null_laws(days: int, level: float, simulations: int, seed: int) -> dict[str, np.ndarray]:
     """`_hit_statistics` of a correct VaR, which all groups of this length and level share."""
     rng = monte_carlo.stream(seed, "null", days, level)
-    size = max(int(_HITS_IN_A_BATCH / (days * level + 10)), 250)
+    size = max(int(_HITS_IN_A_BATCH / (days * level + 10)), _FEWEST_IN_A_BATCH)
     batches = [
         _hit_statistics(HitSequences.simulated(days, level, min(size, simulations - done), rng))
         for done in range(0, simulations, size)

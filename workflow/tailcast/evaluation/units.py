@@ -24,7 +24,7 @@ logger = logging.getLogger("tailcast")
 def check_units(group: Group) -> None:
     """Refuse forecasts that are about 100 times off on most days, and warn of other wide gaps."""
     usable = (group.loss != 0) & (group.var > 0)
-    days = np.count_nonzero(usable)
+    days = int(np.count_nonzero(usable))
     if group.level > _HIGHEST_LEVEL or days < max(_FEWEST_DAYS, np.count_nonzero(group.loss) / 2):
         return
     size, var = np.abs(group.loss[usable]), group.var[usable]
