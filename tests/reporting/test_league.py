@@ -102,7 +102,7 @@ def test_the_users_prices_open_with_the_answer_and_its_doubts(tmp_path):
     )
     opening, _, league = words(report).partition("The league")
     assert "the chance that acme loses more than 5.00% (48,771) is 1%" in opening
-    for part in ("model GJR-SSTD", "earned is implausible", "A split?", "stub: Too short."):
+    for part in ("model GJR-SSTD", "Learned is implausible", "A split?", "stub: Too short."):
         assert part in opening
     assert "mine raised ZeroDivisionError" in opening
     early = rows["date"][rows["date"] < "2015"].nunique()

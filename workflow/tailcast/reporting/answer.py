@@ -13,6 +13,7 @@ from tailcast.reporting.table import UNDEFINED, percent
 
 SERIES_SHOWN = 20
 REMARKS_SHOWN = 8
+MONEY = "Percentages are log returns. In brackets is the money that they stand for."
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Answer:
         var, es = amount(risk.var, risk.var_money), amount(risk.es, risk.es_money)
         when = self.when[0].upper() + self.when[1:]
         words = [
-            f"{when}, the chance that {self.series} {move} more than {var} is "
+            f"{when}, the chance that {subject(self.series)} {move} more than {var} is "
             f"{percent(risk.level)}: that is the Value at Risk (VaR)."
         ]
         if math.isfinite(risk.es):
@@ -69,6 +70,13 @@ class Answer:
         if self.horizon > 1 and scaled_by_root(self.model):
             words.append(f"{label(self.model)} scales one day's risk by the square root of time.")
         return words
+
+
+def subject(series: str) -> str:
+    """A series' name as a sentence needs it."""
+    if series.lower() == "portfolio":
+        return "the portfolio"
+    return series
 
 
 def scaled_by_root(model: str) -> bool:
@@ -133,6 +141,8 @@ def console_lines(
         lines = _one_series(found[0])
     else:
         lines = _many_series(found)
+    if found and math.isfinite(found[0].risks[0].var_money):
+        lines.append(MONEY)
     named = len(found) + len(unusable) > 1
     remarks = gather(with_cautions(doubts, found))
     lines += _capped([f"Doubt{_about(names, named)}: {text}" for text, names in remarks.items()])

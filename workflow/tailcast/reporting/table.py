@@ -64,7 +64,7 @@ class Table:
 
 def _grouped(keys: list[Key]) -> list[Key]:
     first: dict[Key, int] = {}
-    for key in keys:
+    for key in dict.fromkeys(keys):
         for depth in range(len(key)):
             first.setdefault(key[: depth + 1], len(first))
     return sorted(set(keys), key=lambda key: [first[key[: d + 1]] for d in range(len(key))])

@@ -68,7 +68,8 @@ def _inputs(newcomers: list[str]) -> tuple[str, str]:
     if needs == ["rv"]:
         return "rv", "with realized variance"
     if needs:
-        return "measures", f"with the realized measures {listing(needs)}"
+        further = [measure for measure in needs if measure != "rv"]
+        return "measures", f"with further realized measures ({listing(further, 3)})"
     if any(model.regressor for model in known):
         return "regressor", "with a regressor"
     return "shared", f"on which {listing(map(label, newcomers), 3)} ran"

@@ -16,7 +16,7 @@ from tailcast.reporting.answer import Answer, amount
 from tailcast.reporting.contributions import contributions_plot
 from tailcast.reporting.plots import Plot
 from tailcast.reporting.table import percent
-from tailcast.studies.league import findings, series_tables, stored
+from tailcast.studies.league import findings, series_tables
 from tailcast.studies.league.survey import Ranking, Survey, survey
 from tailcast.studies.results import Results, Sample
 
@@ -45,7 +45,7 @@ def figures(results: Results) -> Iterator[Plot]:
 
 def _best(league: Survey, sample: Sample) -> Plot:
     models = [series_tables.best_model(league, sample), league.record(sample).benchmark]
-    paths = {league.name(m): stored.path(sample, m, league.tail, league.level) for m in models}
+    paths = {league.name(m): league.path(sample, m) for m in models}
     title = f"The best model's {percent(league.level)} VaR"
     shown = {name: path for name, path in paths.items() if len(path)}
     return plots.of(sample, "best", title, plots.var_panels([("", shown)]))
@@ -68,7 +68,7 @@ def _answer(league: Survey) -> Plot:
 
 def _history(league: Survey, sample: Sample, answer: Answer) -> Figure:
     risk = answer.risks[0]
-    path = 100 * stored.path(sample, answer.model, risk.tail, risk.level).tail(DAYS_SHOWN)
+    path = 100 * league.path(sample, answer.model).tail(DAYS_SHOWN)
     hits = path["loss"][path["loss"] > path["var"]]
     figure, (axes,) = plots.panels(height=2.9)
     axes.vlines(path.index, 0, path["loss"], plots.GREY, linewidth=0.7, label="What followed")

@@ -1,15 +1,17 @@
 """What the league found, and what to bear in mind, as sentences computed from the run."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from tailcast.data.notes import count, listing
 from tailcast.evaluation import foresight
+from tailcast.evaluation.groups import day_label
 from tailcast.evaluation.pooling import Gap
 from tailcast.models.learned import LAST_TRAINING_DAY
 from tailcast.models.registry import label
 from tailcast.pipeline.catalogue import STUDIES
-from tailcast.reporting.answer import Answer, gather, scaled_by_root
+from tailcast.reporting.answer import Answer, gather, scaled_by_root, subject
 from tailcast.reporting.table import percent
 from tailcast.studies.league.survey import Ranking, Survey
 from tailcast.studies.results import Sample
@@ -66,13 +68,12 @@ def headline(league: Survey) -> list[str]:
     standings, table = ranking.standings, ranking.table.drop("oracle", errors="ignore")
     where = ranking.division.where
     if len(league.samples) == 1:
-        where = league.samples[0].label
+        where = subject(league.samples[0].label)
     elif not (ranking.division.simulated or league.results.own):
         where = where.replace("series", "real series", 1)
     span = (
-        f"On {where}, with {count(standings.days, 'forecast')} for "
-        f"{standings.dates[0].astype('datetime64[D]')} to "
-        f"{standings.dates[-1].astype('datetime64[D]')}"
+        f"On {where} ({count(standings.days, 'day')} forecast, "
+        f"{day_label(standings.dates[0])} to {day_label(standings.dates[-1])})"
     )
     leader = table.index[0]
     if len(table) == 1:
@@ -101,13 +102,14 @@ def _why_not_the_leader(league: Survey, leader: str) -> Iterator[str]:
 
 
 def _papers_against_textbook(league: Survey) -> Iterator[str]:
-    if not (found := list(challenges(league))):
+    if not (found := [best for best in challenges(league) if math.isfinite(best.gap.error)]):
         return
     winners = [best for best in found if best.significant and best.gap.difference < 0]
     best = min(winners or found, key=lambda best: best.gap.difference)
+    side = "lower" if best.gap.difference < 0 else "higher"
     detail = (
-        f"{label(best.model)} on {best.ranking.division.where}: {best.gap.difference:+.3f} in "
-        f"loss, with a standard error of {best.gap.error:.3f}."
+        f"{label(best.model)} on {best.ranking.division.where}: its loss ratio is "
+        f"{abs(best.gap.difference):.3f} {side}, with a standard error of {best.gap.error:.3f}."
     )
     if winners:
         yield f"Of the papers' models, the furthest ahead of a textbook GJR is {detail}"
@@ -174,10 +176,10 @@ def once_each(league: Survey, remarks: dict[str, list[str]]) -> list[str]:
 
 def notes(league: Survey) -> list[str]:
     lines = []
-    if league.tail == "upper":
-        lines.append("Tables and figures that name no tail show the upper one.")
     if len(league.results.tails) > 1:
-        lines.append("The standings pool both tails.")
+        lines.append("The standings pool both tails. The other tables show the lower one.")
+    elif league.tail == "upper":
+        lines.append("The tail is the upper one: a loss is a rise in the price.")
     if readers := [label(m) for m in ("learned", "combined") if m in league.models]:
         lines.append(
             f"Highs, lows and realized variance enter {listing(readers)} where a series has them, "

@@ -11,9 +11,10 @@ from tailcast.evaluation.recommendation import RULE
 from tailcast.models.registry import label
 from tailcast.reporting.answer import Answer, amount, in_money
 from tailcast.reporting.table import Cell, Table, percent
-from tailcast.studies.league import findings, series_tables, stored
+from tailcast.studies.league import findings, series_tables
 from tailcast.studies.league.survey import Survey, survey
 from tailcast.studies.results import Results, Sample
+from tailcast.studies.verdicts import SIGNIFICANCE
 
 DAYS_PLOTTED = 600_000  # over all series, at about ten bytes each
 FEWEST_DAYS_PLOTTED = 250
@@ -83,8 +84,14 @@ def _source(league: Survey, sample: Sample, answer: Answer) -> list[str]:
     if case.model == answer.model:
         sentences.append(
             f"Its {percent(case.level)} VaR was exceeded on {case.hits:,.0f} of the last "
-            f"{case.tested:,.0f} days, where {case.tested * case.level:,.1f} are expected."
+            f"{case.tested:,.0f} days, where {case.expected:,.1f} are expected."
         )
+        if case.p_values["uc"] <= SIGNIFICANCE:
+            too_low = case.hits > case.expected
+            sentences.append(
+                "Chance does not explain the gap: here the VaR has been too "
+                f"{'low' if too_low else 'high'}."
+            )
     if odd := [label(model) for model in answer.implausible if model != answer.model]:
         sentences.append(f"The VaR of {listing(odd, 5)} is implausible, and is marked below.")
     return sentences
@@ -143,7 +150,7 @@ def _plot(league: Survey, sample: Sample) -> dict[str, Any]:
     """Small whole numbers keep the file small: gaps between dates, and multiples of a unit."""
     case = league.record(sample)
     shown = max(DAYS_PLOTTED // len(league.samples), FEWEST_DAYS_PLOTTED)
-    path = stored.path(sample, case.model, league.tail, case.level).tail(shown)
+    path = league.path(sample, case.model).tail(shown)
     days = path.index.to_numpy().astype("datetime64[D]").astype(int)
     loss, var = 100 * path["loss"].to_numpy(), 100 * path["var"].to_numpy()
     unit = 0.01 if np.median(var) > 0.5 else 0.001

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import fmean
-from typing import Any
 
 import pandas as pd
 
@@ -14,6 +13,7 @@ from tailcast.models.registry import MODELS, label
 from tailcast.reporting.answer import Answer, in_money
 from tailcast.reporting.table import UNDEFINED, Cell, Entry, Table, number, percent, text
 from tailcast.studies.league.findings import class_label, doubts_about
+from tailcast.studies.league.rows import Case, NextDay
 from tailcast.studies.league.survey import Survey
 from tailcast.studies.results import Sample
 from tailcast.studies.verdicts import SIGNIFICANCE
@@ -44,7 +44,7 @@ def tables(league: Survey) -> Iterator[Table]:
         yield further_tests(league, sample, with_rivals=True)
 
 
-def marked(day: Any, share: float) -> Cell:
+def marked(day: NextDay, share: float) -> Cell:
     """One of tomorrow's numbers, in percent."""
     if day.implausible:
         return Cell(text(100 * share), stars="!", style="bad")
@@ -126,8 +126,8 @@ def _overview_row(league: Survey, sample: Sample) -> dict[str, Cell]:
             cells["ES (money)"] = _money(risk.es_money)
     cells["Model"] = Cell(league.name(case.model), style="words")
     cells["Hits"] = number(case.hits, ",.0f", _ZONES.get(case.zone, ""))
-    cells["Expected"] = number(case.tested * case.level, ",.1f")
-    cells["Kupiec p"] = _p_value(case.p_uc)
+    cells["Expected"] = number(case.expected, ",.1f")
+    cells["Kupiec p"] = _p_value(case.p_values["uc"])
     doubts = len(doubts_about(league, sample))
     cells["Doubts"] = Cell(str(doubts), style="bad") if doubts else Cell()
     return cells
@@ -139,7 +139,7 @@ def _by_model(league: Survey) -> Iterator[Table]:
     losses: list[Entry] = []
     for sample in league.samples:
         name = sample.label
-        for day in league.tomorrow_of(sample):
+        for day in league.tomorrow_of[sample.key]:
             if day.level == league.level:
                 column = (name, f"{day.date:%Y-%m-%d}")
                 tomorrow.append(((league.name(day.model),), column, marked(day, day.var)))
@@ -166,9 +166,9 @@ def _by_model(league: Survey) -> Iterator[Table]:
     )  # fmt: skip
 
 
-def _best_first(league: Survey, sample: Sample) -> dict[str, list]:
+def _best_first(league: Survey, sample: Sample) -> dict[str, list[Case]]:
     by_model = defaultdict(list)
-    for case in league.cases_of(sample):
+    for case in league.cases_of[sample.key]:
         by_model[case.model].append(case)
     return dict(sorted(by_model.items(), key=lambda item: fmean(c.ratio for c in item[1])))
 
@@ -179,7 +179,7 @@ def best_model(league: Survey, sample: Sample) -> str:
 
 def models_tomorrow(league: Survey, sample: Sample) -> Table:
     days = defaultdict(list)
-    for day in league.tomorrow_of(sample):
+    for day in league.tomorrow_of[sample.key]:
         days[day.model].append(day)
     entries: list[Entry] = []
     for model, cases in _best_first(league, sample).items():
@@ -188,7 +188,7 @@ def models_tomorrow(league: Survey, sample: Sample) -> Table:
         for day in days[model]:
             entries.append((row, ("VaR (%)", percent(day.level)), marked(day, day.var)))
             entries.append((row, ("ES (%)", percent(day.level)), marked(day, day.es)))
-    base = label(league.cases_of(sample)[0].benchmark)
+    base = label(league.cases_of[sample.key][0].benchmark)
     note = f"Loss is the quantile loss so far as a ratio to that of {base}. {MARKS}"
     return sample.table("models", "Every model's forecast", ("Model",), entries, note)
 
@@ -201,9 +201,9 @@ def by_level(league: Survey, sample: Sample) -> Table:
             hits = number(100 * case.hits / case.tested, style=_ZONES.get(case.zone, ""))
             entries += [
                 (row, (at, "Hits (%)"), hits),
-                (row, (at, "CC"), _p_value(case.p_cc)),
+                (row, (at, "CC"), _p_value(case.p_values["cc"])),
                 (row, (at, "Rank"), number(case.rank, ".0f", "good" if case.in_set else "")),
-                (row, (at, "MCS p"), number(case.p_value)),
+                (row, (at, "MCS p"), number(case.mcs_p_value)),
             ]
     note = (
         f"Shading of the hit rate: the Basel traffic light, where it is yellow or red. "
@@ -223,7 +223,7 @@ def further_tests(league: Survey, sample: Sample, with_rivals: bool) -> Table:
     )
     against = {}
     if with_rivals and cases:
-        pairs = sample.rows(sample.pairs, level=level, rival=cases[0].benchmark)
+        pairs = sample.rows(sample.pairs, tail=league.tail, level=level, rival=cases[0].benchmark)
         against = dict(zip(pairs["model"], pairs["statistic"], strict=True))
         note += (
             f" DM is the Diebold-Mariano statistic against {label(cases[0].benchmark)}; negative "
@@ -232,12 +232,12 @@ def further_tests(league: Survey, sample: Sample, with_rivals: bool) -> Table:
     defined = [
         test
         for test in _TESTS
-        if any(math.isfinite(getattr(case, f"p_{test}", math.nan)) for case in cases)
+        if any(math.isfinite(case.p_values.get(test, math.nan)) for case in cases)
     ]
     entries: list[Entry] = []
     for case in cases:
         row = (league.name(case.model),)
-        entries += [(row, (_TESTS[t],), _p_value(getattr(case, f"p_{t}"))) for t in defined]
+        entries += [(row, (_TESTS[t],), _p_value(case.p_values[t])) for t in defined]
         entries.append((row, ("FZ0",), number(case.fz0, ".3f")))
         if against:
             entries.append((row, ("DM",), number(against.get(case.model, math.nan))))
@@ -264,7 +264,7 @@ def _contributions(league: Survey, rows: pd.DataFrame) -> Table:
             entries.append(((str(name),), (heading,), replace(cell, style=style)))
     return league.results.table(
         "contributions",
-        f"Each asset's contribution to the {percent(league.level)} VaR and ES",
+        f"Each asset's contribution to the next day's {percent(league.level)} VaR and ES",
         ("Asset",),
         entries,
         "From DCC-FHS. The parts add up to the portfolio's risk, and a negative one is a hedge.",

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tailcast.studies.league.divisions import benchmark_among
@@ -17,10 +18,10 @@ _FORECASTS = ["window", "sample", "date", "model", "variant", "tail", "level", "
 _GROUP = ["window", "sample", "model", "variant", "tail", "level"]
 
 
-def _read(sample: Sample, step: str, columns: Sequence[str], **options: Any) -> pd.DataFrame:
+def _read(sample: Sample, step: str, columns: Sequence[str], **options: Any) -> pa.Table:
     with pq.ParquetFile(sample.path(step), **options) as file:
         present = [name for name in columns if name in file.schema_arrow.names]
-        return file.read(present, use_threads=False).to_pandas(use_threads=False)
+        return file.read(present, use_threads=False).replace_schema_metadata()
 
 
 def _shortest_window(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -33,19 +34,22 @@ def forecasts(sample: Sample, more: Sequence[str] = ()) -> pd.DataFrame:
     """Out of sample, from each model's shortest window, with tomorrow's rows."""
     columns = [*_FORECASTS, *more]
     words = [name for name in _WORDS if name in columns]
-    rows = _read(sample, "forecasts", columns, read_dictionary=words)
+    rows = _read(sample, "forecasts", columns, read_dictionary=words).to_pandas(use_threads=False)
     if not (out := rows["sample"] == "out").all():
         rows = rows[out]
     return _shortest_window(rows, ["model"])
 
 
-def path(sample: Sample, model: str, tail: str, level: float) -> pd.DataFrame:
-    """One model's `var` and the `loss` that followed, by date."""
-    rows = forecasts(sample)
+def path(rows: pd.DataFrame, model: str, tail: str, level: float) -> pd.DataFrame:
+    """One model's `var` and the `loss` that followed, by date, from a series' `forecasts`."""
     wanted = (rows["model"] == model) & (rows["variant"] == "default") & (rows["tail"] == tail)
-    rows = rows[wanted & (rows["level"] == level) & rows["return"].notna()].set_index("date")
-    loss = rows["return"] if tail == "upper" else -rows["return"]
-    return pd.DataFrame({"loss": loss, "var": rows["var"]}).sort_index()
+    return as_path(rows[wanted & (rows["level"] == level) & rows["return"].notna()], tail)
+
+
+def as_path(rows: pd.DataFrame, tail: str) -> pd.DataFrame:
+    sign = 1 if tail == "upper" else -1
+    columns = {"loss": sign * rows["return"].to_numpy(), "var": rows["var"].to_numpy()}
+    return pd.DataFrame(columns, rows["date"].to_numpy()).sort_index()
 
 
 def cases(samples: Sequence[Sample]) -> pd.DataFrame:
@@ -62,6 +66,7 @@ def cases(samples: Sequence[Sample]) -> pd.DataFrame:
 
 def _cases(samples: Sequence[Sample]) -> pd.DataFrame:
     ranks = _joined(samples, "mcs", ["days", "loss", "fz0", "rank", "p_value", "in_set"])
+    ranks = ranks.rename(columns={"p_value": "mcs_p_value"})
     benchmarks = ranks.groupby("series")["model"].transform(lambda x: benchmark_among(list(x)))
     base = ranks["loss"].where(ranks["model"] == benchmarks)
     ranks["benchmark"] = benchmarks
@@ -78,8 +83,9 @@ def _cases(samples: Sequence[Sample]) -> pd.DataFrame:
 
 
 def _joined(samples: Sequence[Sample], step: str, columns: list[str]) -> pd.DataFrame:
-    frames = {sample.key: _read(sample, step, [*_GROUP, *columns]) for sample in samples}
-    rows = pd.concat(frames, names=["series", None]).reset_index("series").reset_index(drop=True)
+    tables = [_read(sample, step, [*_GROUP, *columns]) for sample in samples]
+    rows = pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)
+    rows["series"] = np.repeat([sample.key for sample in samples], list(map(len, tables)))
     rows = rows.astype(dict.fromkeys(rows.columns.intersection(_WORDS), str))
     rows = rows[(rows["sample"] == "out") & (rows["variant"] == "default")]
     return _shortest_window(rows, ["series", "model"])[[*CASE, "window", *columns]].copy()

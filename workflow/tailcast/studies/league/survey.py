@@ -1,6 +1,6 @@
 """One pass over the league's series, which gathers all that its page shows."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -16,6 +16,7 @@ from tailcast.models.registry import MODELS, label
 from tailcast.reporting.answer import Answer, answers, scaled_by_root
 from tailcast.studies.league import FEW_SERIES, stored
 from tailcast.studies.league.divisions import Division, divisions
+from tailcast.studies.league.rows import Case, cases_by_series, next_days_by_series
 from tailcast.studies.results import Results, Sample
 from tailcast.studies.verdicts import FEWEST_DAYS, SIGNIFICANCE
 
@@ -46,11 +47,14 @@ class Run:
 
 
 class Survey:
+    """`cases` and `tomorrow` hold every series. `cases_of` and `tomorrow_of` have their rows in
+    one `tail` by the series' key. `level` is the rarest, which the answer is given at."""
+
     def __init__(self, results: Results) -> None:
         self.results = results
         self.samples = list(results)
         self.simulated = all(sample.simulated for sample in self.samples)
-        self.level, self.tail = min(results.levels), results.tails[0]
+        self.level, self.tail = min(results.levels), min(results.tails)  # lower before upper
         self.cases = stored.cases(self.samples)
         ran = list(self.cases["model"].unique())
         self.models = list(dict.fromkeys([m for m in results.models if m in ran] + ran))
@@ -62,14 +66,17 @@ class Survey:
             division: {} for division in divisions(self.cases, self.models)
         }
         self._roots: Pool | None = None
-        tomorrow = [self._visit(sample).assign(series=sample.key) for sample in self.samples]
-        rows = pd.concat(tomorrow, ignore_index=True)
+        self._paths: dict[tuple[str, str], pd.DataFrame] = {}
+        tomorrow = {sample.key: self._visit(sample) for sample in self.samples}
+        rows = pd.concat(tomorrow, names=["series", None]).reset_index("series")
         self.tomorrow = recommend(rows.astype(dict.fromkeys(["model", "tail", "status"], str)))
+        self.cases_of = cases_by_series(self.cases[self.cases["tail"] == self.tail])
+        self.tomorrow_of = next_days_by_series(self.tomorrow[self.tomorrow["tail"] == self.tail])
 
     def _visit(self, sample: Sample) -> pd.DataFrame:
         """Add a series to its pools, and return its forecasts for tomorrow."""
         rows = stored.forecasts(sample, _TOMORROW)
-        default, past = rows["variant"] == "default", rows["return"].notna()
+        default, past = (rows["variant"] == "default").to_numpy(), rows["return"].notna().to_numpy()
         losses = DailyLosses.of(judged := rows[default & past])
         for division, pools in self._pools.items():
             if sample.key not in division.series:
@@ -80,7 +87,12 @@ class Survey:
         if self.results.horizon > 1:
             self._add_roots(sample, rows[past & rows["variant"].isin(["default", "square-root"])])
         once = judged[(judged["level"] == self.level) & (judged["tail"] == self.tail)]
-        self.statuses.update(once.groupby(["model", "status"], observed=True).size().to_dict())
+        self.statuses.update(zip(once["model"].to_numpy(), once["status"].to_numpy(), strict=True))
+        if len(once):
+            likely = min(once["model"].unique(), key=place)
+            self._paths[sample.key, likely] = stored.as_path(
+                once[once["model"] == likely], self.tail
+            )
         self.runs[sample.key] = _run(sample, losses)
         return rows[default & ~past]
 
@@ -149,33 +161,17 @@ class Survey:
         rows = rows[(rows["level"] == self.level) & (rows["tail"] == self.tail)]
         return rows.filter(["series", "weight", "var", "es", "var_money", "es_money"])
 
-    @cached_property
-    def _cases_of(self) -> dict[str, list]:
-        by_series = defaultdict(list)
-        for case in self.cases[self.cases["tail"] == self.tail].itertuples():
-            by_series[case.series].append(case)
-        return by_series
-
-    def cases_of(self, sample: Sample) -> list:
-        """The rows of `cases` in the first tail."""
-        return self._cases_of[sample.key]
-
-    @cached_property
-    def _tomorrow_of(self) -> dict[str, list]:
-        by_series = defaultdict(list)
-        for row in self.tomorrow[self.tomorrow["tail"] == self.tail].itertuples():
-            by_series[row.series].append(row)
-        return by_series
-
-    def tomorrow_of(self, sample: Sample) -> list:
-        """The rows of `tomorrow` in the first tail."""
-        return self._tomorrow_of[sample.key]
-
-    def record(self, sample: Sample) -> tuple:
+    def record(self, sample: Sample) -> Case:
         """The case of the recommended model at the rarest level, or else of the preferred one."""
-        rarest = [case for case in self.cases_of(sample) if case.level == self.level]
+        rarest = [case for case in self.cases_of[sample.key] if case.level == self.level]
         chosen = self.answers[sample.key].model if sample.key in self.answers else None
         return min(rarest, key=lambda case: (case.model != chosen, place(case.model)))
+
+    def path(self, sample: Sample, model: str) -> pd.DataFrame:
+        """At the rarest level. The preferred model's was kept, which saves reading a file twice."""
+        if (sample.key, model) in self._paths:
+            return self._paths[sample.key, model]
+        return stored.path(stored.forecasts(sample), model, self.tail, self.level)
 
     def name(self, model: str) -> str:
         """A model's label, which at a horizon says if it only scales one day's risk."""

@@ -85,7 +85,7 @@ def _standings_entries(league: Survey, ranking: Ranking, guests: pd.DataFrame) -
         yield row, ("", "Kupiec"), _share(model.uc_passed, model.uc_tested)
         yield row, ("", "Passes"), _share(model.cc_passed, model.cc_tested)
         if len(league.samples) == 1:
-            for day in league.tomorrow_of(league.samples[0]):
+            for day in league.tomorrow_of[league.samples[0].key]:
                 if day.model == model.Index:
                     when, level = f"for {day.date:%Y-%m-%d}", percent(day.level)
                     yield row, (f"VaR (%) {when}", level), series_tables.marked(day, day.var)
