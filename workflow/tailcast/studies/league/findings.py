@@ -77,7 +77,7 @@ def headline(league: Survey) -> list[str]:
     )
     leader = table.index[0]
     if len(table) == 1:
-        return [f"{span}, only {label(leader)} ran."]
+        return [f"{span}, only {label(leader)} ran throughout."]
     first = f"{span}, {label(leader)} has the lowest quantile loss of {len(table)} models"
     if leader != standings.benchmark:
         first += f": {table['loss_ratio'][leader]:.3f} of {label(standings.benchmark)}'s"

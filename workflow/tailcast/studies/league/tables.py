@@ -114,7 +114,8 @@ def _by_class(league: Survey, ranking: Ranking) -> Table:
             entries.append(((league.name(model),), column, Cell(text, style=" ".join(styles))))
     note = (
         f"As a ratio to {label(ranking.standings.benchmark)}, with the standard error in brackets. "
-        "Bold: the lowest. Green: inside the model confidence set of that class."
+        "Bold: the lowest. Green: inside the model confidence set of that class, as a "
+        "poor model with a large error can also be."
     )
     simulated = ranking.division.simulated
     table = Table.of(
