@@ -1,9 +1,11 @@
-"""What one would write without tailcast: scalar numba likelihoods under SciPy's SLSQP."""
+"""What one would use without tailcast: arch, scivol, or scalar numba likelihoods under SLSQP."""
 
 import ctypes
 import math
 
 import numpy as np
+import scivol
+from arch import arch_model
 from numba import njit
 from numba.extending import get_cython_function_address
 from scipy.optimize import minimize
@@ -77,3 +79,33 @@ def fit_rg_rsrk(windows, row):
     bounds = [p.bounds for p in realized_moments.RealizedMoments.parameters] + [(-20, 20)] * 10
     data = (windows.columns[name][row] for name in ("r", "log_x", "rs", "log_rk"))
     return slsqp(rg_rsrk_loglik, start, bounds, *data)
+
+
+def named_estimates(values, equation, law):
+    """From a rival's, for returns in percent. Hansen's skewed t is ours, with lambda for xi."""
+    names = ["mu", "omega", "alpha", *(["gamma"] if equation == "gjr" else []), "beta", "nu"]
+    p = dict(zip(names, values, strict=False))
+    if law == "sstd":
+        p["xi"] = math.sqrt((1 + values[-1]) / (1 - values[-1]))
+    return p | {"mu": p["mu"] / 100, "omega": p["omega"] / 1e4}
+
+
+def roll_arch(windows, equation, law):
+    """Each fit starts from the one before."""
+    estimates, start = [], None
+    for r in 100 * windows:
+        model = arch_model(r, o=int(equation == "gjr"), dist="skewt" if law == "sstd" else law)
+        fit = model.fit(disp="off", starting_values=start, backcast=r.var(), show_warning=False)
+        estimates.append(named_estimates(fit.params.to_numpy(), equation, law))
+        # arch ignores a start that lies a hair beyond a persistence of 1.
+        start = fit.params.to_numpy() * np.where(fit.params.index == "beta[1]", 0.9999, 1)
+    return estimates
+
+
+def roll_scivol(windows, equation, law):
+    variance = scivol.GJRGARCH(1, 1) if equation == "gjr" else scivol.GARCH(1, 1)
+    model = variance + (scivol.SkewT() if law == "sstd" else scivol.StudentT())
+    percent = 100 * np.append(windows[0], windows[1:, -1])
+    rolled = model.fit_rolling(percent, window=windows.shape[1], n_jobs=1)
+    fits = [fit for window in rolled for fit in window.batch.values()]
+    return [named_estimates([0, *fit.params], equation, law) for fit in fits]

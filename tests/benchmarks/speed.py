@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 import rivals
 import statsmodels.api as sm
-from arch import arch_model
 from scipy import integrate, stats
 
 import obvious
@@ -25,12 +24,16 @@ from tailcast.models import garch, har, nig_dcs, realized_garch, realized_moment
 from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block
 
+EVERY = 10  # the GARCH rivals' likelihoods are recomputed on one window in so many
+
 
 def race(work, ours, theirs, counts, quality):
     """`counts` is how many fits each side makes; the rival may do a sample of ours."""
     best, results = [np.inf, np.inf], [ours(), None]
     for _ in range(3 if counts[0] > 1 else 9):
         for side, function in enumerate((ours, theirs)):
+            for remembered in (garch.fit_block, nig_dcs.fit_daily, realized_garch.fit_block):
+                remembered.cache_clear()
             began = time.process_time()
             results[side] = function()
             best[side] = min(best[side], (time.process_time() - began) / counts[side])
@@ -49,36 +52,64 @@ def gains(ours, theirs):
     return f"log-likelihood {gain.mean():+.3f} on average, {gain.min():+.3f} at worst"
 
 
-def rolling_garch():
-    days = block("shanghai", 1455, "2016-01-04", 1038)
+def garch_loglik(r, p, equation, law, before):
+    """The slow, obvious way, from the variance `before` the window."""
+    kappa = obvious.expectation(lambda z: z * z * (z < 0), law, p)
+    first = p["omega"] + (p["alpha"] + kappa * p.get("gamma", 0) + p["beta"]) * before
+    sd = np.sqrt(obvious.variances(equation, p, law, first, r)[:-1])
+    return np.log(obvious.innovation(law, p).pdf((r - p["mu"]) / sd) / sd).sum()
 
-    def with_arch():
-        estimates = [None]
-        for r in 100 * days["return"]:
-            model = arch_model(r, dist="t")
-            # arch ignores a start that lies a hair beyond alpha + beta = 1.
-            start = None if estimates[-1] is None else estimates[-1] * [1, 1, 1, 0.9999, 1]
-            options = {"starting_values": start, "backcast": r.var(), "show_warning": False}
-            estimates.append(model.fit(disp="off", **options).params.to_numpy())
-        return np.array(estimates[1:]) / [100, 1e4, 1, 1, 1]
 
+def against_arch(name, equation, law, days):
     def quality(ours, theirs):
-        named = (dict(zip(("mu", "omega", "alpha", "beta", "nu"), x, strict=True)) for x in theirs)
-        pairs = zip(days["return"], named, strict=True)
-        return gains(ours.parameters["loglik"], [obvious.garch(r, p, "t")[0] for r, p in pairs])
+        pairs = zip(days["return"][::EVERY], theirs[::EVERY], strict=True)
+        logliks = [garch_loglik(r, p, equation, law, np.mean((r - p["mu"]) ** 2)) for r, p in pairs]
+        return gains(ours.parameters["loglik"][::EVERY], logliks)
 
-    race("Rolling GARCH-t", lambda: garch.garch(days, "t"), with_arch, (1038, 1038), quality)
+    race(
+        f"Rolling {name}, against arch",
+        lambda: garch.garch(days, law, equation=equation),
+        lambda: rivals.roll_arch(days["return"], equation, law),
+        (len(days), len(days)),
+        quality,
+    )
+
+
+def against_scivol(name, equation, law, days):
+    """scivol is fastest with no mean. We are timed with one, and judged on its model, without."""
+
+    def quality(_, theirs):
+        ours = garch.garch(days, law, equation=equation, with_mean=False)
+        before = garch.windows(days).constants["backcast"] * days.unit() ** 2
+        cases = list(zip(days["return"], theirs, before, strict=True))[::EVERY]
+        logliks = [garch_loglik(r, p, equation, law, h) for r, p, h in cases]
+        return gains(ours.parameters["loglik"][::EVERY], logliks)
+
+    race(
+        f"Rolling {name}, against scivol",
+        lambda: garch.garch(days, law, equation=equation),
+        lambda: rivals.roll_scivol(days["return"], equation, law),
+        (len(days), len(days)),
+        quality,
+    )
+
+
+def rolling_garch(refits=1038):
+    days = block("shanghai", 1455, "2016-01-04", refits)
+    for model in (("GARCH-t", "garch", "t"), ("GJR with a skewed t", "gjr", "sstd")):
+        against_arch(*model, days)
+        against_scivol(*model, days)
 
 
 def against_slsqp(work, days, ours, windows, rival):
     rows = np.linspace(0, len(days) - 1, 30).astype(int)
 
-    def afresh():
-        nig_dcs.fit_daily.cache_clear()
-        realized_garch.fit_block.cache_clear()
+    def logliks():
         return ours(days)["loglik"][rows]
 
-    race(work, afresh, lambda: [rival(windows, row) for row in rows], (len(days), len(rows)), gains)
+    race(
+        work, logliks, lambda: [rival(windows, row) for row in rows], (len(days), len(rows)), gains
+    )
 
 
 def rolling_nig_dcs():

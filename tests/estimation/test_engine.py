@@ -10,9 +10,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from samples import ROOT
 from tailcast.estimation.adjoint import differentiate, trace
+from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.recursion import Parameter, Recursion, Search, Windows
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import log
+from tailcast.estimation.symbols import where
 
 
 @dataclass(frozen=True)
@@ -78,3 +80,35 @@ def test_the_hot_loop_is_vectorised_and_right(processor, tmp_path):
     assert loglik == pytest.approx(expected, abs=1e-4)
     assert packed > 200
     assert scalar == 0
+
+
+@dataclass(frozen=True)
+class Logs(Recursion):
+    """Logs in every position from which they are moved into a running product."""
+
+    parameters = (Parameter("a", (0, 9), (1, 2)),)
+
+    def start(self, p):
+        return {"loglik": 0}
+
+    def step(self, p, state, day):
+        branch = where(day.x > 1, p.a * log(p.a + day.x), 2 - log(day.x * p.a) / 3)
+        return {"loglik": state.loglik + (branch - day.x * log(p.a + 1 / day.x**2) - log(day.x))}
+
+    def finish(self, p, state):
+        return {"loglik": 2 * state.loglik}
+
+
+def test_a_sum_of_logs_survives_a_product_that_would_overflow_or_hide_a_sign():
+    x = np.random.default_rng(0).lognormal(0, 2, (3, 2000)).astype(np.float32).astype(float)
+    x[1], x[2, :2] = x[1] * 2.0**-60, -x[2, :2]
+
+    def expected(a):
+        y = x[:2]
+        branch = np.where(y > 1, a * np.log(a + y), 2 - np.log(y * a) / 3)
+        return 2 * (branch - y * np.log(a + 1 / y**2) - np.log(y)).sum(axis=1)
+
+    loglik, slope = Likelihood(Logs(), Windows({"x": x}))(np.full((3, 1), 1.5), np.arange(3))
+    assert_allclose(loglik[:2], expected(1.5), rtol=1e-12)
+    assert_allclose(slope[:2, 0], expected(1.5 + 1e-20j).imag / 1e-20, rtol=1e-12)
+    assert np.isnan(loglik[2])

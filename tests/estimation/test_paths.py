@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
-from scipy.special import k1e
 
+import obvious
 from tailcast.distributions.draws import Draws
 from tailcast.distributions.empirical import Empirical
 from tailcast.distributions.skew_t import SkewT
@@ -66,13 +66,6 @@ def test_realized_garch_ahead():
     assert_same_tails(realized_garch_ahead(block_of()), sums)
 
 
-def nig_log_density(r, mu, lam, v, eta):
-    a, delta = np.exp(v), np.exp(lam)
-    z = (r - mu) / delta
-    q = np.sqrt(1 + z**2)
-    return np.log(a * k1e(a * q) / (q * delta)) + a * (1 / np.cosh(eta) + np.tanh(eta) * z - q)
-
-
 def test_nig_dcs_ahead():
     """The scores are numerical derivatives of the density here."""
     rng, block = np.random.default_rng(2), block_of()
@@ -83,9 +76,9 @@ def test_nig_dcs_ahead():
         mu, delta, a, eta = state[0], np.exp(state[1]), np.exp(state[2]), state[3]
         w = rng.wald(np.cosh(eta) / a, 1)
         r = mu + delta * (a * np.tanh(eta) * w + np.sqrt(w) * rng.normal(size=len(w)))
-        here = nig_log_density(r, *state)
+        here = obvious.nig_log_density(r, *state)
         scores = np.array(
-            [nig_log_density(r, *(state + d[:, None])) - here for d in 1e-7 * np.eye(4)]
+            [obvious.nig_log_density(r, *(state + d[:, None])) - here for d in 1e-7 * np.eye(4)]
         )
         scores[0] *= delta**2
         state, sums = mean + b * (state - mean) + c * scores / 1e-7, sums + r

@@ -7,6 +7,7 @@ further back than its anchor: a run may be cut into jobs at any multiple of ALIG
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -77,11 +78,21 @@ def fit(
 def _best(climb: Climb, windows: int, keep: int) -> Climb:
     """Each window's `keep` highest distinct maxima, best first, from tasks in window order."""
     heights = np.maximum(climb.loglik, -1e300).reshape(windows, -1)
+    first_task = heights.shape[1] * np.arange(windows)
+    if keep == 1:
+        return climb[first_task + heights.argmax(axis=1)]
     order = np.argsort(-heights, axis=1, kind="stable")
     falls = -np.diff(np.take_along_axis(heights, order, axis=1), axis=1, prepend=np.inf)
     distinct = np.argsort(falls < _DISTINCT, axis=1, kind="stable")[:, :keep]
-    first_task = heights.shape[1] * np.arange(windows)[:, None]
-    return climb[(first_task + np.take_along_axis(order, distinct, axis=1)).ravel()]
+    return climb[(first_task[:, None] + np.take_along_axis(order, distinct, axis=1)).ravel()]
+
+
+@cache
+def _draws(starts: int, size: int) -> np.ndarray:
+    """By window, start and parameter, a place in the range of starts. The first is the centre."""
+    draws = np.random.default_rng(0).random((ALIGNMENT, starts, size))
+    draws[:, 0] = 0.5
+    return draws
 
 
 class _Climber:
@@ -96,17 +107,15 @@ class _Climber:
     def resume(
         self, start: Climb, rows: np.ndarray, tolerance: float = TOLERANCE, rounds: int = 600
     ) -> Climb:
+        theta, curvature = start.theta, start.curvature
         return maximise(
-            self.likelihood, rows, start.theta, start.curvature, self.bounds, self.reach,
-            rounds, tolerance,
-        )  # fmt: skip
+            self.likelihood, rows, theta, curvature, self.bounds, self.reach, rounds, tolerance
+        )
 
     def from_cold(self, rows: np.ndarray, keep: int) -> Climb:
         """The `keep` best maxima of each window, from the ranges' centre and random points."""
         starts, size = self.likelihood.recursion.search.starts, len(self.reach)
-        draws = np.random.default_rng(0).random((ALIGNMENT, starts, size))[rows % ALIGNMENT]
-        draws[:, 0] = 0.5
-        theta = self.low + draws * (self.high - self.low)
+        theta = self.low + _draws(starts, size)[rows % ALIGNMENT] * (self.high - self.low)
         for i, estimates in self.nested.items():
             theta[:, :, i] = estimates[rows, None]
         tasks = len(rows) * starts
