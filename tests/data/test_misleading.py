@@ -194,6 +194,7 @@ def test_counters_are_no_dates(stamps, days, save):
         ("GARCH模型", "gbk"),
         ("歷史模擬", "cp950"),
         ("分散共分散", "cp932"),
+        ("역사적 시뮬레이션", "cp949"),
         ("Историческая", "cp1251"),
         ("Modèle interne", "cp1252"),
         ("średnia ważona", "cp1250"),

@@ -57,6 +57,7 @@ FORMS = {
     "repeated header": lambda f: with_row(f, 30, "date,open,high,low,close,volume"),
     "newest first": lambda f: f[::-1].to_csv(),
     "shuffled": lambda f: f.sample(frac=1, random_state=0).to_csv(),
+    "line breaks in cells": lambda f: f.assign(**{"a\nremark": "two\nlines"}).to_csv(),
     "capitals": lambda f: f.to_csv().upper(),
     "no header": lambda f: f.to_csv(header=False),
     "no header, close second": lambda f: f[["open", "close", "high", "low"]].to_csv(header=False),
@@ -208,6 +209,11 @@ def test_duplicates(days, save, noted):
 def test_a_bad_row_is_named(line, message, days, save):
     with pytest.raises(InputError, match=re.escape(f"prices.csv, {message}")):
         load(save(with_row(days, 30, line)))
+
+
+def test_an_open_quote_in_the_first_row(save):
+    with pytest.raises(InputError, match="line 2"):
+        load(save('date,close,a,b\n2015-01-05,1,",\n2015-01-06,2,3,4\n2015-01-07,2,3,4\n'))
 
 
 def test_unquoted_thousands_are_refused(save):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailcast import InputError, load
+from tailcast import InputError, load, load_panel
 from tailcast.data.own_forecasts import read_own_forecasts
 
 
@@ -49,6 +49,7 @@ def test_series_side_by_side_keep_their_own_dates(heading, days, other, save, as
     assert_same(load(path, symbol="BBB Index"), load(other))
     assert_same(load(path, columns={"close": 5}), load(other))
     assert_same(load(path, columns={"close": 2}), load(days["close"]))
+    assert_same(load_panel(path)["BBB Index"], load(other))
     assert "both" in refusal(path, symbol="AAA Index", columns={"close": 5})
     with_both = load(path, symbol="AAA Index", columns={"regressor": 5}).daily
     assert with_both["regressor"].tolist() == other.reindex(days.index).ffill().tolist()
@@ -72,6 +73,7 @@ def test_one_of_two_tickers(form, days, tmp_path, assert_same):
     assert_same(load(source, symbol="BBB"), load(days))
     assert_same(load(source, columns={"close": 3}), load(days))
     assert "no symbol 'CCC'" in refusal(source, symbol="CCC")
+    assert load_panel(source)["BBB"].daily["close"].equals(load(days).daily["close"])
 
 
 def test_a_header_that_two_tickers_share_is_the_chosen_ones(days):
@@ -86,6 +88,7 @@ def test_numeric_symbols_under_an_unknown_header(codes, days, other, save, asser
     path = save(pd.concat(parts))
     assert re.search("`symbol`.*load_panel", refusal(path))
     assert_same(load(path, symbol="000300"), load(other))
+    assert_same(load_panel(path)[str(codes[1])], load(other))
     assert "no symbol '000002'" in refusal(path, symbol="000002")
 
 

@@ -18,9 +18,11 @@ from tailcast.data.reading.vocabulary import FORECAST_HEADERS
 from tailcast.data.settings import FileSettings, SeriesSettings
 from tailcast.errors import InputError, check_level, suggestion
 
-SETTINGS = ("date_order", "decimal", "encoding", "sheet")
-TAILS = {"lower": "lower", "left": "lower", "long": "lower", "": "lower"}
-TAILS |= {"upper": "upper", "right": "upper", "short": "upper"}
+SETTINGS = ("date_order", "date_origin", "decimal", "encoding", "sheet")
+TAILS = {
+    **dict.fromkeys(["lower", "left", "long", ""], "lower"),
+    **dict.fromkeys(["upper", "right", "short"], "upper"),
+}
 LARGEST_TYPICAL_VAR = 0.5
 LEVEL_IN_HEADER = re.compile(
     r"(?i)(?P<name>var|es)[ _(]*(?P<level>\d\d?(?:[.,]\d+)?) ?(?P<percent>%)?\)?(?: ?\(%\))?"
@@ -35,8 +37,9 @@ def read_own_forecasts(path: str | os.PathLike[str], **settings: Any) -> pd.Data
     The date is the day forecast, the level a tail probability, and VaR and ES are positive losses
     in decimal returns. `settings` are those of `SETTINGS`, as for a price file.
     """
-    for key in settings.keys() - SETTINGS:
-        raise InputError(f"own forecasts: unknown setting '{key}'. {suggestion(key, SETTINGS)}")
+    if unknown := sorted(settings.keys() - SETTINGS):
+        hint = suggestion(unknown[0], SETTINGS)
+        raise InputError(f"own forecasts: unknown setting '{unknown[0]}'. {hint}")
     file = SeriesSettings.parse({"files": path, **settings}, "own forecasts").files[0]
     notes = Notes()
     rows = pd.concat([_read(table, file, notes) for table in read_tables(file, notes)])

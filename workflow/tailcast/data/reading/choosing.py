@@ -55,7 +55,7 @@ def _without_tickers(layout: Layout, file: FileSettings) -> Layout:
     }
     are_bars = letters.keys() >= {"high", "low", "close"} and len(layout.own) <= WIDEST_BARS
     tickers = {name for name, letter in letters.items() if letter.isupper() and not are_bars}
-    tickers -= file.columns.keys()
+    tickers -= {"date", "time", *file.columns}
     positions = {name: p for name, p in layout.positions.items() if name not in tickers}
     return replace(layout, positions=positions)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailcast.data.notes import Notes
 from tailcast.data.reading.unpacking import Content
-from tailcast.data.reading.vocabulary import PRICE_HEADERS
+from tailcast.data.reading.vocabulary import PRICE_HEADERS, plain
 from tailcast.errors import InputError
 
 MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first.
@@ -99,14 +99,21 @@ def _is_utf8(data: bytes) -> bool:
 
 def _code_page(data: bytes) -> str:
     """The code page in which most headers make sense, and then most of the other words."""
+    text = data[: 64 * HEAD].decode(errors="replace")
+    if 10 * text.count("\ufffd") < sum(not letter.isascii() for letter in text):
+        return "utf-8"  # with a stray byte
     head = data[:HEAD]
+    has_blanks = re.search(rb"[\x80-\xff] [\x80-\xff]", data[: 64 * HEAD])
     foreign = b" ".join(list(dict.fromkeys(FOREIGN_WORD.findall(data[: 64 * HEAD])))[:200])
 
-    def sense(encoding: str) -> tuple[int, float]:
+    def sense(encoding: str) -> tuple[int, float, bool]:
         text = head.decode(encoding, errors="replace")
-        words = set(re.findall(r'[^\s,;|"]{2,}', text))  # a misread € could pass for the header C
+        words = set(re.findall(r'[^\s,;|"]+', text))
+        words = {word for word in words if len(plain(word)) > 1}  # a misread € could pass for C
         headers = sum(PRICE_HEADERS.find(word) is not None for word in words) + ("年" in text)
-        return headers, _share_of_common_letters(foreign, encoding)
+        # Korean's common characters are common Chinese ones too, but it parts its words.
+        is_korean = encoding == "cp949" and bool(has_blanks)
+        return headers, _share_of_common_letters(foreign, encoding), is_korean
 
     return max(CODE_PAGES, key=sense)
 

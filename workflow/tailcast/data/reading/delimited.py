@@ -22,6 +22,7 @@ DELIMITERS = ("\t", ";", "|", ",", "，", BLANKS)
 HEAD_LINES = 120
 HEAD_BYTES = 1 << 20
 MAX_COLUMNS = 5_000
+LINES_IN_A_CELL = 4
 MAX_FOOTER_LINES = 30
 NUMBER_LIKE = re.compile(r"\W{0,4}(?:[A-Z]{1,3}\W{0,2})?\d")
 JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{"])')
@@ -35,7 +36,7 @@ class NoTable(InputError):
 
 
 def read_delimited(name: str, text: Content, notes: Notes, unit: str = "line") -> Table:
-    lines = text[:HEAD_BYTES].split(b"\n", HEAD_LINES)[:HEAD_LINES]
+    lines = _records(text[:HEAD_BYTES].split(b"\n", HEAD_LINES)[:HEAD_LINES])
     head = [line.decode(errors="replace").rstrip("\r") for line in lines]
     if JSON.match("".join(head[:3])):
         raise NoTable(f"{name} holds JSON, not a table. Export it as CSV.")
@@ -54,10 +55,24 @@ def read_delimited(name: str, text: Content, notes: Notes, unit: str = "line") -
     elif not delimiter.isascii():
         tabbed = bytes(lines_of_data).replace(delimiter.encode(), b"\t")
         lines_of_data, delimiter = memoryview(tabbed), "\t"
-    body = Body(name, lines_of_data, delimiter, width, first)
+    above = text[:start].count(b"\n")
+    body = Body(name, lines_of_data, delimiter, width, above)
     columns = body.columns(data, notes)
-    numbers = np.arange(first + 1, first + 1 + len(columns[0]), dtype=np.int32)
+    numbers = np.arange(above + 1, above + 1 + len(columns[0]), dtype=np.int32)
     return Table(name, columns, numbers, heading, unit)
+
+
+def _records(lines: list[bytes]) -> list[bytes]:
+    """The lines, with those joined that a quoted cell spans."""
+    records, start = [], 0
+    while start < len(lines):
+        end = start + 1
+        if lines[start].count(b'"') % 2:
+            following = range(end, min(end + LINES_IN_A_CELL, len(lines)))
+            end = next((n + 1 for n in following if lines[n].count(b'"') % 2), end)
+        records.append(b"\n".join(lines[start:end]))
+        start = end
+    return records
 
 
 def _split(line: str, delimiter: str) -> list[str]:

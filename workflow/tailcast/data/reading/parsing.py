@@ -42,7 +42,10 @@ class Body:
         try:
             columns = self._as_text(self.text)
         except pa.ArrowInvalid:
-            columns = self._as_text(self._evened(notes))
+            try:
+                columns = self._as_text(self._evened(notes))
+            except pa.ArrowInvalid:  # the first row has swallowed all the others
+                raise self._open_quote(self.skipped + 1) from None
         if len(columns[0]) < lines:
             self._check_quotes(columns)
         return columns

@@ -6,15 +6,18 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+import pyarrow.compute as pc
+
 from tailcast.data.notes import Notes, listing
 from tailcast.data.reading.columns import header_row
 from tailcast.data.reading.delimited import NoTable, read_delimited
-from tailcast.data.reading.table import UNCALCULATED, Table, choose_sheet, uncalculated
+from tailcast.data.reading.table import UNCALCULATED, Table, choose_sheet, is_text, uncalculated
 from tailcast.data.reading.vocabulary import PRICE_HEADERS
-from tailcast.data.reading.workbook_xml import inspected
+from tailcast.data.reading.workbook_checks import inspected
 from tailcast.data.settings import FileSettings
 
 SHARE_OF_NOTES = 0.25
+FEW_ROWS = 10
 
 
 def read_workbook(name: str, data: bytes, file: FileSettings, notes: Notes) -> dict[str, Table]:
@@ -66,19 +69,31 @@ def _cell(value: Any, decimal: str | None) -> str:
     return text.replace(".", decimal or ".")
 
 
+def _rows_of_numbers(table: Table) -> int:
+    """How many rows begin with a digit in the two columns that have most such rows."""
+    counts = [
+        pc.sum(pc.match_substring_regex(cells, r"^\W?\d")).as_py() if is_text(cells) else len(cells)
+        for cells in table.columns
+    ]
+    return int(min(sorted(counts)[-2:]))
+
+
 def _without_notes(name: str, tables: dict[str, Table], notes: Notes) -> dict[str, Table]:
     """A sheet of contents or notes may hold a few dates too, but under no headers of prices."""
-    main = max(tables.values(), key=lambda table: len(table))
-    main_headers = header_row(main, PRICE_HEADERS) if len(tables) > 1 else []
+    if len(tables) == 1:
+        return tables
+    rows = {sheet: _rows_of_numbers(table) for sheet, table in tables.items()}
+    main = max(rows, key=lambda sheet: rows[sheet])
+    main_headers = header_row(tables[main], PRICE_HEADERS)
 
-    def is_data(table: Table) -> bool:
-        if len(table) > SHARE_OF_NOTES * len(main):
+    def is_data(sheet: str) -> bool:
+        if rows[sheet] >= max(SHARE_OF_NOTES * rows[main], min(FEW_ROWS, rows[main])):
             return True
-        headers = header_row(table, PRICE_HEADERS)
+        headers = header_row(tables[sheet], PRICE_HEADERS)
         meanings = {found[0] for header in headers if (found := PRICE_HEADERS.find(header))}
         return headers == main_headers or bool(meanings & {"close", "adj_close", "return", "rv"})
 
-    kept = {sheet: table for sheet, table in tables.items() if is_data(table)}
+    kept = {sheet: table for sheet, table in tables.items() if is_data(sheet)}
     if others := [repr(sheet) for sheet in tables if sheet not in kept]:
         text = f"In {name}, {listing(others)} held few rows and no prices, and went unread."
         notes.add("assumed", f"{text} See `sheet`.")

@@ -1,7 +1,7 @@
-"""What a workbook's XML shows and its reader does not: stray cells, formulas without values.
+"""What a workbook's bytes show and its reader does not: stray cells, formulas without values.
 
-The reader lays out every cell between the first and the last in memory, and ends the whole process
-if that fails. One stray cell in the far corner of a sheet makes 17 billion of them.
+The reader lays out every cell between the first and the last in memory. One stray cell in the far
+corner of a sheet makes 17 billion of them.
 """
 
 import io
@@ -27,6 +27,7 @@ FORMULA = re.compile(
     rb"<c(?P<attributes>\s[^<>]*)?><f(?:\s[^<>]*)?(?:/>|>[^<]*</f>)"
     rb"(?:<v ?/>|<v>(?P<value>[^<]*)</v>)?</c>"
 )
+OLD_DIMENSIONS = re.compile(rb"(?s)\x00\x02\x0e\x00..\0\0(..[\0\1])\0.\0(.[\0\1])\0\0")
 ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^<>]*)?/?>")
 
 
@@ -40,7 +41,8 @@ class Workbook:
 
 def inspected(name: str, data: bytes, notes: Notes) -> Workbook:
     if not data.startswith(ZIP):
-        return Workbook(data)  # the old format has at most 17 million cells
+        _check_old_format(name, data)
+        return Workbook(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = {part: archive.read(part) for part in archive.namelist()}
     if "content.xml" in parts:
@@ -64,12 +66,19 @@ def inspected(name: str, data: bytes, notes: Notes) -> Workbook:
     return Workbook(out.getvalue(), origin)
 
 
-def _check_extent(name: str, cells: int) -> None:
-    if cells > MAX_CELLS:
+def _check_extent(name: str, cells: int, limit: int = MAX_CELLS) -> None:
+    if cells > limit:
         raise InputError(
-            f"A sheet of {name} spans {cells:,} cells, over the limit of {MAX_CELLS:,}. Delete "
+            f"A sheet of {name} spans {cells:,} cells, over the limit of {limit:,}. Delete "
             "any stray cells far from the table, or save it as CSV."
         )
+
+
+def _check_old_format(name: str, data: bytes) -> None:
+    """An xls file states each sheet's extent, and spends some bytes on every filled cell."""
+    for rows, columns in OLD_DIMENSIONS.findall(data):
+        cells = int.from_bytes(rows, "little") * int.from_bytes(columns, "little")
+        _check_extent(name, cells, limit=max(MAX_CELLS // 4, len(data)))
 
 
 def _with_formulas_marked(xml: bytes) -> bytes:
