@@ -203,3 +203,12 @@ def test_counters_are_no_dates(stamps, days, save):
 def test_a_name_in_a_code_page_under_english_headers(name, encoding, save):
     path = save(f"date,level,var,model\n2015-01-05,0.01,0.03,{name}\n", encoding=encoding)
     assert read_own_forecasts(path)["model"][0] == name
+
+
+@pytest.mark.parametrize("codes", [(1, 2, 3, 4), (10107, 10104)])
+def test_the_codes_of_symbols_are_no_times_of_day(codes, days, assert_same):
+    parts = [days[["close"]].assign(Nr=code, close=code * days["close"]) for code in codes]
+    long = pd.concat(parts)[["Nr", "close"]].sort_index(kind="stable")
+    with pytest.raises(InputError, match="`symbol`"):
+        load(long)
+    assert_same(load(long, symbol=str(codes[1])), load(parts[1]["close"]))

@@ -18,8 +18,8 @@ NEIGHBOURS = 20  # days on each side
 
 def check_jumps(daily: pd.DataFrame, notes: Notes) -> None:
     returns = daily["return"].to_numpy()
-    days = np.flatnonzero(np.abs(returns) > SMALLEST)
-    if not len(days):
+    days = np.flatnonzero(np.abs(returns) > SMALLEST).tolist()
+    if not days:
         return
     ranges = np.full(len(returns), np.nan)
     if "high" in daily and "low" in daily:

@@ -178,7 +178,10 @@ def _find_stamps(table: Table, layout: Layout, named: list[int], valued: set[int
             first_days = table.columns[positions["date"]][:3].to_pylist()
             repeat = len(set(first_days)) < len(first_days)
             clocks = all(re.fullmatch(r"[012]?\d([0-5]\d){1,2}|\d\d?", text) for text in sample)
-            pattern = r"\d+" if repeat and clocks else "$^"
+            # The codes of a few symbols in a long table could be times too.
+            varied = len(set(sample)) >= 4 or not layout.headers[position]
+            has_hours = any(len(text) > 2 for text in sample)
+            pattern = r"\d+" if repeat and clocks and varied and has_hours else "$^"
         times = sum(bool(time_of_day(text) or re.fullmatch(pattern, text)) for text in sample)
         return 2 * times > len(sample)
 

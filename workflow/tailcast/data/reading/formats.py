@@ -32,7 +32,7 @@ def read_tables(file: FileSettings, notes: Notes, every_sheet: bool = False) -> 
 
     Of several sheets or R objects with data `sheet` must choose one, unless `every_sheet` is set.
     """
-    tables = []
+    tables: list[Table] = []
     for name, data in contents(Path(file.path).expanduser()):
         sheets = _sheets(name, data, file, notes)
         if len(sheets) == 1:

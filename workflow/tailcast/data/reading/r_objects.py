@@ -54,14 +54,17 @@ def _labels(array: Any, axis: int) -> np.ndarray | None:
     return None
 
 
+def _floats(values: Any) -> np.ndarray:
+    """`rdata` masks the NA among whole numbers."""
+    return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+
+
 def _frame(array: Any, index: pd.Index | None) -> pd.DataFrame:
-    values = np.ma.filled(np.ma.asarray(getattr(array, "values", array), dtype=float), np.nan)
-    return pd.DataFrame(values, index, _labels(array, axis=1))
+    return pd.DataFrame(_floats(getattr(array, "values", array)), index, _labels(array, axis=1))
 
 
 def _days(values: Any, _: Mapping[str, Any]) -> pd.DatetimeIndex:
-    days = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
-    return pd.to_datetime(np.floor(days), unit="D")
+    return pd.to_datetime(np.floor(_floats(values)), unit="D")
 
 
 def _instants(values: Any, attributes: Mapping[str, Any]) -> pd.DatetimeIndex:
