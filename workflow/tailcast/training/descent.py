@@ -20,6 +20,7 @@ class Recipe:
     passes: int
     line_penalty: float  # ridge, on the direct weights from inputs to outputs
     unit_penalty: float  # and on those into and out of the hidden units
+    mirrored: float  # how often a day is shown with all signs changed
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Batch:
 
 def fit_network(examples: Examples, horizon: int, recipe: Recipe, seed: int) -> Network:
     examples = examples[examples.days[horizon].notna().to_numpy()]
-    features, days = examples.features, examples.days
+    features, days = examples.description.for_horizon(horizon), examples.days
     centre = np.append(features.even.mean(axis=0), np.zeros(features.odd.shape[1]))
     spread = np.sqrt(((np.hstack([features.even, features.odd]) - centre) ** 2).mean(axis=0))
     spread[spread == 0] = 1
@@ -43,8 +44,10 @@ def fit_network(examples: Examples, horizon: int, recipe: Recipe, seed: int) -> 
         (days["weight"] / days["weight"].mean()).to_numpy(np.float32),
     )
     width, odd = data.x.shape[1], features.odd.shape[1]
+    # Which way round a currency is quoted is a convention.
+    mirrored = np.where(days["currency"], 0.5, recipe.mirrored)
     members = [
-        _descend(data, days["mirrored"].to_numpy(), odd, recipe, np.random.default_rng([seed, i]))
+        _descend(data, mirrored, odd, recipe, np.random.default_rng([seed, i]))
         for i in range(recipe.members)
     ]
     # An average of such networks is one wider network.

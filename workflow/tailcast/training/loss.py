@@ -1,4 +1,4 @@
-"""The quantile loss that a network is trained by, and its gradient."""
+"""The quantile loss in both tails that a network is trained by, and its gradient."""
 
 import numpy as np
 from scipy.special import expit, ndtri
@@ -6,10 +6,11 @@ from scipy.special import expit, ndtri
 from tailcast.distributions.symmetric import normal_density
 from tailcast.models.learned.network import LARGEST_H
 
-LEVELS = np.array([[0.004], [0.01], [0.025], [0.05], [0.12], [0.33]], np.float32)  # in both tails
+LEVELS = np.array([[0.001], [0.004], [0.01], [0.025], [0.05], [0.12], [0.33]], np.float32)
 Z = -ndtri(LEVELS)
-# A level's loss is about the density at its quantile, so these give each level a like say.
-LEVEL_WEIGHTS = (np.where(LEVELS < 0.01, 0.08, 0.16) / normal_density(Z)).astype(np.float32)
+# A level's loss is about the density at its quantile, so these give each level a like say,
+# but for the rarest, whose few hits are noisy.
+LEVEL_WEIGHTS = (0.16 * np.minimum(LEVELS / 0.01, 1) ** 0.7 / normal_density(Z)).astype(np.float32)
 
 
 def quantile_loss(outputs: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

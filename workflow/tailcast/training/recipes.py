@@ -11,9 +11,11 @@ from tailcast.training.series import Series
 
 # By horizon. Longer sums overlap and so say less, which calls for a larger penalty.
 RECIPES = {
-    1: Recipe(members=2, units=24, passes=6, line_penalty=1.6, unit_penalty=0.008),
-    10: Recipe(members=1, units=0, passes=3, line_penalty=10, unit_penalty=0.03),
-    60: Recipe(members=1, units=0, passes=3, line_penalty=40, unit_penalty=0.1),
+    1: Recipe(members=8, units=24, passes=6, line_penalty=1.6, unit_penalty=0.007, mirrored=0.1),
+    **{
+        days: Recipe(1, units=0, passes=3, line_penalty=days / 5, unit_penalty=0, mirrored=0.35)
+        for days in (3, 10, 25, 60)
+    },
 }
 
 logger = logging.getLogger(__name__)

@@ -10,71 +10,111 @@ import numpy as np
 from scipy.special import ndtri
 
 from tailcast.models.learned import filters
-from tailcast.models.learned.volatility import Past, Prior, read_past, regress
+from tailcast.models.learned.volatility import (
+    Past,
+    Prior,
+    Regression,
+    coming_echo,
+    read_past,
+    regress,
+)
 from tailcast.rolling.history import Block
 
 VALUES_AT_ONCE = 32_000  # windows times days, few enough to stay in the processor's cache
 RECENT_DAYS = 400
 DECAYS = (0.0, 0.6, 0.9, 0.97, 0.99)
 PEAK_DAYS = 100
+PRIOR_DAYS = 500  # a window's drift and autocorrelation are shrunk to zero by this many days
 
 TAIL_LEVELS = np.array(
     [0.006, 0.008, 0.01, 0.013, 0.017, 0.021, 0.025, 0.032, 0.04, 0.05, 0.07, 0.1]
 )
-TYPICAL_SCALE, TYPICAL_H = 0.24, 0.13  # the log scale at z = 2, and Tukey's h, of the residuals
+TYPICAL_SCALE, TYPICAL_H = 0.26, 0.09  # the log scale at z = 2, and Tukey's h, of the residuals
 TAIL_PRIOR_DAYS = 200
+_Z = -ndtri(TAIL_LEVELS)
+_LEAST_SQUARES = np.linalg.pinv(np.column_stack([np.ones(len(_Z)), (_Z * _Z - 4) / 2])).copy()
 
 
 @dataclass(frozen=True)
 class Features:
     """A row a day."""
 
-    volatility: np.ndarray  # the forecast mean absolute return, in the returns' units
+    volatility: np.ndarray  # the forecast of a day's mean absolute return, in the returns' units
     even: np.ndarray
     odd: np.ndarray
     own_tails: np.ndarray  # lower and upper log scale, lower and upper h, less the typical ones
 
+    def __getitem__(self, rows: np.ndarray) -> "Features":
+        return Features(*(x[rows] for x in vars(self).values()))
 
-def describe(block: Block, prior: Prior) -> Features:
+
+@dataclass(frozen=True)
+class Description:
+    daily: Features
+    lasting: Features  # for sums of several days, of which the data support few features
+
+    def for_horizon(self, horizon: int) -> Features:
+        return self.daily if horizon == 1 else self.lasting
+
+
+@dataclass(frozen=True)
+class _Filtered:
+    """What step 1 makes of the windows."""
+
+    past: Past
+    regression: Regression
+    slopes: np.ndarray
+    path: np.ndarray  # of the volatility
+    z: np.ndarray  # returns over their volatility
+    clipped: np.ndarray  # the same, within 4 either way
+    tails: np.ndarray
+
+    def leverage(self) -> np.ndarray:
+        """How the volatility answers to the sign of returns."""
+        fast, slow = self.slopes[:, filters.ODD_SIGNALS].T
+        return fast + slow / 2
+
+
+def describe(block: Block, prior: Prior) -> Description:
     at_once = max(VALUES_AT_ONCE // block.length, 1)
-    pieces = [block.days[first : first + at_once] for first in range(0, len(block), at_once)]
-    return joined([_describe(read_past(replace(block, days=days)), prior) for days in pieces])
+    parts = []
+    for first in range(0, len(block), at_once):
+        filtered = _filter(replace(block, days=block.days[first : first + at_once]), prior)
+        parts.append(Description(_daily(filtered), _lasting(filtered)))
+    return joined(parts)
 
 
-def joined(parts: list[Features]) -> Features:
-    return Features(
-        np.concatenate([part.volatility for part in parts]),
-        np.concatenate([part.even for part in parts]),
-        np.concatenate([part.odd for part in parts]),
-        np.concatenate([part.own_tails for part in parts]),
-    )
+def joined(parts: list[Description]) -> Description:
+    def stacked(features: list[Features]) -> Features:
+        names = vars(features[0])
+        return Features(*(np.concatenate([vars(x)[name] for x in features]) for name in names))
+
+    return Description(stacked([x.daily for x in parts]), stacked([x.lasting for x in parts]))
 
 
-def _describe(past: Past, prior: Prior) -> Features:
+def _filter(block: Block, prior: Prior) -> _Filtered:
+    past = read_past(block)
     regression = regress(past)
     slopes = regression.slopes(prior)
     path = filters.adjusted(regression.base, regression.signals, slopes)
-    volatility, before = path[:, -1], path[:, :-1]
-    signals = regression.signals[:, :, -1]
-    slope = dict(zip(filters.SIGNALS, slopes.T, strict=True))
-    days = past.traded.sum(axis=1)
+    z = past.r / path[:, :-1]
+    tails = own_tails(z, past.traded)
+    return _Filtered(past, regression, slopes, path, z, np.clip(z, -4, 4), tails)
 
-    z = past.r / before
-    clipped = np.clip(z, -4, 4)
-    size = np.abs(clipped)
-    jumps = np.clip(np.abs(z), 2, 7)
-    measured_size = np.minimum(past.size / before, 4)
-    autocorrelation = (clipped[:, 1:] * clipped[:, :-1]).sum(axis=1) / (1.6 * days + 500)
+
+def _daily(filtered: _Filtered) -> Features:
+    past, z, tails = filtered.past, filtered.clipped, filtered.tails
+    volatility, days = filtered.path[:, -1], past.traded.sum(axis=1)
+    signals = np.arcsinh(filtered.regression.signals[:, :, -1])
+    size = np.abs(z)
+    measured_size = np.minimum(past.size / filtered.path[:, :-1], 4)
+    jumps = np.clip(np.abs(filtered.z), 2, 7)
     log_price = np.cumsum(past.r[:, -PEAK_DAYS:], axis=1)
     below_peak = np.sqrt((log_price.max(axis=1) - log_price[:, -1]) / volatility)
     above_trough = np.sqrt((log_price[:, -1] - log_price.min(axis=1)) / volatility)
-    tails = own_tails(z, past.traded)
-
     even = [
-        np.arcsinh(signals[:, filters.EVEN_SIGNALS]),
-        np.arcsinh((slopes - prior.mean) * signals)[:, 1:],  # what is peculiar to this series
-        slope["echo"],
-        np.log(volatility / regression.base[:, -1]),
+        signals[:, filters.EVEN_SIGNALS],
+        np.log(volatility / filtered.regression.base[:, -1]),
         np.log(volatility),
         100 / days,
         recent(past.measured, (0.7,)),
@@ -85,15 +125,42 @@ def _describe(past: Past, prior: Prior) -> Features:
         tails[:, 0::2] + tails[:, 1::2],
     ]
     odd = [
-        np.arcsinh(signals[:, filters.ODD_SIGNALS]),
-        slope["fast_sign"] + slope["slow_sign"] / 2,
-        recent(clipped, DECAYS),
-        clipped.sum(axis=1) / (days + 500),
-        autocorrelation * clipped[:, -1],
+        signals[:, filters.ODD_SIGNALS],
+        filtered.leverage(),
+        recent(z, DECAYS),
+        z.sum(axis=1) / (days + PRIOR_DAYS),
+        _slope(z[:, 1:], z[:, :-1]) * z[:, -1],
         below_peak - above_trough,
         tails[:, 0::2] - tails[:, 1::2],
     ]
     return Features(volatility * past.unit, np.column_stack(even), np.column_stack(odd), tails)
+
+
+def _lasting(filtered: _Filtered) -> Features:
+    """The volatility here leaves out tomorrow's weekday and echo, which are over in a day."""
+    past, regression, slopes = filtered.past, filtered.regression, filtered.slopes
+    signals = regression.signals[:, :, -1]
+    adjustment = np.arcsinh((slopes * signals)[:, :-2].sum(axis=1))
+    volatility = regression.base[:, -1] * np.exp(adjustment)
+    z = past.centred(filtered.clipped)
+    even = [
+        np.arcsinh(signals[:, 1:3]),  # the fast and the slow average
+        adjustment,
+        np.log(volatility),
+        100 / past.traded.sum(axis=1),
+        _slope(z, filters.averages(z, 0.8)),  # whether moves tend to go on or to reverse
+        slopes[:, -1] * coming_echo(past, regression, 7),
+        slopes[:, -1] * coming_echo(past, regression, 14),
+    ]
+    odd = filtered.leverage()[:, None]
+    tails = filtered.tails / 2  # a sum's tails follow a day's only in part
+    return Features(volatility * past.unit, np.column_stack(even), odd, tails)
+
+
+def _slope(y: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Of y on x in each window, as if there were `PRIOR_DAYS` more days on which it is zero."""
+    squares = (x * x).sum(axis=1) * (1 + PRIOR_DAYS / x.shape[1])
+    return (x * y).sum(axis=1) / np.maximum(squares, 1)
 
 
 def recent(x: np.ndarray, decays: tuple[float, ...]) -> np.ndarray:
@@ -110,16 +177,14 @@ def own_tails(residuals: np.ndarray, traded: np.ndarray) -> np.ndarray:
     """
     days = traded.sum(axis=1)[:, None]
     ordered = np.sort(np.where(traded > 0, residuals, np.inf), axis=1)
-    z = -ndtri(TAIL_LEVELS)
-    least_squares = np.linalg.pinv(np.column_stack([np.ones(len(z)), (z * z - 4) / 2]))
     lines = []
     for sign, levels in ((-1, TAIL_LEVELS), (1, 1 - TAIL_LEVELS)):
         position = np.clip(levels * (days + 1) - 1, 0, days - 1)
         below = np.take_along_axis(ordered, np.floor(position).astype(int), axis=1)
         above = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=1)
         quantiles = sign * (below + position % 1 * (above - below))
-        ratios = np.log(np.clip(quantiles / z, 0.5, 4))
-        lines.append(filters.weighted_sums(ratios, np.ascontiguousarray(least_squares)))
+        ratios = np.log(np.clip(quantiles / _Z, 0.5, 4))
+        lines.append(filters.weighted_sums(ratios, _LEAST_SQUARES))
     lower, upper = (line - (TYPICAL_SCALE, TYPICAL_H) for line in lines)
     fitted = np.column_stack([lower[:, 0], upper[:, 0], lower[:, 1], upper[:, 1]])
     return fitted * days / (days + TAIL_PRIOR_DAYS)

@@ -77,14 +77,26 @@ def base_volatility(
 
 
 @jit
-def weekday_means(x: np.ndarray, weekday: np.ndarray, prior_days: float) -> np.ndarray:
+def averages(x: np.ndarray, decay: float) -> np.ndarray:
+    """The exponential average of x before each day of the window."""
+    before = np.zeros_like(x)
+    for i in range(len(x)):
+        average = 0.0
+        for t in range(x.shape[1]):
+            before[i, t] = average
+            average = decay * average + (1 - decay) * x[i, t]
+    return before
+
+
+@jit
+def weekday_means(x: np.ndarray, dates: np.ndarray, prior_days: float) -> np.ndarray:
     """The path of the mean of x on earlier days of the same weekday, shrunk towards zero."""
     days, length = x.shape
     path = np.empty((days, length + 1))
     for i in range(days):
         total, count = np.zeros(7), np.zeros(7)
         for t in range(length + 1):
-            day = weekday[i, t]
+            day = dates[i, t] % 7
             path[i, t] = total[day] / (count[day] + prior_days)
             if t < length:
                 total[day] += x[i, t]

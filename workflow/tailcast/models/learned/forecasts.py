@@ -1,32 +1,76 @@
-"""The learned model's forecasts. Nothing is fitted by search, so none can fail."""
+"""Step 4 of the learned model: the networks' law, moved part of the way to GJR's.
+
+GJR with a skewed t is fitted to the window alone and errs in other ways, so that a little of it
+lowers the loss on held-out series. It may not move a side by more than LARGEST_RATIO ** weight.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
-from tailcast.models.learned.features import Features, describe
+from tailcast.models.garch import garch
+from tailcast.models.learned.features import Description, describe
 from tailcast.models.learned.network import law_of
 from tailcast.models.learned.weights import Weights, read_weights
 from tailcast.rolling.history import Block
-from tailcast.rolling.predictive import Predictive, all_ok
+from tailcast.rolling.predictive import Predictive, flag
+
+GJR_WEIGHT, GJR_WEIGHT_AHEAD = 0.2, 0.3
+GJR_LEVEL = np.array([0.05])  # at which the two laws are compared
+LARGEST_RATIO = 2.0
+TAILS = ("lower", "upper")
 
 
 def one_day(block: Block) -> Predictive:
-    weights = read_weights()
-    return predict(describe(block, weights.prior), weights, 1)
+    weights, gjr = read_weights(), garch(block, "sstd", equation="gjr")
+    var = np.hstack([gjr.risk(GJR_LEVEL, tail)[0] for tail in TAILS])
+    var[(gjr.status == "failed") | _is_halted(block)] = np.nan
+    forecast = predict(describe(block, weights.prior), weights, 1, var)
+    return replace(forecast, parameters={"gjr_lower": var[:, 0], "gjr_upper": var[:, 1]})
 
 
 def ahead(block: Block, predictive: Predictive, horizon: int) -> Predictive:
     """The sum of the next `horizon` returns, by networks that were trained on such sums."""
     weights = read_weights()
-    return predict(describe(block, weights.prior), weights, horizon)
+    var = np.column_stack([predictive.parameters[f"gjr_{tail}"] for tail in TAILS])
+    return predict(describe(block, weights.prior), weights, horizon, var)
 
 
-def predict(features: Features, weights: Weights, horizon: int) -> Predictive:
-    """Between two trained horizons, the outputs are interpolated in the log of the horizon."""
+def predict(
+    description: Description, weights: Weights, horizon: int, gjr_var: np.ndarray
+) -> Predictive:
+    """`gjr_var` is GJR's one-day VaR by day and tail. Where it is NaN, the networks stand alone."""
+    volatility = description.for_horizon(horizon).volatility
+    outputs = _outputs(description, weights, horizon)
+
+    _, law = law_of(outputs)
+    own = [side.median() - side.tail(GJR_LEVEL)[0][:, 0] for side in (law, law.mirrored())]
+    theirs = gjr_var / volatility[:, None] + outputs[:, :1] * (1, -1)  # also from the median
+    ratio = np.clip(theirs / np.column_stack(own), 1 / LARGEST_RATIO, LARGEST_RATIO)
+    weight = GJR_WEIGHT if horizon == 1 else GJR_WEIGHT_AHEAD
+    outputs[:, 1:3] += weight * np.nan_to_num(np.log(ratio))
+
+    mean, law = law_of(outputs)
+    scale = volatility * np.sqrt(horizon)
+    return Predictive(mean * scale, scale, law, flag(np.isnan(gjr_var).any(axis=1), "repaired"))
+
+
+def _is_halted(block: Block) -> np.ndarray:
+    """Now, or for much of the window. GJR would take the halt for calm."""
+    halted = np.isnan(block.traded())
+    return halted[:, -1] | (halted.mean(axis=1) > 0.1)
+
+
+def _outputs(description: Description, weights: Weights, horizon: int) -> np.ndarray:
+    """Between two trained horizons, they are interpolated in the log of the horizon."""
+    volatility = description.for_horizon(horizon).volatility
     trained = np.array(list(weights.networks))
-    outputs = np.zeros((len(features.volatility), 5))
+    total = np.zeros((len(volatility), 5))
     for days, network in weights.networks.items():
         if share := np.interp(np.log(horizon), np.log(trained), trained == days):
-            outputs += share * network(features)
-    mean, law = law_of(outputs)
-    scale = features.volatility * np.sqrt(horizon)
-    return Predictive(mean * scale, scale, law, all_ok(len(scale)))
+            features = description.for_horizon(days)
+            outputs, to_common_unit = network(features), (features.volatility / volatility)[:, None]
+            outputs[:, :1] *= to_common_unit
+            outputs[:, 1:3] += np.log(to_common_unit)
+            total += share * outputs
+    return total

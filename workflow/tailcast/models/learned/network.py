@@ -15,7 +15,7 @@ from tailcast.models.learned.filters import weighted_sums
 
 LARGEST_H = 0.45  # below 1/2, so that the law has a variance
 LARGEST_INPUT = 6.0  # standard deviations; the network is not trusted further from its data
-OWN_SCALE, OWN_H = 0.8, 0.5  # how much of the window's own tails a forecast starts from
+OWN_SCALE, OWN_H = 0.9, 0.5  # how much of the window's own tails a forecast starts from
 
 
 @dataclass(frozen=True)

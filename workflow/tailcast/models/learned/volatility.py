@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tailcast.models.learned import filters
 from tailcast.rolling.history import Block
 
-MEASURE_WEIGHT = 0.75  # of realized variance against the range, on a day that has both
+RV_WEIGHT = 0.75  # of realized variance against the range, on a day that has both
 WEEKDAY_PRIOR_DAYS = 60.0
 
 # Companies report every 13 weeks, most regularly after 52, and over the years slip by a week.
@@ -53,11 +53,12 @@ class Past:
 
 @dataclass(frozen=True)
 class Regression:
-    """Each window's regression of y = size / base - 1 on the signals."""
+    """Each window's regression of y, the day's size over the base less 1, on the signals."""
 
     base: np.ndarray
     signals: np.ndarray  # day by signal by position
     y: np.ndarray
+    surprises: np.ndarray  # how far each day's news went beyond the ordinary
     xx: np.ndarray
     xy: np.ndarray
 
@@ -69,43 +70,44 @@ class Regression:
 
 def read_past(block: Block) -> Past:
     first, stop = block.days.start - block.length, block.days.stop
-    columns = block.history.columns
+    columns = {name: x[first : stop - 1] for name, x in block.history.columns.items()}
+    returns = columns["return"]
+    trading = columns.get("halted", np.zeros(len(returns))) == 0
+    night = np.nan_to_num(returns - columns.get("open_to_close", returns))
 
     def windows(x: np.ndarray) -> np.ndarray:
         return sliding_window_view(x, block.length)
 
-    def column(name: str) -> np.ndarray:
-        return columns[name][first : stop - 1] if name in columns else np.zeros(stop - 1 - first)
-
-    returns, trading = column("return"), column("halted") == 0
-    night = np.zeros_like(returns)
-    if "open_to_close" in columns:
-        night = np.nan_to_num(returns - column("open_to_close"))
-
-    traded = windows(trading.astype(float)).copy()
+    traded = windows(trading).astype(float)
     r = windows(np.where(trading, returns, 0))
     unit = np.abs(r).sum(axis=1) / traded.sum(axis=1)
     r = r / unit[:, None]
     size = news = np.abs(r)
     measured = np.zeros_like(r)
     for name in ("range", "rv"):
-        known = (column(name) > 0) & trading
-        if not known.any():
+        if name not in columns:
             continue
-        variance = np.where(known, column(name), 0)
+        known = (columns[name] > 0) & trading
+        variance, has = np.where(known, columns[name], 0), windows(known)
         # A large gap is usually one piece of news, so the night counts for at most the day.
         measure = windows(np.sqrt(variance + np.minimum(night**2, variance)))
-        has = windows(known)
-        to_returns = (np.abs(r) * has).sum(axis=1) / np.maximum(measure.sum(axis=1), 1e-300)
-        weight = has * (1 - (1 - MEASURE_WEIGHT) * measured)
-        size = size + weight * (measure * to_returns[:, None] - size)
-        news = np.where(has, windows(np.sqrt(variance + night**2)) * to_returns[:, None], news)
+        to_returns = _conversion(measure, has, r)
+        weight = has * np.where(measured, RV_WEIGHT, 1)
+        size = size + weight * (measure * to_returns - size)
+        news = np.where(has, windows(np.sqrt(variance + night**2)) * to_returns, news)
         measured = np.maximum(measured, has)
 
-    dates = block.history.dates[first:stop].to_numpy().astype("datetime64[D]").astype(np.int64)
-    return Past(
-        unit, traded, r, size, news, measured, sliding_window_view(dates, block.length + 1).copy()
-    )
+    dates = block.history.dates.to_numpy()[first:stop].astype("datetime64[D]").astype(np.int64)
+    dates = sliding_window_view(dates, block.length + 1).copy()
+    return Past(unit, traded, r, size, news, measured, dates)
+
+
+def _conversion(measure: np.ndarray, has: np.ndarray, r: np.ndarray) -> np.ndarray:
+    """The factor that gives a measure the mean of |r| on its days. One bad tick cannot upset it."""
+    days = np.maximum(has.sum(axis=1, keepdims=True), 1)
+    typical = (np.sqrt(measure).sum(axis=1, keepdims=True) / days) ** 2
+    total = np.minimum(measure, 20 * typical).sum(axis=1, keepdims=True)
+    return (np.abs(r) * has).sum(axis=1, keepdims=True) / np.where(total > 0, total, 1)
 
 
 def regress(past: Past) -> Regression:
@@ -114,7 +116,16 @@ def regress(past: Past) -> Regression:
     base = filters.base_volatility(past.r, past.size, past.measured, past.traded, signals)
     before = base[:, :-1]
     y = np.minimum((past.news + np.abs(past.r)) / (2 * before), 6) - 1
-    surprise = past.centred(np.clip(past.news / before, 1.5, 6))
-    signals[:, -2] = filters.weekday_means(past.centred(y), past.dates % 7, WEEKDAY_PRIOR_DAYS)
-    signals[:, -1] = filters.echoes(surprise, past.dates, ECHO_LAGS, ECHO_WEIGHTS)
-    return Regression(base, signals, y, *filters.cross_products(signals, y, past.traded))
+    surprises = past.centred(np.clip(past.news / before, 1.5, 6))
+    signals[:, -2] = filters.weekday_means(past.centred(y), past.dates, WEEKDAY_PRIOR_DAYS)
+    signals[:, -1] = filters.echoes(surprises, past.dates, ECHO_LAGS, ECHO_WEIGHTS)
+    return Regression(base, signals, y, surprises, *filters.cross_products(signals, y, past.traded))
+
+
+def coming_echo(past: Past, regression: Regression, calendar_days: int) -> np.ndarray:
+    """The mean of the echo over the next days, of which there may be up to 91."""
+    by_age = np.zeros(ECHO_LAGS.max() + 2)  # the last is for all that is older
+    for ahead in range(calendar_days):
+        by_age[ECHO_LAGS - ahead] += ECHO_WEIGHTS / calendar_days
+    age = past.dates[:, -1:] - past.dates[:, :-1]
+    return (by_age.take(age, mode="clip") * regression.surprises).sum(axis=1)
