@@ -58,6 +58,14 @@ def underestimates(hit_ratio):
     return world
 
 
+def at_most_one_percent(hit_ratio):
+    def world(days, rng):
+        (record,) = var(*market(days, rng), [0.01], hit_ratio)
+        return var_rules.hit_at_most(record, 0.01)
+
+    return world
+
+
 def contest(rule, ours, theirs):
     """Each side is a hit ratio, and the sd of a lasting error in its log volatility."""
 
@@ -196,4 +204,9 @@ CASES = [
         "It has none", autocorrelated(0),
     ),
     Case("A positive slope", "It is 0", positive(0), "It is -0.5", positive(-0.5)),
+    Case(
+        "Hit on at most 1% of days",
+        _RIGHT, at_most_one_percent(1),
+        _TWICE, at_most_one_percent(2),
+    ),
 ]  # fmt: skip

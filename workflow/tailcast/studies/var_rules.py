@@ -14,6 +14,7 @@ from tailcast.evaluation.sequences import HitSequences
 from tailcast.studies.rules import SIGNIFICANCE, Reading, every, lower_mean, most, zero_mean
 
 DRAWS = 999
+_DQ_TESTS = ("dq", "dq_squared_return")  # these look at the VaR, the others at the hits alone
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,19 @@ def accepted_hits(days: int, level: float) -> np.ndarray:
 
 
 def hit_at_most(record: Record, rate: float) -> Reading:
-    hits, days = record.hit.sum(), len(record.hit)
-    return Reading(bool(hits <= rate * days), bdtrc(hits - 1, days, rate))
+    met = bool(record.hit.mean() <= rate)
+    return Reading(met, 1 if met else _binomial_test(record, rate))
 
 
 def hit_more_than(record: Record, rate: float) -> Reading:
+    met = bool(record.hit.mean() > rate)
+    return Reading(met, 1 if met else _binomial_test(record, rate))
+
+
+def _binomial_test(record: Record, rate: float) -> float:
+    """Exact and two-sided."""
     hits, days = record.hit.sum(), len(record.hit)
-    return Reading(bool(hits > rate * days), bdtr(hits, days, rate))
+    return min(2 * bdtr(hits, days, rate), 2 * bdtrc(hits - 1, days, rate), 1)
 
 
 def underestimates(record: Record, significance: float, least: float) -> Reading:
@@ -55,7 +62,7 @@ def underestimates(record: Record, significance: float, least: float) -> Reading
     """
     if record.hit.mean() > record.level and p_values(record, ["uc"])[0] <= significance:
         return Reading(True, 1)
-    return Reading(False, hit_more_than(record, least).against)
+    return Reading(False, bdtr(record.hit.sum(), len(record.hit), least))
 
 
 def passes_backtests(
@@ -71,9 +78,7 @@ def passes_backtests(
     rejected = np.sum(found <= significance)
     by_chance = rejections_by_chance(records, tests, significance)
     of_count = (1 + np.sum(by_chance >= rejected)) / (1 + DRAWS)
-    of_hits = every(
-        [rule(r, r.level) for r in records for rule in (hit_at_most, hit_more_than)]
-    ).against
+    of_hits = len(records) * min(_binomial_test(record, record.level) for record in records)
     against = min(2 * of_count, 2 * of_hits, 1)
     return Reading(against > SIGNIFICANCE, against, f"{rejected} of {np.sum(~np.isnan(found))}")
 
@@ -84,10 +89,18 @@ def rejections_by_chance(
     """The count of rejections in each of many worlds where all these VaRs are true."""
     counts = np.zeros(DRAWS, int)
     for record in records:
-        hits = _chance_hits(len(record.loss), record.level, record.tail)
+        shape = len(record.loss), record.level, record.tail
         for test in tests:
-            counts += _chi_square_p_values(hits, record, test) <= significance
+            if test in _DQ_TESTS:
+                counts += _dq_p_values(_chance_hits(*shape), record, test) <= significance
+            else:
+                counts += _chance_p_values(*shape, test) <= significance
     return counts
+
+
+@lru_cache(maxsize=256)
+def _chance_p_values(days: int, level: float, tail: str, test: str) -> np.ndarray:
+    return _hit_p_values(_chance_hits(days, level, tail), test)
 
 
 @lru_cache(maxsize=32)
@@ -101,10 +114,22 @@ def _chance_hits(days: int, level: float, tail: str) -> HitSequences:
 def p_values(record: Record, tests: Sequence[str]) -> np.ndarray:
     """The chi-square p-values that the papers print. NaN where a test is undefined."""
     hits = HitSequences.observed(record.hit, record.level)
-    return np.array([_chi_square_p_values(hits, record, test)[0] for test in tests])
+    found = [
+        _dq_p_values(hits, record, test) if test in _DQ_TESTS else _hit_p_values(hits, test)
+        for test in tests
+    ]
+    return np.concatenate(found)
 
 
-def _chi_square_p_values(hits: HitSequences, record: Record, test: str) -> np.ndarray:
+def _dq_p_values(hits: HitSequences, record: Record, test: str) -> np.ndarray:
+    known = [record.var]
+    if test == "dq_squared_return":
+        known.append(np.roll(record.loss, 1) ** 2)
+    statistic, degrees = dynamic_quantile(hits, np.array(known))
+    return chdtrc(degrees, statistic)
+
+
+def _hit_p_values(hits: HitSequences, test: str) -> np.ndarray:
     match test:
         case "uc":
             return chdtrc(1, coverage.unconditional_coverage(hits))
@@ -113,13 +138,6 @@ def _chi_square_p_values(hits: HitSequences, record: Record, test: str) -> np.nd
         case "cc":
             uc, ind = coverage.unconditional_coverage(hits), coverage.independence(hits)
             return chdtrc(2, coverage.conditional_coverage(uc, ind))
-        case "dq":
-            statistic, degrees = dynamic_quantile(hits, record.var[None])
-            return chdtrc(degrees, statistic)
-        case "dq_squared_return":
-            known = np.array([record.var, np.roll(record.loss, 1) ** 2])
-            statistic, degrees = dynamic_quantile(hits, known)
-            return chdtrc(degrees, statistic)
         case "duration_ind2":
             return chdtrc(1, durations.gmm_independence(hits)[1])
         case "duration_cc1":

@@ -72,7 +72,7 @@ def claims(results: Results) -> Iterator[Claim]:
         Statement(
             "The realized third moment is autocorrelated.",
             "Section 3.1",
-            f"{_ROBUST}. The paper's tests do not, and reject even with random signs",
+            f"{_ROBUST}. Ljung-Box does not, and rejects even with random signs",
             lambda trial: _autocorrelated(trial, "m3"),
             intraday=True,
         ),

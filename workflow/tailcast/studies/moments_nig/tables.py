@@ -24,8 +24,8 @@ def tables(results: Results) -> Iterator[Table]:
         ("Series", "Moment"),
         (entry for sample in results for entry in _autocorrelation(sample)),
         "P-values of no autocorrelation. The paper does not give its Ljung-Box lags; ours are 20. "
-        "Its tests assume a constant variance, and reject the third moment even if its signs are "
-        "drawn at random. The robust portmanteau test, which is not in the paper, does not.",
+        "Its tests assume a constant variance, and Ljung-Box rejects a third moment even if its "
+        "signs are drawn at random. The robust test, which is not in the paper, does not.",
     )
     for sample in results:
         yield sample.table(
