@@ -50,7 +50,7 @@ $(READY): pyproject.toml envs/requirements.txt envs/requirements-dev.txt
 # Every dependency at the lower bound that pyproject.toml states.
 $(OLDEST)/.ready: pyproject.toml
 	$(PYTHON) -m venv --clear $(OLDEST)
-	sed -n 's/^    "\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml >$(OLDEST)/bounds.txt
+	sed -n 's/^    "\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >$(OLDEST)/bounds.txt
 	$(OLDEST)/bin/python -m pip install --quiet --no-compile --requirement $(OLDEST)/bounds.txt \
-		--editable . pytest hypothesis odfpy openpyxl
+		--editable . pytest openpyxl
 	touch $@

@@ -6,7 +6,7 @@ from snakemake.utils import min_version
 
 from tailcast.pipeline.console import hush_greetings
 
-min_version("9.10")
+min_version("9.27")
 hush_greetings()
 
 HOME = Path(str(workflow.current_basedir))  # also as a module; the defaults are in its config.yaml

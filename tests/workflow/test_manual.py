@@ -28,7 +28,7 @@ def test_every_rule_is_in_the_graph():
     rules = {
         name
         for file in (ROOT / "workflow/rules").glob("*.smk")
-        for name in re.findall(r"^rule (\w+):", file.read_text(), re.MULTILINE)
+        for name in re.findall(r"^(?:rule|checkpoint) (\w+):", file.read_text(), re.MULTILINE)
     }
     graph = re.findall(r"graph TD(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.DOTALL)
     assert set(re.findall(r"\w+", graph[0])) == rules

@@ -100,6 +100,7 @@ def backtest(plan: Plan, study: str) -> Config:
         "seed": plan.config["seed"],
         "simulations": plan.config["simulations"],
         "squared_return": STUDIES[study].dq_squared_return,
+        "check_units": False,  # a wild model is to be shown up, not to end the run
     }
 
 
