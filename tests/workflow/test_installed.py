@@ -12,6 +12,8 @@ import yaml
 
 import tailcast
 from running import write_prices
+
+pytestmark = pytest.mark.whole_run
 from samples import ROOT
 
 

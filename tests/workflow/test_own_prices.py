@@ -10,6 +10,8 @@ from running import QUICK, read, snakemake, write_config, write_prices
 from tailcast.models.registry import MODELS
 from typeset import assert_compiles
 
+pytestmark = pytest.mark.whole_run
+
 NAME = "<b>R&D {50%} #1_沪深 $x^"
 MODEL = r"=SUM(A1) <script>\input{x}$"
 FROM_CLOSES = [

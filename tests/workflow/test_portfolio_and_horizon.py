@@ -7,6 +7,8 @@ import pytest
 import tailcast
 from running import QUICK, planned, read, snakemake, write_config, write_panel
 
+pytestmark = pytest.mark.whole_run
+
 WEIGHTS = {"A": 0.7, "B": 0.5, "C": -0.2}
 MODELS = ["garch-t", "historical", "dcc-fhs"]
 PLUGIN = """

@@ -12,6 +12,8 @@ import tailcast
 from running import QUICK, command, planned, read, snakemake, write_config, write_prices
 from samples import copy_of_the_workflow
 
+pytestmark = pytest.mark.whole_run
+
 STUDIES = {
     "garch_var": {"window": 300, "models": ["simple", "garch-t", "monte-carlo"]},
     "league": {"window": 200, "models": ["garch-t", "t-fhs", "nig-dcs"]},

@@ -10,6 +10,8 @@ from samples import ROOT
 from tailcast.studies import STUDIES
 from typeset import assert_compiles
 
+pytestmark = pytest.mark.whole_run
+
 SHORT = {"start": "2016-08-15", "window": 250}
 PAPERS = {  # the numbers of their tables and figures
     "nig_dcs": ([*"123456", *(f"A{i}" for i in range(1, 9))], 5),
