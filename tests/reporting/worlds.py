@@ -84,6 +84,10 @@ def by_loss(ours, theirs):
     return var_rules.lowest_loss(ours, [theirs])
 
 
+def by_far_loss(ours, theirs):
+    return by_loss(ours[:5], theirs[:5])
+
+
 def by_backtests(ours, theirs):
     return var_rules.fewer_rejections([ours], [theirs], ["uc", "cc"], 0.05)
 
@@ -208,5 +212,11 @@ CASES = [
         "Hit on at most 1% of days",
         _RIGHT, at_most_one_percent(1),
         _TWICE, at_most_one_percent(2),
+    ),
+    Case(
+        "Lower quantile loss, far in the tail",
+        "It is too high, the rival too low, at equal loss",
+        contest(by_far_loss, (0.6, 0), (1.57, 0)),
+        "It is hit a tenth as often, the rival is right", contest(by_far_loss, (0.1, 0), (1, 0)),
     ),
 ]  # fmt: skip

@@ -62,21 +62,23 @@ def autocorrelated(
     return Reading(False, min(2 * ndtr((np.abs(correlations) - least) / errors).max(), 1))
 
 
-def lower_mean(ours: np.ndarray, theirs: np.ndarray, stretches: int = STRETCHES) -> Reading:
+def lower_mean(
+    ours: np.ndarray, theirs: np.ndarray, stretches: int = STRETCHES, least_error: float = 0
+) -> Reading:
     """The claim that the first of two daily series has the lower mean."""
     difference = np.subtract(ours, theirs, dtype=float)
     if difference.mean() > 0:
-        return Reading(False, zero_mean(difference, stretches))
+        return Reading(False, zero_mean(difference, stretches, least_error))
     return Reading(bool(difference.mean() < 0), 1)
 
 
-def zero_mean(values: np.ndarray, stretches: int = STRETCHES) -> float:
+def zero_mean(values: np.ndarray, stretches: int = STRETCHES, least_error: float = 0) -> float:
     """A two-sided t-test on the means of consecutive stretches (Ibragimov and Müller 2010).
 
     It needs no model of the dependence between days, nor one variance for all the stretches.
     """
     means = np.array([stretch.mean() for stretch in np.array_split(values, stretches)])
-    error = means.std(ddof=1) / np.sqrt(stretches)
+    error = max(means.std(ddof=1) / np.sqrt(stretches), least_error)
     if error == 0:
         return float(means.mean() == 0)
     return 2 * stdtr(stretches - 1, -abs(means.mean()) / error)

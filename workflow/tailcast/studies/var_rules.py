@@ -182,11 +182,27 @@ def lowest_loss(
     )
     means = losses.mean(axis=2)
     firsts = int(np.sum(means[0] < means[1:].min(axis=0)))
-    own, *others = (losses / means.mean(axis=0)[:, None]).mean(axis=1)
-    duels = [lower_mean(own, other) for other in others]
+    weights = 1 / means.mean(axis=0)  # so that every level counts alike
+    own, *others = weights @ losses
+    duels = [
+        lower_mean(own, other, least_error=_loss_error(ours, rival, weights))
+        for other, rival in zip(others, rivals, strict=True)
+    ]
     against = every(duels).against if strictly else most(duels).against
     figures = f"{firsts} of {len(ours)}, ratio {own.mean() / np.mean(others):.3f}"
     return Reading(2 * firsts > len(ours), against, figures)
+
+
+def _loss_error(ours: Sequence[Record], theirs: Sequence[Record], weights: np.ndarray) -> float:
+    """The standard error of a difference in loss, if hits came at their claimed rates.
+
+    The higher VaR pays a little every day and wins it back on rare hits. A calm sample lacks
+    those, and its own variance would then make that VaR look surely worse.
+    """
+    levels = np.array([record.level for record in ours])
+    gaps = weights[:, None] * np.array([a.var - b.var for a, b in zip(ours, theirs, strict=True)])
+    hit_covariance = np.minimum.outer(levels, levels) - np.outer(levels, levels)
+    return float(np.sqrt(np.sum(gaps * (hit_covariance @ gaps))) / gaps.shape[1])
 
 
 def fewer_rejections(
