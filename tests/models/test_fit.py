@@ -1,6 +1,7 @@
 """The public `fit`."""
 
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -80,6 +81,21 @@ def test_the_higher_moments_are_reported_as_the_paper_prints_them(law):
         "mean_log_k": (p["gamma0"] + k_news) / (1 - p["gamma1"]),
     }
     assert found.loglik == pytest.approx(obvious.realized_garch(data, p | means, law), abs=0.01)
+
+
+def test_a_registered_recursion_is_fitted_like_the_built_in_one():
+    def mine(p, variance, error):
+        return p.omega + p.alpha * error**2 + p.beta * variance
+
+    ranges = {"omega": (0, 0.05, 1), "alpha": (0, 0.1, 1), "beta": (0, 0.8, 1)}
+    with patch.dict(MODELS):
+        tailcast.register("mine", mine, parameters=ranges)
+        ours, built_in = (tailcast.fit(closes(returns()), name) for name in ("mine", "garch-t"))
+    free_of_units = ["mu", "alpha", "beta", "nu"]
+    assert_allclose(
+        ours.parameters.loc[free_of_units], built_in.parameters.loc[free_of_units], rtol=5e-3
+    )
+    assert_allclose(ours.volatility, built_in.volatility, rtol=2e-3)
 
 
 def test_choosing_the_days():

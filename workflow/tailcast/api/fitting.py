@@ -99,7 +99,8 @@ def fit(
 
     Args:
         market: What `tailcast.load` or `tailcast.portfolio` returns.
-        model: A model of the GARCH, Realized GARCH or NIG-DCS families, or `heavy`.
+        model: A model of the GARCH, Realized GARCH or NIG-DCS families, `heavy`, or a
+            recursion of your own.
         start, end: The first and last day to fit on; by default all that the model can use.
         window: Fit on only the last so many of those returns.
     """

@@ -13,6 +13,7 @@ from tailcast.estimation.recursion import Windows
 from tailcast.estimation.rolling import Fits, fit
 from tailcast.models import garch, nig_dcs, realized_garch, realized_moments
 from tailcast.models.inference import EQUATION_STEP, GED_STEP, Estimates, Maximum, realized_maximum
+from tailcast.models.registered import recursion as registered
 from tailcast.models.variance import Aparch, Egarch
 from tailcast.rolling.history import Block
 
@@ -228,6 +229,34 @@ def _joined(parts: list[SingleFit]) -> tuple[dict[str, float], dict[str, float]]
     return estimates, {name: x for part in parts for name, x in part.errors.items()}
 
 
+class _Own(registered.OwnVariance):
+    recorded = ("h", "loglik")
+
+
+def _registered(block: Block, **options: Any) -> SingleFit:
+    result = registered.home(block, **options)  # which also refuses a faulty recursion
+    recursion, unit = _Own(**options), block.unit()
+    fits = fit(recursion, garch.windows(block))
+
+    def report(at: Fits) -> Estimates:
+        own = {name: at[f"own_{name}"] for name, *_ in recursion.ranges}
+        shape = {field.name: at[field.name] for field in fields(recursion.innovation)}
+        built_in = {"mu": at["mu"] * unit, **shape}
+        return built_in | {f"own_{k}" if k in built_in else k: x for k, x in own.items()}
+
+    maximum = Maximum.of(fits, report)
+    return SingleFit(
+        estimates=maximum.estimates(),
+        errors=maximum.errors(EQUATION_STEP),
+        loglik=result.parameters["loglik"][0],
+        mean=np.full(block.length, result.location[0]),
+        sd=np.sqrt(fits.paths()["h"][0, :-1]) * unit,
+        status=fits.status[0],
+        law=result.law,
+        note="The recursion's own parameters are for returns in units of their standard deviation.",
+    )
+
+
 # By a model's `home`. Each takes a block of one window, and the model's options.
 SINGLE_FITS: Mapping[str, Callable[..., SingleFit]] = {
     "garch.garch": _garch,
@@ -237,4 +266,5 @@ SINGLE_FITS: Mapping[str, Callable[..., SingleFit]] = {
     "nig_dcs.daily": _nig_dcs,
     "nig_dcs.parametric_sum": _nig_dcs_sum,
     "nig_dcs.bootstrap": _nig_dcs_bootstrap,
+    "registered.recursion.home": _registered,
 }
