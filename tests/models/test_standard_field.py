@@ -36,6 +36,10 @@ def tomorrow(r, model, levels=0.01, **options):
     return rows[["var", "es"]].to_numpy().squeeze()
 
 
+def garch_fit(block, equation, law="sstd", **options):
+    return SINGLE_FITS["garch.garch"](block, law, equation=equation, **options)
+
+
 @pytest.mark.parametrize("equation", TRUTHS)
 def test_an_equation_recovers_its_parameters_within_its_errors(equation):
     block = one_window({"return": simulated(equation)})
@@ -43,10 +47,6 @@ def test_an_equation_recovers_its_parameters_within_its_errors(equation):
     misses = {k: (found.estimates[k] - x) / found.errors[k] for k, x in TRUTHS[equation].items()}
     assert max(map(abs, misses.values())) < 3, misses
     assert found.errors["beta"] < 0.01
-
-
-def garch_fit(block, equation, law="sstd", **options):
-    return SINGLE_FITS["garch.garch"](block, law, equation=equation, **options)
 
 
 @pytest.mark.parametrize("law", ["sstd", "nig"])

@@ -34,14 +34,15 @@ class Scores(NamedTuple):
 def scores(error: Symbol, lam: Symbol, v: Symbol, t: Symbol, c: Symbol) -> Scores:
     """Song and Li (2021), eqs. 9-15, for error = y - mu, t = tanh eta and c = sech eta."""
     z, a = error * exp(-lam), exp(v)
-    q = sqrt(1 + z * z)
-    log_k1_over_aq, r = bessel_terms(a * q)
-    g = (2 / q + a * r) / q
+    x = a * sqrt(1 + z * z)
+    log_k1_over_x, r = bessel_terms(x)
+    pull = a * (z * a / x * (2 / x + r) - t)
+    tilt = a * (c + t * z)
     return Scores(
-        log_density=2 * v - lam - math.log(math.pi) + a * (c + t * z) + log_k1_over_aq,
-        mu=exp(-lam) * (z * g - a * t),
-        lam=z * (z * g - a * t) - 1,
-        v=a * (c + t * z) - a * q * r,  # eq. 14 prints the skew term with the wrong sign
+        log_density=2 * v - lam - math.log(math.pi) + tilt + log_k1_over_x,
+        mu=exp(-lam) * pull,
+        lam=z * pull - 1,
+        v=tilt - x * r,  # eq. 14 prints the skew term with the wrong sign
         eta=a * c * (c * z - t),
     )
 

@@ -18,10 +18,11 @@ import numpy as np
 
 from tailcast.distributions.skew_t import SkewT
 from tailcast.distributions.symmetric import StudentT
+from tailcast.estimation.likelihood import filtered
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Windows
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import exp
-from tailcast.estimation.symbols import known, where
+from tailcast.estimation.symbols import Symbol, known, where
 from tailcast.models import garch, realized_garch
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, worst
@@ -67,24 +68,45 @@ def daily_measure(block: Block) -> tuple[np.ndarray, np.ndarray]:
     return np.where(x > 0, x, np.nan), day > 0
 
 
+@dataclass(frozen=True)
+class _Averages(Recursion):
+    """A weighted sum of exponential averages, each of a signal over its window's mean."""
+
+    parts: tuple[tuple[str, float, float], ...]  # signal, decay, weight
+
+    parameters = ()
+    recorded = ("sum",)
+
+    def start(self, p: Names) -> Formulas:
+        return self._with_sum([p[f"first_{name}"] for name, _, _ in self.parts])
+
+    def step(self, p: Names, state: Names, day: Names) -> Formulas:
+        averages = []
+        for i, (name, decay, _) in enumerate(self.parts):
+            x, before = day[name], state[f"average{i}"]
+            averages.append(where(known(x), x + decay * (before - x), before))
+        return self._with_sum(averages)
+
+    def _with_sum(self, averages: list[Symbol]) -> Formulas:
+        changes = [weight * (x - 1) for x, (_, _, weight) in zip(averages, self.parts, strict=True)]
+        return {"sum": 1 + sum(changes), **{f"average{i}": x for i, x in enumerate(averages)}}
+
+    def finish(self, p: Names, state: Names) -> Formulas:
+        return {}
+
+
 def smoothed(signals: dict[str, np.ndarray], weights: dict[str, dict[float, float]]) -> np.ndarray:
     """Weighted exponential averages of signals, before each day of a window and after the last.
 
     They rest on the days of a halt, which are NaN.
     """
-    parts = [(name, *pair) for name, pairs in weights.items() for pair in pairs.items()]
-    names, decays, shares = zip(*parts, strict=True)
-    x = np.stack(
-        [signals[name] / (np.nanmean(signals[name], axis=1)[:, None] + 1e-300) for name in names]
-    ).T
-    decay = np.array(decays)
-    averages = np.empty((len(x) + 1, *x.shape[1:]))
-    averages[0] = np.cumsum(np.nan_to_num(x[:_WARM_UP], nan=1), axis=0)[-1] / _WARM_UP
-    for t, today in enumerate(x):
-        averages[t + 1] = np.where(
-            np.isnan(today), averages[t], today + decay * (averages[t] - today)
-        )
-    return np.ascontiguousarray(((averages * shares).sum(axis=2) + 1 - sum(shares)).T)
+    parts = tuple((name, *pair) for name, pairs in weights.items() for pair in pairs.items())
+    columns = {name: x / (np.nanmean(x, axis=1)[:, None] + 1e-300) for name, x in signals.items()}
+    firsts = {
+        f"first_{name}": np.nan_to_num(x[:, :_WARM_UP], nan=1).mean(axis=1)
+        for name, x in columns.items()
+    }
+    return filtered(_Averages(parts), Windows(columns, firsts))["sum"]
 
 
 def _average(r: np.ndarray, fixed: np.ndarray, fitted: np.ndarray) -> np.ndarray:
@@ -102,21 +124,17 @@ def volatility(block: Block, r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     loss = np.maximum(-r, 0)
     sd, status = np.empty((len(block), block.length + 1)), np.empty(len(block), object)
     if (rows := ~with_measure).any():
-        fits = fit(garch.Garch(StudentT, with_mean=False), garch.windows(block))
+        fits = garch.fit_block(block, garch.Garch(StudentT, with_mean=False))
         fixed = smoothed({"size": np.abs(r), "loss": loss}, CLOSES_ALONE)
-        sd[rows], status[rows] = (
-            _average(r, fixed, np.sqrt(fits.paths()["h"]))[rows],
-            fits.status[rows],
-        )
+        sd[rows] = _average(r, fixed, np.sqrt(fits.paths()["h"]))[rows]
+        status[rows] = fits.status[rows]
     if (rows := with_measure).any():
         history = replace(block.history, columns={**block.history.columns, "x": x})
         fits = realized_garch.fit_block(replace(block, history=history), "sstd", "x")
         size = np.where(np.isnan(r), np.nan, block.windows(np.sqrt(np.nan_to_num(x))))
         fixed = smoothed({"size": size, "loss": loss}, WITH_MEASURE)
-        sd[rows], status[rows] = (
-            _average(r, fixed, np.exp(fits.paths()["log_h"] / 2))[rows],
-            fits.status[rows],
-        )
+        sd[rows] = _average(r, fixed, np.exp(fits.paths()["log_h"] / 2))[rows]
+        status[rows] = fits.status[rows]
     return sd, status
 
 

@@ -53,14 +53,13 @@ def fit_tails(residuals: np.ndarray) -> tuple[ParetoTails, np.ndarray]:
     """The law of each row of standardised returns, and the status of its two fits."""
     ordered = np.sort(residuals.astype(np.float32), axis=1)
     count = tail_count(ordered.shape[1])
-    outermost = (
-        -ordered[:, : count + 1].astype(float),
-        ordered[:, : -count - 2 : -1].astype(float),
-    )
-    shapes, scales, statuses = zip(
-        *(fit_pareto(x[:, :-1] - x[:, -1:]) for x in outermost), strict=True
-    )
-    return ParetoTails(ordered, np.column_stack(shapes), np.column_stack(scales)), worst(statuses)
+    lower = -ordered[:, : count + 1].astype(float)  # the outermost first, and the threshold last
+    upper = ordered[:, : -count - 2 : -1].astype(float)
+    lower_shape, lower_scale, lower_status = fit_pareto(lower[:, :-1] - lower[:, -1:])
+    upper_shape, upper_scale, upper_status = fit_pareto(upper[:, :-1] - upper[:, -1:])
+    shapes = np.column_stack([lower_shape, upper_shape])
+    scales = np.column_stack([lower_scale, upper_scale])
+    return ParetoTails(ordered, shapes, scales), worst([lower_status, upper_status])
 
 
 def tail_estimates(law: ParetoTails) -> dict[str, np.ndarray]:

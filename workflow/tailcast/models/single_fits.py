@@ -161,7 +161,7 @@ class _Daily(nig_dcs.Daily):
 
 
 class _Slot(nig_dcs.Slot):
-    recorded = (*nig_dcs.Slot.recorded, "loglik")
+    recorded = (*nig_dcs.Slot.recorded, "loglik")  # type: ignore[assignment]
 
 
 def _score_driven(
