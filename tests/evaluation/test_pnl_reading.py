@@ -22,7 +22,7 @@ def warnings(ledger):
 
 
 def assert_plain(ledger, level=0.01, frame=PLAIN):
-    assert ledger.rows.index.equals(frame.index)
+    assert ledger.rows.index.tolist() == frame.index.tolist()
     assert ledger.rows[["pnl", "var"]].to_numpy() == pytest.approx(frame.to_numpy(), nan_ok=True)
     assert set(ledger.rows["level"]) == {level}
 
