@@ -94,7 +94,7 @@ def test_the_regression_matches_the_obvious_one():
     x, y = regression.signals[0, :, :-1].T[halted == 0], regression.y[0, halted == 0]
     assert_allclose(regression.xx[0], x.T @ x, atol=1e-10)
     assert_allclose(regression.xy[0], x.T @ y, atol=1e-10)
-    echo = regression.signals[:, filters.SIGNALS.index("echo"), -1]
+    echo = regression.signals[:, filters.ECHO, -1]
     assert_allclose(coming_echo(past, regression, 1), echo)
 
 

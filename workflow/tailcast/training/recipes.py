@@ -9,13 +9,13 @@ from tailcast.training.examples import make_examples
 from tailcast.training.prior import fit_prior
 from tailcast.training.series import Series
 
-# By horizon. Longer sums overlap and so say less, which calls for a larger penalty.
+# By horizon. Longer sums overlap and so say less: they get a line alone, and a growing penalty.
 RECIPES = {
     1: Recipe(members=8, units=24, passes=6, line_penalty=1.6, unit_penalty=0.007, mirrored=0.1),
-    **{
-        days: Recipe(1, units=0, passes=3, line_penalty=days / 5, unit_penalty=0, mirrored=0.35)
-        for days in (3, 10, 25, 60)
-    },
+    3: Recipe(members=1, units=0, passes=3, line_penalty=0.6, unit_penalty=0, mirrored=0.35),
+    10: Recipe(members=1, units=0, passes=3, line_penalty=2, unit_penalty=0, mirrored=0.35),
+    25: Recipe(members=1, units=0, passes=3, line_penalty=5, unit_penalty=0, mirrored=0.35),
+    60: Recipe(members=1, units=0, passes=3, line_penalty=12, unit_penalty=0, mirrored=0.35),
 }
 
 logger = logging.getLogger(__name__)

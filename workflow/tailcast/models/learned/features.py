@@ -31,6 +31,7 @@ TAIL_LEVELS = np.array(
 )
 TYPICAL_SCALE, TYPICAL_H = 0.26, 0.09  # the log scale at z = 2, and Tukey's h, of the residuals
 TAIL_PRIOR_DAYS = 200
+LOWER, UPPER = [0, 2], [1, 3]  # the columns of `own_tails`
 _Z = -ndtri(TAIL_LEVELS)
 _LEAST_SQUARES = np.linalg.pinv(np.column_stack([np.ones(len(_Z)), (_Z * _Z - 4) / 2])).copy()
 
@@ -45,7 +46,9 @@ class Features:
     own_tails: np.ndarray  # lower and upper log scale, lower and upper h, less the typical ones
 
     def __getitem__(self, rows: np.ndarray) -> "Features":
-        return Features(*(x[rows] for x in vars(self).values()))
+        return Features(
+            self.volatility[rows], self.even[rows], self.odd[rows], self.own_tails[rows]
+        )
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ class _Filtered:
     path: np.ndarray  # of the volatility
     z: np.ndarray  # returns over their volatility
     clipped: np.ndarray  # the same, within 4 either way
-    tails: np.ndarray
+    tails: np.ndarray  # as `Features.own_tails`
 
     def leverage(self) -> np.ndarray:
         """How the volatility answers to the sign of returns."""
@@ -86,8 +89,12 @@ def describe(block: Block, prior: Prior) -> Description:
 
 def joined(parts: list[Description]) -> Description:
     def stacked(features: list[Features]) -> Features:
-        names = vars(features[0])
-        return Features(*(np.concatenate([vars(x)[name] for x in features]) for name in names))
+        return Features(
+            np.concatenate([x.volatility for x in features]),
+            np.concatenate([x.even for x in features]),
+            np.concatenate([x.odd for x in features]),
+            np.concatenate([x.own_tails for x in features]),
+        )
 
     return Description(stacked([x.daily for x in parts]), stacked([x.lasting for x in parts]))
 
@@ -115,23 +122,23 @@ def _daily(filtered: _Filtered) -> Features:
     even = [
         signals[:, filters.EVEN_SIGNALS],
         np.log(volatility / filtered.regression.base[:, -1]),
-        np.log(volatility),
+        np.log(volatility),  # against the window's mean
         100 / days,
         recent(past.measured, (0.7,)),
         recent(past.centred(size), DECAYS),
         recent(measured_size - size, DECAYS),
         recent(past.centred(jumps), DECAYS[2:]),
         below_peak + above_trough,
-        tails[:, 0::2] + tails[:, 1::2],
+        tails[:, LOWER] + tails[:, UPPER],
     ]
     odd = [
         signals[:, filters.ODD_SIGNALS],
         filtered.leverage(),
         recent(z, DECAYS),
-        z.sum(axis=1) / (days + PRIOR_DAYS),
-        _slope(z[:, 1:], z[:, :-1]) * z[:, -1],
+        z.sum(axis=1) / (days + PRIOR_DAYS),  # the drift
+        _slope(z[:, 1:], z[:, :-1]) * z[:, -1],  # what autocorrelation predicts
         below_peak - above_trough,
-        tails[:, 0::2] - tails[:, 1::2],
+        tails[:, LOWER] - tails[:, UPPER],
     ]
     return Features(volatility * past.unit, np.column_stack(even), np.column_stack(odd), tails)
 
@@ -140,7 +147,7 @@ def _lasting(filtered: _Filtered) -> Features:
     """The volatility here leaves out tomorrow's weekday and echo, which are over in a day."""
     past, regression, slopes = filtered.past, filtered.regression, filtered.slopes
     signals = regression.signals[:, :, -1]
-    adjustment = np.arcsinh((slopes * signals)[:, :-2].sum(axis=1))
+    adjustment = np.arcsinh((slopes * signals)[:, : filters.WEEKDAY].sum(axis=1))
     volatility = regression.base[:, -1] * np.exp(adjustment)
     z = past.centred(filtered.clipped)
     even = [
@@ -149,8 +156,8 @@ def _lasting(filtered: _Filtered) -> Features:
         np.log(volatility),
         100 / past.traded.sum(axis=1),
         _slope(z, filters.averages(z, 0.8)),  # whether moves tend to go on or to reverse
-        slopes[:, -1] * coming_echo(past, regression, 7),
-        slopes[:, -1] * coming_echo(past, regression, 14),
+        slopes[:, filters.ECHO] * coming_echo(past, regression, 7),
+        slopes[:, filters.ECHO] * coming_echo(past, regression, 14),
     ]
     odd = filtered.leverage()[:, None]
     tails = filtered.tails / 2  # a sum's tails follow a day's only in part

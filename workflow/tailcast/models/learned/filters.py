@@ -15,6 +15,7 @@ WITH_MEASURE = (0.30, 0.42, 0.20, 0.08)
 JUMP = 5.0  # a size of more than this many base volatilities counts for less
 SIGNALS = ("level", "fast", "slow", "mean", "squares", "fast_sign", "slow_sign", "weekday", "echo")
 EVEN_SIGNALS, ODD_SIGNALS = [1, 2, 3, 4, 7, 8], [5, 6]  # the odd ones follow the returns' sign
+WEEKDAY, ECHO = 7, 8  # the two that follow the calendar
 
 
 @jit

@@ -2,6 +2,7 @@
 
 GJR with a skewed t is fitted to the window alone and errs in other ways, so that a little of it
 lowers the loss on held-out series. It may not move a side by more than LARGEST_RATIO ** weight.
+Where it has failed or met a halt it is left out, and the day's status is `repaired`.
 """
 
 from dataclasses import replace

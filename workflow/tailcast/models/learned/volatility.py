@@ -117,8 +117,10 @@ def regress(past: Past) -> Regression:
     before = base[:, :-1]
     y = np.minimum((past.news + np.abs(past.r)) / (2 * before), 6) - 1
     surprises = past.centred(np.clip(past.news / before, 1.5, 6))
-    signals[:, -2] = filters.weekday_means(past.centred(y), past.dates, WEEKDAY_PRIOR_DAYS)
-    signals[:, -1] = filters.echoes(surprises, past.dates, ECHO_LAGS, ECHO_WEIGHTS)
+    signals[:, filters.WEEKDAY] = filters.weekday_means(
+        past.centred(y), past.dates, WEEKDAY_PRIOR_DAYS
+    )
+    signals[:, filters.ECHO] = filters.echoes(surprises, past.dates, ECHO_LAGS, ECHO_WEIGHTS)
     return Regression(base, signals, y, surprises, *filters.cross_products(signals, y, past.traded))
 
 
