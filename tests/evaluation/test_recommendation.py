@@ -31,7 +31,9 @@ def marked(rows, column):
     [
         (tomorrow(), ["learned"], []),
         (tomorrow(failed=["learned"]), ["gjr-sstd"], []),
-        (tomorrow(USUAL | {"learned": 0.15}), ["gjr-sstd"], ["learned"]),
+        (tomorrow(USUAL | {"learned": 0.6}), ["gjr-sstd"], ["learned"]),
+        (tomorrow(USUAL | {"learned": 0.15}), ["learned"], []),
+        (tomorrow(USUAL | {"gjr-sstd": 0.15}, failed=["learned"]), ["garch-t"], ["gjr-sstd"]),
         (tomorrow(USUAL | {"learned": 0.02}), ["gjr-sstd"], ["learned"]),
         (tomorrow(USUAL | {"learned": np.nan}), ["gjr-sstd"], ["learned"]),
         (tomorrow(USUAL | {"dcc-fhs": 0.05}), ["dcc-fhs"], []),
@@ -49,7 +51,7 @@ def test_the_rule(rows, recommended, implausible):
 
 def test_one_bad_level_passes_a_model_over_at_all_levels():
     rows = tomorrow()
-    rows.loc[(rows["model"] == "learned") & (rows["level"] == 0.01), "var"] = 0.2
+    rows.loc[(rows["model"] == "learned") & (rows["level"] == 0.01), "var"] = 0.01
     result = recommend(rows)
     assert result["implausible"].sum() == 1
     assert list(result["model"][result["recommended"]]) == ["gjr-sstd", "gjr-sstd"]
@@ -99,6 +101,11 @@ def test_the_console_names_the_square_root_rule_and_a_failed_fit():
     text = "\n".join(console_lines(rows, {}, {}))
     assert "Over the 10 trading days from 2024-03-04" in text
     assert "square root of time" in text and "its fit failed" in text
+
+
+def test_the_console_explains_a_foreseen_event():
+    text = "\n".join(console_lines(tomorrow(USUAL | {"learned": 0.153}), {}, {}))
+    assert "Model: learned." in text and "3.0 times the other models'" in text
 
 
 def test_no_rows_give_no_answer():

@@ -101,6 +101,15 @@ def test_a_model_that_sees_the_day_raises_a_warning(forecasts, caplog):
     assert "s0: Too good to be true: the loss of seer" in caplog.text
 
 
+@pytest.mark.parametrize("leak", [True, False])
+def test_learned_is_suspect_only_if_combined_gains_too(forecasts, caplog, leak):
+    honest = forecasts[forecasts["model"] == "garch-t"]
+    seer = honest.assign(var=0.5 * honest["var"] + honest["return"].abs() / 2)
+    combined = (seer if leak else honest).assign(model="combined")
+    compare(pd.concat([honest, seer.assign(model="learned"), combined]), resamples=1)
+    assert ("learned" in caplog.text) == leak
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [

@@ -91,7 +91,7 @@ def test_the_users_prices_open_with_the_answer_and_its_doubts(tmp_path):
     rows["date"] -= pd.Timedelta(days=100)
     tomorrow = rows["return"].isna()
     rows.loc[tomorrow, ["var", "es"]] = [0.05, 0.06]
-    rows.loc[tomorrow & (rows["model"] == "learned"), "var"] = 0.15
+    rows.loc[tomorrow & (rows["model"] == "learned"), "var"] = 0.01
     report = one_series(
         tmp_path,
         rows.assign(var_money=48_771.0, es_money=58_235.0),
@@ -107,7 +107,7 @@ def test_the_users_prices_open_with_the_answer_and_its_doubts(tmp_path):
     assert "mine raised ZeroDivisionError" in opening
     early = rows["date"][rows["date"] < "2015"].nunique()
     assert f"up to 2014-12-31, and {early} days" in league and "Scorecard" not in league
-    assert "15.00!" in (tmp_path / "tables/league.csv").read_text()
+    assert "1.00!" in (tmp_path / "tables/league.csv").read_text()
     assert {path.stem for path in tmp_path.glob("figures/*")} == {"answer", "league", "best_s0"}
 
 

@@ -28,6 +28,10 @@ def too_good(losses: DailyLosses) -> dict[str, float]:
         gap = alone(score, [model, best], best).gap(model, best)
         if gap.difference < -STANDARD_ERRORS * gap.error:
             suspects[model] = ratio
+    # `learned` honestly gains this much on a stock with regular earnings. `combined` reads the same
+    # columns and knows no calendar, so a leak would lift it too.
+    if "combined" in losses.models and "combined" not in suspects:
+        suspects.pop("learned", None)
     return suspects
 
 

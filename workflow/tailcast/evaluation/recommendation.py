@@ -15,11 +15,15 @@ PREFERENCE = (
 SLOW_MODELS = ("historical", "simple", "monte-carlo")
 IMPLAUSIBLE_FACTOR = 2
 FEWEST_WITNESSES = 3
+# This model alone sees quarterly events such as earnings coming, and is right to stand out then.
+FORESEES_EVENTS = "learned"
+EVENT_FACTOR = 10
 
 RULE = (
     "The recommended model is the first of a fixed order whose fit did not fail and whose VaR is "
     "plausible at every level. A VaR is implausible if it is over twice, or under half, the median "
-    "of the models that follow volatility."
+    "of the models that follow volatility; Learned, which foresees days of earnings, may reach ten "
+    "times."
 )
 
 _QUESTION = ("series", "window", "variant", "tail", "level", "horizon")
@@ -40,18 +44,24 @@ def recommend(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(recommended=recommended.to_numpy(), implausible=implausible.to_numpy())
 
 
-def _implausible(rows: pd.DataFrame) -> pd.Series:
-    var, es = rows["var"].astype(float), rows["es"].astype(float)
-    invalid = ~np.isfinite(var) | np.isinf(es)
-    question = [rows[name] for name in _QUESTION if name in rows]
-    witnesses = var.where(~invalid & ~rows["model"].isin(SLOW_MODELS))
-    answers = witnesses.groupby(question, dropna=False, observed=True)
+def times_median(rows: pd.DataFrame) -> pd.Series:
+    """Each VaR over the median of the models that follow volatility; NaN if that says nothing."""
+    var = rows["var"].astype(float)
+    question = [rows[name].to_numpy() for name in _QUESTION if name in rows]
+    witnesses = var.where(np.isfinite(var) & ~rows["model"].isin(SLOW_MODELS))
+    answers = witnesses.groupby(question, dropna=False)
     median = answers.transform("median")
     # Towards the middle of a law the VaR nears zero, and a ratio of two means nothing.
     in_tail = rows["level"] <= _HIGHEST_LEVEL_WITH_A_SIGN
     judged = in_tail & (answers.transform("count") >= FEWEST_WITNESSES) & (median > 0)
-    far = (var > IMPLAUSIBLE_FACTOR * median) | (var < median / IMPLAUSIBLE_FACTOR)
-    return invalid | (judged & far)
+    return var / median.where(judged)
+
+
+def _implausible(rows: pd.DataFrame) -> pd.Series:
+    invalid = ~np.isfinite(rows["var"].astype(float)) | np.isinf(rows["es"].astype(float))
+    ratio = times_median(rows)
+    highest = np.where(rows["model"] == FORESEES_EVENTS, EVENT_FACTOR, IMPLAUSIBLE_FACTOR)
+    return invalid | (ratio > highest) | (ratio < 1 / IMPLAUSIBLE_FACTOR)
 
 
 def _recommended(rows: pd.DataFrame, faulty: pd.Series) -> pd.Series:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tailcast.data.notes import count, listing
-from tailcast.evaluation.recommendation import recommend
+from tailcast.evaluation.recommendation import IMPLAUSIBLE_FACTOR, recommend, times_median
 from tailcast.models.registry import MODELS, label
 from tailcast.reporting.table import UNDEFINED, percent
 
@@ -39,6 +39,7 @@ class Answer:
     risks: tuple[Risk, ...]
     implausible: tuple[str, ...]  # the models whose VaR is
     sound: bool  # false if even this model's fit failed, or its VaR is implausible
+    times_median: float  # the first risk's VaR over the other models'
 
     @property
     def when(self) -> str:
@@ -66,6 +67,11 @@ class Answer:
             words.append(
                 f"No model's forecast is sound at every level, not even that of {label(self.model)}"
                 ": its fit failed, or its VaR is implausible."
+            )
+        elif self.times_median > IMPLAUSIBLE_FACTOR:
+            words.append(
+                f"The VaR is {self.times_median:.1f} times the other models': {label(self.model)} "
+                "expects an event that recurs, such as earnings. Check that one is due."
             )
         if self.horizon > 1 and scaled_by_root(self.model):
             words.append(f"{label(self.model)} scales one day's risk by the square root of time.")
@@ -103,6 +109,7 @@ def answers(rows: pd.DataFrame) -> list[Answer]:
         return []
     marked = rows if "recommended" in rows else recommend(rows)
     marked = marked[marked["variant"] == "default"]
+    marked = marked.assign(times_median=times_median(marked).to_numpy())
     odd = marked[marked["implausible"]].groupby("series", observed=True)["model"].unique()
     chosen: dict[str, list[dict]] = {}
     for row in marked[marked["recommended"]].to_dict("records"):
@@ -111,6 +118,7 @@ def answers(rows: pd.DataFrame) -> list[Answer]:
 
 
 def _answer(rows: list[dict], implausible: tuple[str, ...]) -> Answer:
+    rows = sorted(rows, key=lambda row: (row["tail"], row["level"]))
     risks = [
         Risk(
             row["tail"], row["level"], row["var"], row["es"],
@@ -124,9 +132,10 @@ def _answer(rows: list[dict], implausible: tuple[str, ...]) -> Answer:
         date=pd.Timestamp(first["date"]),
         horizon=int(first.get("horizon", 1)),
         model=first["model"],
-        risks=tuple(sorted(risks, key=lambda risk: (risk.tail, risk.level))),
+        risks=tuple(risks),
         implausible=implausible,
         sound=not any(row["implausible"] or row["status"] == "failed" for row in rows),
+        times_median=first["times_median"],
     )
 
 

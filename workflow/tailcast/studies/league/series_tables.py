@@ -19,8 +19,8 @@ from tailcast.studies.results import Sample
 from tailcast.studies.verdicts import SIGNIFICANCE
 
 MARKS = (
-    "Bold: the recommended forecast. Orange, with an exclamation mark: implausible, at over twice "
-    "or under half the other models' median."
+    "Bold: the recommended forecast. Orange, with an exclamation mark: implausible beside the "
+    "other models' median."
 )
 _TESTS = {
     "ind": "IND", "dq": "DQ", "duration_cc2": "Durations", "weibull": "Weibull",
