@@ -14,7 +14,9 @@ from tailcast.pipeline.user_files import checksums
 
 
 def main(job: Any) -> None:
-    markets, unusable, files = {}, {}, checksums(job.input.weights)
+    markets: dict[str, Market] = {}
+    unusable: dict[str, str] = {}
+    files = checksums(job.input.weights)
     for path in job.input.contents:
         contents = Contents.read(path)
         unusable |= contents.unusable

@@ -64,6 +64,13 @@ def test_every_released_model_keeps_its_numbers():
     assert apart[several].median() < 1e-3 and apart[several].max() < 0.1, apart
 
 
+def test_a_program_may_still_run_every_name_on_minute_bars():
+    market = tailcast.load(simulated_bars(103))
+    rows = tailcast.forecast(market, tailcast.model_names(), window=100, levels=0.05)
+    assert list(rows["model"].unique()) == tailcast.model_names()
+    assert (rows["var"] > 0).all()
+
+
 def test_released_result_files_can_be_tested_and_compared():
     league = MADE / "results/simulated/league"
     forecasts = pd.read_csv(league / "forecasts.csv")

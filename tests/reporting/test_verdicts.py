@@ -17,7 +17,7 @@ from tailcast.studies.agreement import agreement, agrees, placed
 from tailcast.studies.nig_dcs.hits import implied_hits
 from tailcast.studies.rules import Reading
 from tailcast.studies.trial import Lacking
-from tailcast.studies.verdicts import FAILS, HOLDS, MIXED, Statement, judge, passes, verdict
+from tailcast.studies.verdicts import FAILS, HOLDS, MIXED, Statement, judge, verdict
 
 MET, OPEN, REFUTED = Reading(True, 1), Reading(False, 0.4), Reading(False, 0.001)
 
@@ -168,10 +168,3 @@ def test_a_printed_number_counts_once_and_with_its_first_run():
     table = Table.of("t", "", ("",), entries, simulated=False)
     found = agreement(SimpleNamespace(printed=dict.fromkeys(range(5))), [table, table])
     assert (found.printed, found.reached, found.agreeing) == (5, 2, 1)
-
-
-@pytest.mark.parametrize(
-    ("days", "p_value", "expected"), [(1000, 0.7, True), (1000, 0.001, False), (150, 0.001, None)]
-)
-def test_a_backtest_decides_only_on_enough_days(days, p_value, expected):
-    assert passes(SimpleNamespace(days=days, p_value=0.5, mc_p_value=p_value)) == expected

@@ -12,9 +12,10 @@ import yaml
 
 import tailcast
 from running import write_prices
+from samples import ROOT
+from tailcast.models.registry import MODELS
 
 pytestmark = pytest.mark.whole_run
-from samples import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +51,7 @@ def test_help_and_version(installed, command):
 
 def test_models_lists_what_each_needs(installed):
     lines = {line.split()[0]: line for line in installed("models").stdout.splitlines()[1:]}
-    assert list(lines) == tailcast.model_names()
+    assert list(lines) == list(MODELS)
     assert "rv, rq" in lines["harq"] and "daily closes" in lines["garch-t"]
 
 

@@ -118,7 +118,7 @@ def test_series_names_stay_apart_and_out_of_other_folders():
 def test_the_default_config_lists_each_papers_models():
     studies = plan().studies
     assert all(set(studies[name].models) >= set(study.models) for name, study in STUDIES.items())
-    assert set(studies["league"].models) == {n for n in model_names() if MODELS[n].in_league}
+    assert set(studies["league"].models) == {n for n, m in MODELS.items() if m.in_league}
 
 
 def test_a_study_needs_only_its_own_files():

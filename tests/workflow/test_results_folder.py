@@ -93,7 +93,7 @@ def test_a_job_that_outlived_its_run_stops_before_the_next_begins(tmp_path):
     program = (
         "import sys, time\n"
         "from tailcast.pipeline.locks import as_job\n"
-        "with as_job(), open(sys.argv[1], 'w', buffering=1) as file:\n"
+        "with as_job(sys.argv[1:]), open(sys.argv[1], 'w', buffering=1) as file:\n"
         "    for _ in range(3000):\n"
         "        print(file=file)\n"
         "        time.sleep(0.01)\n"
@@ -104,6 +104,5 @@ def test_a_job_that_outlived_its_run_stops_before_the_next_begins(tmp_path):
             assert job.poll() is None
             time.sleep(0.01)
     with claimed(tmp_path):
-        written = output.stat().st_size
-        assert job.wait() == 1
-        assert output.stat().st_size == written
+        assert not output.exists()  # what it left half done
+        assert job.wait(timeout=5) == 1

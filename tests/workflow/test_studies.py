@@ -7,7 +7,7 @@ import pytest
 
 from running import read, snakemake, write_config
 from samples import ROOT
-from tailcast.studies import STUDIES
+from tailcast.pipeline.catalogue import STUDIES
 from typeset import assert_compiles
 
 pytestmark = pytest.mark.whole_run
@@ -60,7 +60,7 @@ def test_every_model_forecasts_and_is_tested(results, study):
     forecasts = read(results / study / "forecasts.csv")
     assert forecasts["status"].eq("failed").mean() < 0.01
     for name in ("forecasts", "backtests", "mcs"):
-        assert set(pd.read_csv(results / study / f"{name}.csv")["model"]) == set(
+        assert set(pd.read_csv(results / study / f"{name}.csv")["model"]) >= set(
             STUDIES[study].models
         )
 
@@ -70,10 +70,17 @@ def test_simulated_results_say_so_and_have_no_printed_number(results):
         for table in (results / study / "tables").glob("*.csv"):
             text = table.read_text()
             assert "(paper)" not in text
-            assert ("simulated" in text) == (study != "garch_var")
-            assert ("Simulated data" in table.with_suffix(".tex").read_text()) == (
-                study != "garch_var"
-            )
+            if study != "league" or table.stem.endswith(("simulated", "sp500")):
+                simulated = study != "garch_var" and not table.stem.endswith("sp500")
+                assert ("simulated" in text) == simulated, table
+                assert ("Simulated data" in table.with_suffix(".tex").read_text()) == simulated
+
+
+def test_the_league_opens_with_real_prices(results):
+    page = (results / "report.html").read_text()
+    assert page.index('id="league"') < page.index('id="scorecard"')
+    assert page.index('id="league-league"') < page.index('id="league-league_simulated"')
+    assert "simulated" not in (results / "league/tables/league.csv").read_text()
 
 
 def test_the_report_is_self_contained_and_records_the_run(results):
@@ -81,19 +88,20 @@ def test_the_report_is_self_contained_and_records_the_run(results):
     targets = set(re.findall(r'id="([^"]+)"', page))
     assert set(re.findall(r'href="#?([^"]+)"', page)) <= targets
     assert all(source.startswith("data:image/png") for source in re.findall(r'src="([^"]+)"', page))
-    assert len(re.findall(r"<code>[0-9a-f]{64}</code>", page)) == 2
+    assert len(re.findall(r"<code>[0-9a-f]{64}</code>", page)) == 4
     assert "simulations: 199" in page and "numba&nbsp;" in page
 
 
-def test_a_short_sample_gets_no_verdict_and_a_long_one_does(results):
-    scorecard = (results / "report.html").read_text().partition('class="scorecard"')[2]
-    by_paper = dict(
-        re.findall(r'href="#(\w+)"(.*?)</tbody>', scorecard.partition("</table>")[0], re.DOTALL)
-    )
-    assert set(re.findall(r'verdict \w+">([^<]+)', by_paper["nig_dcs"])) == {
-        "not testable on this data"
-    }
-    assert "not testable" not in by_paper["harq_evt"]
+def test_simulated_data_gives_figures_and_no_verdict(results):
+    scorecard = pd.read_csv(results / "scorecard.csv").fillna("")
+    assert list(scorecard.columns[:5]) == ["study", "claim", "sample", "verdict", "evidence"]
+    verdicts = scorecard.groupby("study")["verdict"].agg(set)
+    assert set(verdicts.index) == set(PAPERS)
+    assert verdicts["garch_var"] & {"holds", "mixed", "does not hold"}
+    assert all(found <= {"", "not testable"} for found in verdicts.drop("garch_var"))
+    simulated = scorecard[scorecard["verdict"] == ""]
+    assert set(simulated["sample"]) == {"simulated"}
+    assert simulated["evidence"].str.contains(r"\d").all()
 
 
 def test_song_and_lis_seven_finalists_are_ranked_among_themselves(results):
@@ -105,8 +113,8 @@ def test_song_and_lis_seven_finalists_are_ranked_among_themselves(results):
 
 
 def test_the_oracle_joins_the_league_of_the_simulated_market(results):
-    days = read(results / "league/forecasts.csv").groupby("model").size()
-    assert days["oracle"] == days["garch-t"]
+    days = read(results / "league/forecasts.csv").value_counts(["series", "model"])
+    assert days[:, "oracle"].to_dict() == {"simulated": days["simulated", "garch-t"]}
 
 
 def test_on_the_papers_own_samples_printed_numbers_stand_beside_ours(real_data, tmp_path):

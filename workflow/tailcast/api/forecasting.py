@@ -96,6 +96,8 @@ def forecast(
     )
     left_out: list[str] = []
     if isinstance(market, Market):
+        if market.assets is None and any(each.portfolio for each in models):
+            market = _as_a_book_of_one(market)
         with _progress(1) as bar:
             table = _one_series(market, request, bar, left_out)
     else:
@@ -137,6 +139,12 @@ def _question(levels: Any, tail: Any, variant: str, horizon: Any) -> Question:
         raise InputError(f"tail: {unknown[0]!r} is not a tail. {suggestion(unknown[0], TAILS)}")
     days = None if horizon is None else whole(horizon, "horizon")
     return Question(wanted, tails, (variant,), days)
+
+
+def _as_a_book_of_one(market: Market) -> Market:
+    logger.warning("This is a single series, so models of a portfolio hold it as their one asset.")
+    returns = market.daily[["return"]]
+    return replace(market, assets=returns, weights=returns.assign(**{"return": 1.0}))
 
 
 def _checked_panel(panel: Any) -> Mapping[str, Market]:
@@ -238,4 +246,5 @@ def _counted(
     for run in runs:
         yield run
         days = len(span.days(inputs.history(run.model), "the series"))
-        bar.update(min(len(run.dates) / days / len(request.models), bar.total - bar.n))
+        share = len(run.dates) / days / len(request.models)
+        bar.update(share * (1 - 1e-9))  # rounding must not carry it past the end

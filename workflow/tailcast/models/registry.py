@@ -195,8 +195,11 @@ ORACLE = Model("oracle", "Oracle (simulated truth)", home="")
 
 
 def model_names() -> list[str]:
-    """The name of every model that `forecast` takes."""
-    return list(MODELS)
+    """The name of every model that prices and their realized measures can feed.
+
+    Those that need a regressor are not among them, so that a program may run all of these in turn.
+    """
+    return [name for name, model in MODELS.items() if not model.regressor]
 
 
 def find_model(name: object, where: str = "model") -> Model:

@@ -2,14 +2,18 @@
 
 The locks are the operating system's, so a killed run leaves nothing to unlock. Each run also
 writes a token. A job that sees another token than its own run's has been superseded, and stops.
+A job notes its outputs while it works, so that the next run can discard what it left half done:
+Snakemake looks for such files only before the checkpoints have told it of the job.
 """
 
 import os
+import shutil
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from hashlib import sha256
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
@@ -52,14 +56,27 @@ def claimed(folder: Path) -> Iterator[None]:
 
 
 def _wait_for_jobs(folder: Path) -> None:
-    for path in (folder / JOBS).iterdir():
+    for lock in (folder / JOBS).glob("*.lock"):
         try:
-            _taken(path, _PATIENCE).release()
+            _taken(lock, _PATIENCE).release()
         except Timeout:
             raise InputError(
-                f"A job of an earlier run, process {path.name.partition('-')[0]}, is still writing "
-                f"to {folder}. Stop it, and run again."
+                f"A job of an earlier run is still writing to {folder}. Stop it, and run again."
             ) from None
+        lock.unlink(missing_ok=True)
+    for note in (folder / JOBS).glob("*.outputs"):
+        for output in filter(None, note.read_text(encoding="utf-8").splitlines()):
+            _discard(folder, output)
+        note.unlink()
+
+
+def _discard(folder: Path, output: str) -> None:
+    path = (folder / output).resolve()
+    if folder.resolve() not in path.parents:
+        return
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
         path.unlink(missing_ok=True)
 
 
@@ -73,21 +90,24 @@ def superseded() -> bool:
 
 
 @contextmanager
-def as_job() -> Iterator[None]:
+def as_job(outputs: Iterable[str]) -> Iterator[None]:
     """Let the next run know of this job, and stop as soon as there is one."""
     _, _, folder = os.environ.get(_RUN_VARIABLE, "").partition(" ")
     if not folder or not Path(folder, JOBS).is_dir():
         yield
         return
-    path = Path(folder, JOBS, f"{os.getpid()}-{uuid.uuid4().hex[:8]}")
-    lock = _taken(path)
+    listed = "\n".join(os.path.relpath(Path(output).resolve(), folder) for output in outputs)
+    path = Path(folder, JOBS, sha256(listed.encode()).hexdigest()[:16])  # the same on a retry
+    lock = _taken(path.with_suffix(".lock"), _PATIENCE)
     _stop_if_superseded()
     threading.Thread(target=_watch, daemon=True).start()
+    path.with_suffix(".outputs").write_text(listed, encoding="utf-8")
     try:
         yield
+        path.with_suffix(".outputs").unlink()
     finally:
         lock.release()
-        path.unlink(missing_ok=True)
+        path.with_suffix(".lock").unlink(missing_ok=True)
 
 
 def _watch() -> None:

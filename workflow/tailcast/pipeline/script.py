@@ -35,7 +35,7 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
     logger.setLevel(logging.INFO)
     start_up = time.process_time()
     try:
-        with as_job():
+        with as_job(job.output):
             _load_plugins(job)
             main(job)
     except Exception as error:

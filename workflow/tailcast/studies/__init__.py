@@ -3,7 +3,3 @@
 `diagnostics.diagnose(evidence)`, `tables.tables(results)`, `figures.figures(results)` and
 `claims.claims(results)`. `pipeline/catalogue.py` holds the facts that the workflow itself needs.
 """
-
-from tailcast.pipeline.catalogue import STUDIES
-
-__all__ = ["STUDIES"]

@@ -1,6 +1,5 @@
 """From a claim's readings on each series to its verdict. docs/verdicts.md is the manual."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -118,17 +117,6 @@ def _outcome(reading: Reading, series: int) -> str:
     p_value = "p < 0.001" if reading.against < 0.001 else f"p = {reading.against:.3f}"
     refuted = series * reading.against <= SIGNIFICANCE
     return f"{'refuted' if refuted else 'not met'}, {p_value}"
-
-
-def passes(test: Any) -> bool | None:
-    """By the Monte Carlo p-value where there is one, since the chi-square one is off in size."""
-    if test is None or test.days < FEWEST_DAYS or math.isnan(p_value := best_p_value(test)):
-        return None
-    return p_value > SIGNIFICANCE
-
-
-def best_p_value(test: Any) -> float:
-    return test.p_value if math.isnan(test.mc_p_value) else test.mc_p_value
 
 
 def hit_rate(test: Any) -> float:
