@@ -20,12 +20,13 @@ def jit(function: Callable[..., Any]) -> Any:
 
     An edit to its file compiles it anew, so keep what it calls, and its constants, in that file.
     """
-    dispatcher = numba.njit(error_model="numpy")(function)
-    if numba.config.DISABLE_JIT:
+    dispatcher: Any = numba.njit(error_model="numpy")(function)
+    if dispatcher is function:  # NUMBA_DISABLE_JIT is set
         return dispatcher
     source = source_digest(inspect.getfile(function))
     versions = f"{numba.__version__} {sys.version} {processor()}"
     name = f"{function.__module__}.{function.__qualname__}"
+    # numba offers no public way to change how it caches.
     dispatcher._cache = store = _Store(f"{name} {source} {versions}")
     compile_now = dispatcher.compile
 
