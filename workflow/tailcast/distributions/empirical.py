@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -78,9 +79,11 @@ class Simulated(Law):
     def tail(self, levels: np.ndarray) -> Tail:
         quantile, mean = np.empty((2, len(self.seed), len(levels)))
         for day, (seed, sign) in enumerate(zip(self.seed, self.sign, strict=True)):
-            draws = np.sort(sign * self.draw(day, np.random.default_rng(int(seed))))
-            quantile[day], mean[day] = Empirical(draws[None, :]).tail(levels)
+            quantile[day], mean[day] = self.tail_of_day(day, int(seed), float(sign), levels)
         return quantile, mean
+
+    def tail_of_day(self, day: int, seed: int, sign: float, levels: np.ndarray) -> Tail:
+        return _tail_of_draws(sign * self.draw(day, np.random.default_rng(seed)), levels)
 
     def mirrored(self) -> Self:
         return replace(self, sign=-self.sign)
@@ -90,6 +93,24 @@ class Simulated(Law):
 class SimulatedNormal(Simulated):
     def draw(self, day: int, generator: np.random.Generator) -> np.ndarray:
         return generator.standard_normal(DRAWS)
+
+    def tail_of_day(self, day: int, seed: int, sign: float, levels: np.ndarray) -> Tail:
+        return _tail_of_normal_draws(seed, sign, tuple(levels))
+
+
+@lru_cache(maxsize=20_000)
+def _tail_of_normal_draws(seed: int, sign: float, levels: tuple[float, ...]) -> Tail:
+    """A seed depends on the date alone, so the series of a batch share these."""
+    draws = np.random.default_rng(seed).standard_normal(DRAWS)
+    return _tail_of_draws(sign * draws, np.array(levels))
+
+
+def _tail_of_draws(draws: np.ndarray, levels: np.ndarray) -> Tail:
+    """Only the draws that the highest level reaches need sorting."""
+    reach = int(levels.max() * len(draws)) + 2
+    draws.partition(reach)
+    draws[:reach].sort()
+    return Empirical(draws[None, :]).tail(levels)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def write_csv(frames: Iterable[pd.DataFrame], path: str | Path) -> None:
             if not file.tell():
                 file.write(",".join(frame.columns).encode() + b"\n")
             names = {
-                column: frame[column].map({x: spreadsheet_safe(x) for x in frame[column].unique()})
+                column: _safe(frame[column])
                 for column in frame.columns.intersection(["series", "model", "rival"])
             }
             table = pa.Table.from_pandas(frame.assign(**names), preserve_index=False)
@@ -38,3 +38,8 @@ def write_csv(frames: Iterable[pd.DataFrame], path: str | Path) -> None:
                 place = table.column_names.index("date")
                 table = table.set_column(place, "date", table["date"].cast(pa.date32()))
             csv.write_csv(table, file, csv.WriteOptions(include_header=False))
+
+
+def _safe(names: pd.Series) -> pd.Series:
+    changed = {x: spreadsheet_safe(x) for x in names.unique() if spreadsheet_safe(x) != x}
+    return names.replace(changed) if changed else names
