@@ -235,6 +235,7 @@ def _describe(held: pd.DataFrame, markets: Mapping[str, Market], notes: Notes) -
         "which the portfolio seems safer than it was.",
         days[stale.any(axis=1)],
     )
-    doubted = [name for name, x in markets.items() if any(n.kind == "warning" for n in x.notes)]
-    if doubted:
-        notes.add("warning", f"The prices of {listing(doubted, 8)} raise doubts: see their notes.")
+    for name, market in markets.items():
+        for note in market.notes:
+            if note.kind == "warning":
+                notes.add("warning", f"{name}: {note.text}", note.dates)
