@@ -1,5 +1,6 @@
 """Read a group of files, and record which series they hold."""
 
+from pathlib import Path
 from typing import Any
 
 from tailcast.pipeline.script import made, run
@@ -10,6 +11,8 @@ from tailcast.pipeline.settings import Source
 
 
 def main(job: Any) -> None:
+    # Snakemake would take the next checkpoint's old record for current if the run stopped here.
+    Path(job.output.contents).with_name("contents.json").unlink(missing_ok=True)
     group, folder = job.params.group, made(job.output.prices)
     sources = [Source(**plain) for plain in group["sources"]]
     contents = Contents([], {})

@@ -23,6 +23,8 @@ def compared(past: pd.DataFrame, ranking: dict[str, Any]) -> tuple[pd.DataFrame,
         ranks = model_confidence_set(final, **options)
         ranks = ranks.loc[:, :"model"].join(ranks[["rank", "p_value"]].add_prefix("finalist_"))
         mcs = mcs.merge(ranks, how="left")
+    elif ranking["finalists"]:  # so that every series has the same columns
+        mcs = mcs.assign(finalist_rank=float("nan"), finalist_p_value=float("nan"))
     return mcs, diebold_mariano(past)
 
 

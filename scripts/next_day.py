@@ -28,7 +28,11 @@ def main(job: Any) -> None:
                 continue
             for model, reason in failures.items():
                 failed.setdefault(model, f"On {series}, {model} {reason}")
-    if job.input.forecasts and not tables:
+    has_failed = bool(unusable)
+    for series in job.params.answer["due"]:
+        if series not in forecast:
+            unusable.setdefault(series, "Its last days lack what the league's models need.")
+    if job.input.forecasts and not tables and has_failed:
         raise no_usable_series(unusable)
     rows = recommend(rows)
     write_csv([rows], job.output.table)

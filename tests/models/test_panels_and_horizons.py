@@ -1,5 +1,7 @@
 """`forecast` on many series, for tomorrow, and further ahead."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,6 +34,16 @@ def test_a_series_that_cannot_run_is_listed_and_a_young_one_starts_when_it_can(c
         tailcast.forecast(panel, "simple", window=500)
     with pytest.raises(tailcast.InputError, match="no series can feed harq"):
         tailcast.forecast(panel, ["simple", "harq"], window=100)
+
+
+def test_measures_that_end_early_cost_a_panels_series_only_their_own_models():
+    daily = market(500).daily
+    daily = daily.assign(rv=(daily["return"] ** 2 + 1e-5).iloc[:250])
+    rows = tailcast.forecast(
+        {"a": replace(market(500), daily=daily)}, ["simple", "har"], window=100
+    )
+    assert set(rows["model"]) == {"simple"}
+    assert "lacks rv on most days" in rows.attrs["left_out"][0]
 
 
 def test_tomorrows_rows_are_what_the_next_day_will_bring():

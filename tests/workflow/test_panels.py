@@ -87,6 +87,25 @@ def test_the_same_numbers_in_a_newer_file_refit_nothing(run, tmp_path):
     assert not {"estimate", "forecast_tomorrow", "value_at_risk"} & rules
 
 
+def test_a_run_that_stopped_after_reading_new_days_does_not_give_yesterdays_answer(tmp_path):
+    write_config(tmp_path, prices="panel.csv", studies={"league": {"models": ["simple"]}})
+    write_panel(tmp_path / "panel.csv", days=300)
+    snakemake(tmp_path, "next_day")
+    last_day = write_panel(tmp_path / "panel.csv", days=305).index[-1]
+    snakemake(tmp_path, "results/panel/series/panel/ingested.json")
+    snakemake(tmp_path, "next_day")
+    assert (read(tmp_path / "results/panel/league/next_day.csv")["date"] > last_day).all()
+
+
+def test_a_series_that_fails_on_earlier_days_only_is_named_on_the_console(tmp_path):
+    table = write_panel(tmp_path / "panel.csv", "AB", days=500)
+    table.iloc[60:200, 1] = table.iloc[60, 1]
+    table.to_csv(tmp_path / "panel.csv")
+    league = {"models": ["simple", "riskmetrics"], "window": 100}
+    write_config(tmp_path, prices="panel.csv", studies={"league": league}, **QUICK)
+    assert "Left out of the league on B: The window of 100 days" in snakemake(tmp_path)
+
+
 def test_the_estimates_hold_no_residuals(run):
     sizes = [f.stat().st_size for f in run[0].glob("results/panel/league/steps/1/estimates/*/A.*")]
     assert 0 < sum(sizes) < 220 * 3 * 150  # a window's 200 residuals would take 800 bytes a day

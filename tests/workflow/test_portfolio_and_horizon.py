@@ -90,3 +90,12 @@ def test_a_new_horizon_refits_nothing_and_an_edited_plugin_only_itself(run):
     assert not planned(folder, "--config", "studies={league: {horizon: 5}}")["estimate", "league"]
     (folder / "mine.py").write_text(PLUGIN + "\n# edited\n")
     assert planned(folder)["estimate", "league"] == 2
+
+
+def test_a_book_whose_assets_cannot_be_modelled_still_gets_its_answer(tmp_path):
+    write_panel(tmp_path / "book.csv", days=120)
+    (tmp_path / "{weights}.csv").write_text("name,weight\nA,0.5\nB,0.5\n")
+    league = {"models": ["historical"], "window": 60}
+    write_config(tmp_path, prices="book.csv", weights="{weights}.csv", studies={"league": league})
+    printed = snakemake(tmp_path, "next_day")
+    assert "Model: historical" in printed and "There are no contributions. " in printed

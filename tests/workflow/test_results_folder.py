@@ -55,6 +55,8 @@ def series(*names):
             True,
         ),
         ({"prices": "a.csv"}, {"prices": "a.csv", "weights": "equal"}, True),
+        ({"prices": "a.csv", "weights": "x.csv"}, {"prices": "a.csv", "weights": "y.csv"}, True),
+        ({"pnl": {"path": "a.ods", "sheet": 1}}, {"pnl": {"path": "a.ods", "sheet": 2}}, True),
         ({"data": "world"}, {"prices": "world.csv"}, True),
         ({"name": "x"}, {"name": "x", "data": "public"}, True),
     ],

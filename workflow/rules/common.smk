@@ -168,6 +168,11 @@ def book(wildcards):
     return checkpoints.portfolio.get().output.markets
 
 
+def as_given(value):
+    """Snakemake would take brackets in a plain parameter for placeholders."""
+    return lambda wildcards: value
+
+
 def report_markets(wildcards):
     folders = {s.folder(PLAN.folder) for study in PLAN.run for s in schedule(study).samples}
     return [f"{folder}/contents.json" for folder in sorted(folders)]
@@ -228,12 +233,12 @@ def study_results(study):
 
 
 def study_target(study):
-    return lambda wildcards: [*contents_files(study), *study_results(study)]
+    return lambda wildcards: [*checked(PLAN.checkpoint_files, study), *study_results(study)]
 
 
 def all_results(wildcards):
     if PLAN.pnl_file:
         return OUT / "report.html"
-    read = [file for study in PLAN.run for file in contents_files(study)]
+    read = [file for study in PLAN.run for file in checked(PLAN.checkpoint_files, study)]
     results = [file for study in PLAN.run for file in study_results(study)]
     return [*read, *results, OUT / "report.html"]

@@ -55,7 +55,7 @@ checkpoint ingest:
         runtime=base_minutes,
     params:
         group=lambda wildcards: params.ingest(PLAN, wildcards.group),
-        code=code("ingest"),
+        code=params.reading_code(PLAN),
     script:
         "../../scripts/ingest.py"
 
@@ -122,8 +122,8 @@ checkpoint portfolio:
         mem_mb=base_memory,
         runtime=base_minutes,
     params:
-        weights=PLAN.config.get("weights"),
-        stamps=stamps(PLAN.weights_files),
+        weights=as_given(PLAN.weights),
+        stamps=as_given(stamps(PLAN.weights_files)),
         code=code("portfolio"),
     script:
         "../../scripts/portfolio.py"

@@ -13,8 +13,8 @@ rule read_pnl:
     conda:
         ENVIRONMENT
     params:
-        settings=PLAN.config["pnl"],
-        stamps=stamps([PLAN.pnl_file]),
+        settings=as_given(PLAN.config["pnl"]),
+        stamps=as_given(stamps([PLAN.pnl_file])),
         code=code("read_pnl"),
     script:
         "../../scripts/read_pnl.py"
@@ -40,8 +40,8 @@ rule validate_pnl:
     conda:
         ENVIRONMENT
     params:
-        config=params.pnl_config(PLAN),
-        file=PLAN.pnl_file,
+        config=as_given(params.pnl_config(PLAN)),
+        file=as_given(PLAN.pnl_file),
         code=code("validate_pnl"),
     script:
         "../../scripts/validate_pnl.py"

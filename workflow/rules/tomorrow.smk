@@ -57,6 +57,7 @@ rule contributions:
     output:
         table=report(OUT / "league/contributions.csv", category="league"),
         stored=OUT / "league/steps/contributions.parquet",
+        remark=OUT / "league/steps/contributions.txt",
     log:
         LOGS / "league/contributions.log",
     conda:

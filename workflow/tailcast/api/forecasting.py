@@ -175,11 +175,11 @@ def _many_series(
 
     tables, refusals = [], []
     for done, (name, market) in enumerate(panel.items(), 1):
-        fed = replace(request, models=[m for m in request.models if not obstacle(m, market)])
+        fed = [model for model in request.models if not obstacle(model, market)]
         failures: list[str] = []
         try:
-            if fed.models:
-                table = _one_series(market, _starting_when_it_can(market, fed), bar, failures)
+            if fed:
+                table = _member(market, replace(request, models=fed), bar, failures)
                 table.insert(0, "series", name)
                 tables.append(table)
         except InputError as error:
@@ -190,6 +190,18 @@ def _many_series(
         raise InputError(f"No series can be forecast. {refusals[0]}")
     left_out += refusals
     return pd.concat(tables, ignore_index=True)
+
+
+def _member(market: Market, request: _Request, bar: tqdm, failures: list[str]) -> pd.DataFrame:
+    """If a series' realized measures fall short, the models that need none still run."""
+    from_closes = [model for model in request.models if not model.needs]
+    try:
+        return _one_series(market, _starting_when_it_can(market, request), bar, failures)
+    except InputError as error:
+        if not from_closes or from_closes == request.models:
+            raise
+        failures.append(f"The models of realized measures are left out. {error}")
+        return _member(market, replace(request, models=from_closes), bar, failures)
 
 
 def _starting_when_it_can(market: Market, request: _Request) -> _Request:

@@ -6,7 +6,7 @@ import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _LAYOUT = "tailcast {percentage:3.0f}% {bar} {n} of {total} jobs, {elapsed}"
 _SECONDS_BETWEEN_LINES = 30
+_REMARKS_SHOWN = 5
 # Snakemake's closing remarks on a failure, which the cause itself makes needless.
 _ECHOES = ("At least one job did not", "Exiting because", "Shutting down", "Removing output files")
 
@@ -103,16 +104,32 @@ def answer(plan: Plan, rules: Collection[str]) -> list[str]:
     is_about_tomorrow = plan.data.own or plan.run == ["league"] or "render_report" not in rules
     if "next_day" in rules and is_about_tomorrow:
         lines += _lines(folder / "league/steps/answer.txt")
+    if "contributions" in rules:
+        lines += _lines(folder / "league/steps/contributions.txt")
     page = folder / "league/steps/tables.json"
     if {"next_day", "tables"} <= set(rules) and page.exists():
         league = json.loads(page.read_text(encoding="utf-8"))
-        for series, warnings in league.get("warnings", {}).items():
+        for series, warnings in league["warnings"].items():
             lines += [f"Warning on {series}: {warning}" for warning in warnings]
+        lines += _left_out_of_the_league(league["left_out"], "\n".join(lines))
         if not plan.data.own:
-            lines += ["", *league.get("headline", [])]
+            lines += ["", *league["headline"]]
     has_report = {"render_report", "validate_pnl"} & set(rules)
     closing = f"Report: {plan.folder}/report.html" if has_report else f"Results: {plan.folder}"
     return [*lines, "", closing] if lines else [closing]
+
+
+def _left_out_of_the_league(reasons: Mapping[str, list[str]], said: str) -> list[str]:
+    """What failed on earlier days only, and so is not in the answer for tomorrow."""
+    lines = [
+        f"Left out of the league on {series}: {reason}"
+        for series, own in reasons.items()
+        for reason in own
+        if reason not in said
+    ]
+    if len(lines) > _REMARKS_SHOWN:
+        lines[_REMARKS_SHOWN:] = [f"... and {len(lines) - _REMARKS_SHOWN:,} more, in the report."]
+    return lines
 
 
 def _lines(path: Path) -> list[str]:

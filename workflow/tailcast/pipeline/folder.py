@@ -18,7 +18,9 @@ _CHOICES = ("symbol", "sheet", "columns", "price")  # read settings that pick a 
 def origin(plan: Plan) -> list[str]:
     """What the results are about. A file keeps its identity as days are added to it."""
     if plan.pnl_file:
-        return [f"P&L in {_place(plan.pnl_file)}"]
+        given = plan.config["pnl"] if isinstance(plan.config["pnl"], dict) else {}
+        details = [f"{key} {given[key]}" for key in ("sheet", "columns") if given.get(key)]
+        return [", ".join([_place(plan.pnl_file), *details])]
     if not plan.data.own:
         return [f"the data set {plan.config['data']}"]
     items = []
@@ -29,7 +31,8 @@ def origin(plan: Plan) -> list[str]:
             details = [f"{key} {value}" for key, value in chosen.items() if value]
             items.append(", ".join([_place(file["path"]), *details]))
     if plan.has_portfolio:
-        return [f"a portfolio of {item}" for item in items]
+        weights = [f"the weights in {_place(file)}" for file in plan.weights_files]
+        return [*weights, *(f"a portfolio of {item}" for item in items)]
     return items
 
 

@@ -33,6 +33,13 @@ def code(plan: Plan, script: str, modules: Iterable[str] = (), models: Iterable[
     return source_digest(plan.home / f"scripts/{script}.py", *homes) + _plugin_digest(plan, names)
 
 
+def reading_code(plan: Plan) -> str:
+    """Of all three data steps. Snakemake notices too late that a checkpoint behind another
+    checkpoint must run again, so any edit starts from `ingest`."""
+    scripts = ("ingest", "sample_returns", "realized_measures")
+    return "".join(code(plan, script) for script in scripts)
+
+
 def fitting_code(plan: Plan, models: list[str]) -> str:
     """A fit does not depend on how its model looks further ahead."""
     homes = sorted({MODELS[name].modules[0] for name in models})
@@ -119,6 +126,7 @@ def answer(plan: Plan, schedule: Schedule) -> Config:
     return {
         "doubts": {entry.name: entry.doubts for entry in entries if entry.doubts},
         "unusable": schedule.unusable,
+        "due": [sample.entry.name for sample in schedule.samples if sample.reaches_the_last_day],
     }
 
 

@@ -44,9 +44,13 @@ class Plan:
         return _pnl_file(given) if given else None
 
     @property
-    def weights_files(self) -> list[str]:
+    def weights(self) -> Any:
         given = self.config.get("weights")
-        return [given] if isinstance(given, str) and given != "equal" else []
+        return str(Path(given).expanduser()) if isinstance(given, str) else given
+
+    @property
+    def weights_files(self) -> list[str]:
+        return [self.weights] if isinstance(self.weights, str) and self.weights != "equal" else []
 
     @cached_property
     def keys(self) -> dict[str, str]:
@@ -103,9 +107,18 @@ class Plan:
 
     def contents_files(self, study: str) -> list[str]:
         """Where the data steps record what they found for a study."""
+        folders = [f"{self.folder}/series/{group}" for group in self.groups_of(study)]
         if self.has_portfolio:
-            return [f"{self.folder}/{PORTFOLIO}/contents.json"]
-        return [f"{self.folder}/series/{group}/contents.json" for group in self.groups_of(study)]
+            folders.append(f"{self.folder}/{PORTFOLIO}")
+        return [f"{folder}/contents.json" for folder in folders]
+
+    def checkpoint_files(self, study: str) -> list[str]:
+        """As targets, these make sure that the data steps run again if they have lost a file.
+
+        Snakemake would otherwise take all that follows for up to date, whatever has changed.
+        """
+        contents = self.contents_files(study)
+        return [*contents, *(file.removesuffix("contents.json") + "markets" for file in contents)]
 
     def files_to_supply(self, groups: Iterable[str]) -> dict[str, str]:
         """Those that no rule makes, each with what it should hold if that is known."""

@@ -39,8 +39,8 @@ class Sample:
         return Member(entry.key, entry.name, market, entry.digest, self.period)
 
     @property
-    def reaches_tomorrow(self) -> bool:
-        return bool(self.models) and (self.period.end or self.entry.last) >= self.entry.last
+    def reaches_the_last_day(self) -> bool:
+        return (self.period.end or self.entry.last) >= self.entry.last
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Schedule:
     @property
     def nights(self) -> dict[str, list[Sample]]:
         """The batches for tomorrow alone, which is far less work for a series."""
-        samples = [sample for sample in self.samples if sample.reaches_tomorrow]
+        samples = [s for s in self.samples if s.models and s.reaches_the_last_day]
         firsts = range(0, len(samples), SERIES_IN_A_NIGHT)
         return {str(n): samples[i : i + SERIES_IN_A_NIGHT] for n, i in enumerate(firsts, 1)}
 

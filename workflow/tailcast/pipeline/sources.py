@@ -13,7 +13,7 @@ _IMPORT = re.compile(r"^\s*from (tailcast[\w.]*) import (\([^)]*\)|.*)", re.MULT
 @cache
 def source_digest(script: Path, *modules: str) -> str:
     digest = sha256()
-    for path in source_files(script, *modules):
+    for path in [script, *source_files(script, *modules)]:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -95,9 +95,7 @@ def _check_targets(workflow: Any, plan: Plan) -> None:
     if plan.pnl_file:
         refuse_missing({plan.pnl_file: ""})
     if targets:
-        # Snakemake takes a file for up to date, whatever has changed, if the checkpoint behind it
-        # has lost its output. As a target, the checkpoint runs again.
-        read = [file for study in studies for file in plan.contents_files(study)]
+        read = [file for study in studies for file in plan.checkpoint_files(study)]
         workflow.dag_settings.targets = {*targets, *read}
 
 

@@ -24,7 +24,7 @@ _NO_TOMORROW = (
 
 
 def extras(results: Results) -> dict[str, Any]:
-    """The page's values, ready for JSON. The console also reads `warnings` and `headline`."""
+    """The page's values, for JSON. The console reads `warnings`, `left_out` and `headline`."""
     league = survey(results)
     samples = league.samples
     too_good = {sample: findings.too_good(league, sample) for sample in samples}
@@ -43,6 +43,7 @@ def extras(results: Results) -> dict[str, Any]:
         "alarms": findings.once_each(league, {s.label: words for s, words in too_good.items()}),
         "doubts": findings.once_each(league, doubts),
         "unusable": findings.once_each(league, broken),
+        "left_out": broken,
         "notes": findings.notes(league),
         "details": [_detail(league, sample) for sample in samples] if len(samples) > 1 else [],
     }
