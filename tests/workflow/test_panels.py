@@ -9,6 +9,7 @@ import pytest
 import tailcast
 from running import QUICK, jobs_in, read, snakemake, tailcast_command, write_config, write_panel
 
+pytestmark = pytest.mark.whole_run
 LEAGUE = {"models": ["garch-t", "historical", "t-fhs"], "window": 200, "levels": [0.01, 0.05]}
 
 

@@ -65,6 +65,7 @@ def test_a_clone_under_a_folder_with_a_space_and_beside_one_named_default(tmp_pa
     assert len(read(home / "results/my prices/league/next_day.csv")) == 3
 
 
+@pytest.mark.whole_run
 def test_the_workflow_as_a_module(tmp_path):
     write_prices(tmp_path / "a.csv")
     (tmp_path / "config.yaml").write_text("of_the_importing_workflow: true")

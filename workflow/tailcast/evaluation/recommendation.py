@@ -22,7 +22,7 @@ EVENT_FACTOR = 10
 RULE = (
     "The recommended model is the first of a fixed order whose fit did not fail and whose VaR is "
     "plausible at every level. A VaR is implausible if it is over twice, or under half, the median "
-    "of the models that follow volatility; Learned, which foresees days of earnings, may reach ten "
+    "of the models that follow volatility; Learned, which expects days of earnings, may reach ten "
     "times."
 )
 
