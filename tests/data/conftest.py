@@ -26,7 +26,7 @@ def random_bars(stamps, scale, level=1010.0, seed=1):
 
 @pytest.fixture
 def days():
-    return random_bars(pd.bdate_range("2015-01-05", periods=60), 0.01)
+    return random_bars(pd.bdate_range("2015-01-05", periods=60, unit="us"), 0.01)
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ from tailcast.pipeline.outsiders import join_own_var
     ],
 )
 def test_forms(text, save):
-    dates = pd.to_datetime(["2015-01-13", "2015-01-14"])
+    dates = pd.to_datetime(["2015-01-13", "2015-01-14"]).as_unit("us")
     expected = pd.DataFrame({"date": dates, "level": 0.01, "var": [0.025, 0.03]})
     pd.testing.assert_frame_equal(read_own_forecasts(save(text)), expected)
 

@@ -58,7 +58,7 @@ def test_a_bar_stamped_24_00_ends_its_own_day(session, make_bars, save, assert_s
         bars.index.normalize() != bars.index, eve.strftime("%Y-%m-%d 24:00")
     )
     market = load(save(bars.set_axis(written)))
-    assert market.daily.index.equals(pd.bdate_range("2015-01-05", periods=12))
+    assert market.daily.index.equals(pd.bdate_range("2015-01-05", periods=12, unit="us"))
     assert market.daily["close"].iloc[0] == bars.loc["2015-01-06 00:00", "close"]
     assert market.intraday.columns[-1] == "24:00"
     assert_same(load(bars), market)

@@ -233,6 +233,6 @@ def test_histdata_archive_of_a_market_that_never_sleeps(make_bars, tmp_path):
         archive.writestr("DAT_ASCII_EURUSD_M1_2015.csv", export(bars, **INTRADAY["histdata"]))
         archive.writestr("DAT_ASCII_EURUSD_M1_2015.txt", "Gap of 61s found at 20150105010100.")
     market = load(path)
-    assert market.daily.index.equals(pd.bdate_range("2015-01-05", periods=12))
+    assert market.daily.index.equals(pd.bdate_range("2015-01-05", periods=12, unit="us"))
     assert (market.daily["intervals"] == 288).all()
     assert market.daily["close"].iloc[0] == bars.loc["2015-01-05 16:55", "close"]
