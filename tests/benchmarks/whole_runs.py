@@ -43,6 +43,7 @@ class Run:
     seconds: float
     cpu: float
     results: Path
+    work: float = 0
 
 
 def new_folder(name):
@@ -84,6 +85,7 @@ def describe(name, run, lines):
     rows = [row for log in logs for row in DONE.findall(log.read_text())]
     jobs = pd.DataFrame(rows, columns=["rule", "start-up", "work", "memory"])
     jobs = jobs.set_index("rule").astype(float)
+    run.work = jobs["work"].sum()
     spent = {"start-up": jobs["start-up"].sum()}
     for stage, rules in STAGES.items():
         spent[stage] = jobs["work"][jobs.index.isin(rules.split())].sum()
@@ -155,8 +157,11 @@ def public():
 
 
 def scaling():
-    hundred, many = on_stocks("100-series", 100), on_stocks("500-series", 500)
-    print(f"  {many.seconds / hundred.seconds / 5:.2f} times linear")
+    few, many = on_stocks("20-series", 20), on_stocks("500-series", 500)
+    print(
+        f"  {many.seconds / few.seconds / 25:.2f} times linear in time, and "
+        f"{many.work / few.work / 25:.2f} in the jobs' CPU seconds without their start-up"
+    )
     night = on_stocks("500-series-next-day", 500, "next_day")
     print(f"  1/{many.seconds / night.seconds:.1f} of the full run")
     same = [(run.results / "league/next_day.csv").read_bytes() for run in (many, night)]

@@ -145,7 +145,7 @@ def _checked(name: str, rows: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"{blank.idxmax()}: the level is missing. Give 0.01 for the 1% VaR.")
     for where, level in rows["level"].drop_duplicates().items():
         check_level(level, f"{where}, level")
-    rows["level"] = rows["level"].round(12)  # 1 - 0.99 is not quite 0.01
+    rows = rows.assign(level=rows["level"].round(12))  # 1 - 0.99 is not quite 0.01
     for column, label in (("var", "VaR"), ("es", "ES")):
         losses = rows[column].dropna() if column in rows else pd.Series(dtype=float)
         if (wrong := losses[(losses <= 0) | np.isinf(losses)]).size:
