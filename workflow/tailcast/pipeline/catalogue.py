@@ -36,7 +36,8 @@ STUDIES = {
         "All four parameters of a normal inverse Gaussian law follow their scores, and intraday "
         "slots are summed to a daily forecast. The rivals are six Realized GARCH models. "
         "The daily model's coefficients B and C are kept at or above 0, which the paper does not "
-        "say of its own: below, the filter can become unstable.",
+        "say of its own: below, the filter can become unstable. It leaves details of the intraday "
+        "sum open, so a weak result for that model may come from our reading.",
         "Shanghai and Shenzhen minute bars, 2009 to 2015: a window of 1,456 days and 244 forecasts",
         tuple(name for name in MODELS if name.startswith(("nig-dcs", "rgarch-"))),
         in_sample=_NIG_DCS,

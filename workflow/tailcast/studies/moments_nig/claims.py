@@ -15,6 +15,7 @@ TESTS = ("uc", "ind", "cc", "dq")
 # Table 1's Breusch-Godfrey p-values for RM(3), on about 1,500 days, imply an autocorrelation of
 # this size at one of the first three lags.
 LEAST_CORRELATION = 0.1
+_NIGHT = "Our returns include the night and our moments do not; the paper is silent on this"
 _REJECTIONS = "UC, IND, CC and DQ tests that reject at {:.0%}, and the hit rate at each level"
 _ROBUST = "P-value of a portmanteau test that allows for a moving variance"
 
@@ -24,14 +25,14 @@ def claims(results: Results) -> Iterator[Claim]:
         Statement(
             "RM-EWMA-NIG passes the backtests.",
             "Abstract; section 3.3",
-            f"{_REJECTIONS.format(0.1)}. The returns include the night, which the moments do not",
+            f"{_REJECTIONS.format(0.1)}. {_NIGHT}",
             lambda trial: _passes(trial, "rm-ewma-nig", 0.1),
             intraday=True,
         ),
         Statement(
             "With the decay fixed at 0.94, it still passes.",
             "Sections 3.3 and 4",
-            _REJECTIONS.format(0.05),
+            f"{_REJECTIONS.format(0.05)}. {_NIGHT}",
             lambda trial: _passes(trial, "rm-ewma-nig-fixed", 0.05),
             intraday=True,
         ),
