@@ -45,6 +45,25 @@ def test_a_sheet_too_scattered_to_lay_out_is_refused(workbook):
         load(path)
 
 
+def test_the_old_excel_format_up_to_its_last_row(days, tmp_path, assert_same):
+    xlwt = pytest.importorskip("xlwt", reason="it writes the file")
+    book, as_date = xlwt.Workbook(), xlwt.easyxf(num_format_str="YYYY-MM-DD")
+    sheet = book.add_sheet("prices")
+    sheet.write(0, 0, "date")
+    sheet.write(0, 1, "close")
+    for row, (day, close) in enumerate(days["close"].items(), 1):
+        sheet.write(row, 0, day, as_date)
+        sheet.write(row, 1, close)
+    sheet.write(65_535, 255, None, as_date)  # formatted but empty, which counts in the extent
+    book.save(path := tmp_path / "old.xls")
+    assert_same(load(path), load(days["close"]))
+
+    whole, beyond = (struct.pack("<IIHH", 0, 65_536, 0, columns) for columns in (256, 500))
+    path.write_bytes(path.read_bytes().replace(whole, beyond))
+    with pytest.raises(InputError, match="over the limit"):
+        load(path)
+
+
 @pytest.mark.parametrize(("column", "rows"), [(2, range(2, 62)), (2, [40]), (1, range(3, 62))])
 def test_formulas_that_were_never_calculated(column, rows, workbook):
     path = workbook(lambda sheet: [sheet.cell(row, column, "=1+1") for row in rows])

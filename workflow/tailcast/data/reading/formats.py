@@ -16,7 +16,7 @@ from tailcast.data.notes import Notes
 from tailcast.data.reading.decoding import as_utf8
 from tailcast.data.reading.delimited import read_delimited
 from tailcast.data.reading.r_objects import R_OBJECT, R_WORKSPACES, r_frames
-from tailcast.data.reading.table import Table, check_rows, choose_sheet
+from tailcast.data.reading.table import MAX_CELLS, Table, check_rows, choose_sheet
 from tailcast.data.reading.unpacking import ZIP, Content, contents
 from tailcast.data.reading.workbooks import read_workbook
 from tailcast.data.settings import FileSettings
@@ -24,7 +24,6 @@ from tailcast.errors import InputError
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
-MAX_CELLS = 100_000_000
 
 
 def read_tables(file: FileSettings, notes: Notes, every_sheet: bool = False) -> list[Table]:

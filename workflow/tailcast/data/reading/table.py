@@ -13,6 +13,7 @@ from tailcast.data.notes import listing
 from tailcast.errors import InputError
 
 MAX_ROWS = 10_000_000
+MAX_CELLS = 100_000_000
 UNCALCULATED = "#UNCALCULATED"  # stands for a workbook's formula that has no value
 
 Distinct = tuple[list[str], np.ndarray]

@@ -14,11 +14,11 @@ from functools import cache
 import numpy as np
 
 from tailcast.data.notes import Notes, listing
-from tailcast.data.reading.table import UNCALCULATED
+from tailcast.data.reading.table import MAX_CELLS, UNCALCULATED
 from tailcast.data.reading.unpacking import ZIP
 from tailcast.errors import InputError
 
-MAX_CELLS = 20_000_000
+MAX_OLD_CELLS = 65_536 * 256  # all that an xls sheet can hold
 HARMLESS_CELLS = 1_000_000
 FAR_ROWS, FAR_COLUMNS = 1_000, 100  # so many empty ones part a stray cell from the table
 MOST_STRAYS = 100
@@ -75,10 +75,10 @@ def _check_extent(name: str, cells: int, limit: int = MAX_CELLS) -> None:
 
 
 def _check_old_format(name: str, data: bytes) -> None:
-    """An xls file states each sheet's extent, and spends some bytes on every filled cell."""
+    """An xls file states each sheet's extent."""
     for rows, columns in OLD_DIMENSIONS.findall(data):
         cells = int.from_bytes(rows, "little") * int.from_bytes(columns, "little")
-        _check_extent(name, cells, limit=max(MAX_CELLS // 4, len(data)))
+        _check_extent(name, cells, limit=MAX_OLD_CELLS)
 
 
 def _with_formulas_marked(xml: bytes) -> bytes:
