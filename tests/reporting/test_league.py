@@ -65,6 +65,19 @@ def test_each_table_ranks_on_its_own_series_and_days(world, data_set, name, seri
     np.testing.assert_allclose(shown["MCS p"], expected["mcs_p_value"], atol=5.1e-3)
 
 
+def test_the_csv_alone_keeps_the_released_column_of_combined(world, tmp_path):
+    folders = {
+        name: store(tmp_path / name, world[name].replace({"model": {"learned": "combined"}}), {})
+        for name in "be"
+    }
+    models = [name.replace("learned", "combined") for name in ERRORS]
+    results = results_of(folders, {"b": {}, "e": {}}, models=models, levels=list(LEVELS))
+    report = write_report(results, tmp_path)
+    shown = table(report, "league").set_index("Model")
+    assert set(shown["Combined there"]) == {shown["Loss"]["Combined"]}
+    assert "Combined there" not in words(report)
+
+
 def test_an_asset_class_is_pooled_on_its_own(world, data_set):
     rows = pd.concat([world[one].assign(series=one) for one in "ac"]).query("model != 'rg'")
     gjr = compare(rows, resamples=1).set_index("model").loc["gjr-sstd"]

@@ -38,6 +38,7 @@ class Table:
     simulated: bool
     lead: bool = False  # shown at the top of its page
     place: str = ""  # the part of the league's page that shows it
+    constants: tuple[tuple[str, str], ...] = ()  # heading and text of columns in the CSV alone
 
     @classmethod
     def of(

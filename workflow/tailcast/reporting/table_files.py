@@ -37,6 +37,8 @@ def as_rows(table: Table) -> list[list[str]]:
         columns.append([heading, *(cell.text + cell.stars for cell in cells)])
         if any(cell.published for cell in cells):
             columns.append([f"{heading} (paper)", *(cell.published or "" for cell in cells)])
+    for heading, text in table.constants:
+        columns.append([heading, *[text] * len(table.rows)])
     if table.simulated:
         columns.append(["data", *["simulated"] * len(table.rows)])
     return [list(row) for row in zip(*columns, strict=True)]

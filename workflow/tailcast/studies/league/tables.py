@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -54,10 +55,15 @@ def _standings(league: Survey, ranking: Ranking) -> Table:
         note += f" {names} ran at fewer levels, and so ranks only in the next table."
     if len(league.samples) == 1 and league.answers:
         note += f" {series_tables.MARKS}"
-    return Table.of(
+    table = Table.of(
         division.name, title, ("Rank", "Model"), entries, note,
         simulated=division.simulated, lead=True,
-    ).at(place)  # fmt: skip
+    )  # fmt: skip
+    if len(league.samples) > 1 and "combined" in standings.models:
+        # Programs written for version 0.1 read this column.
+        loss = number(standings.ratio("combined"), ".3f").text
+        table = replace(table, constants=(("Combined there", loss),))
+    return table.at(place)
 
 
 def _guests(league: Survey, ranking: Ranking) -> pd.DataFrame:
