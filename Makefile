@@ -33,7 +33,7 @@ bench: $(READY)
 	$(BIN)/python -m pip install --quiet --requirement envs/requirements-bench.txt
 	for each in $(BENCH); do \
 		PYTHONPATH=tests OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/python tests/benchmarks/$$each.py $(ARGS) || exit; \
+		$(BIN)/python benchmarks/$$each.py $(ARGS) || exit; \
 	done
 
 learned: $(READY)

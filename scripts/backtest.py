@@ -7,7 +7,7 @@ from tailcast.pipeline.script import made, run
 
 import pandas as pd
 
-from tailcast.evaluation.backtests import backtest
+from tailcast.evaluation.backtests.running import backtest
 
 
 def main(job: Any) -> None:

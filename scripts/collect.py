@@ -4,8 +4,8 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.pipeline.outputs import write_csv
-from tailcast.studies.results import Results
+from tailcast.reports.result_files import write_csv
+from tailcast.reports.results import Results
 
 
 def main(job: Any) -> None:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from tailcast.api.contributing import contributions
 from tailcast.errors import InputError
-from tailcast.pipeline.outputs import write_csv
 from tailcast.pipeline.risks import Risk
 from tailcast.pipeline.samples import read_inputs, spans
 from tailcast.pipeline.settings import Design
+from tailcast.reports.result_files import write_csv
 
 COLUMNS = ["series", "weight", "var", "es", "date", "tail", "level"]
 

@@ -7,15 +7,15 @@ from typing import Any
 from tailcast.pipeline.script import made, members, run
 
 from tailcast.models.registry import MODELS
+from tailcast.papers.diagnostics import Evidence
 from tailcast.pipeline.estimates import read_failures
 from tailcast.pipeline.samples import read_inputs, spans, unless_unusable
 from tailcast.pipeline.settings import Design
-from tailcast.studies.evidence import Evidence
 
 
 def main(job: Any) -> None:
     design, folder = Design(**job.params.batch["design"]), made(job.output[0])
-    diagnose = import_module(f"tailcast.studies.{job.wildcards.study}.diagnostics").diagnose
+    diagnose = import_module(f"tailcast.papers.{job.wildcards.study}.diagnostics").diagnose
     for member in members(job):
         inputs = read_inputs(member, design, job.input.calendar, job.input.season)
         estimates = [Path(each, f"{member.key}.parquet") for each in job.input.estimates]

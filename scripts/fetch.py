@@ -4,7 +4,7 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.data.download import fetch
+from tailcast.readers.download import fetch
 
 
 def main(job: Any) -> None:

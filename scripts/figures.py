@@ -7,12 +7,13 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.reporting.plots import write_figures
-from tailcast.studies.results import Results
+from tailcast.reports.plots import write_figures
+from tailcast.reports.results import Results
+from tailcast.studies import pages_package
 
 
 def main(job: Any) -> None:
-    figures = import_module(f"tailcast.studies.{job.wildcards.study}.figures").figures
+    figures = import_module(f"{pages_package(job.wildcards.study)}.figures").figures
     captions = write_figures(
         figures(Results(job.params.results, {**job.input, **job.params.files})),
         Path(job.output.folder),

@@ -8,7 +8,7 @@ from tailcast.pipeline.script import members, run
 
 import pandas as pd
 
-from tailcast.pipeline.outsiders import join_own_next_day
+from tailcast.forecasting.external_forecasts import join_own_next_day
 from tailcast.pipeline.risks import Risk, study_rows
 from tailcast.pipeline.samples import Fitting, estimate, read_inputs
 from tailcast.pipeline.settings import Design, Member

@@ -7,7 +7,7 @@ from tailcast.pipeline.script import made, run
 
 import pandas as pd
 
-from tailcast.evaluation.comparison import diebold_mariano, model_confidence_set
+from tailcast.evaluation.comparison.per_series import diebold_mariano, model_confidence_set
 
 
 def compared(past: pd.DataFrame, ranking: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -9,9 +9,9 @@ from tailcast.pipeline.script import run
 import pandas as pd
 
 from tailcast.errors import no_usable_series, why_none_ran
-from tailcast.evaluation.recommendation import recommend
-from tailcast.pipeline.outputs import write_csv
-from tailcast.reporting.answer import console_lines
+from tailcast.forecasting.recommendation import recommend
+from tailcast.reports.answer import console_lines
+from tailcast.reports.result_files import write_csv
 
 COLUMNS = ["series", "window", "date", "model", "variant", "tail", "level", "var", "es", "status"]
 

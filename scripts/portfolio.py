@@ -6,7 +6,7 @@ from typing import Any
 from tailcast.pipeline.script import made, run
 
 from tailcast.data.market import Market
-from tailcast.data.panels.panel import Panel
+from tailcast.data.panel import Panel
 from tailcast.data.portfolios import portfolio
 from tailcast.pipeline.contents import PORTFOLIO, Contents, Entry
 from tailcast.pipeline.describing import described

@@ -4,8 +4,8 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.data.pnl.reading import read_pnl
-from tailcast.data.pnl.settings import PnlSettings
+from tailcast.readers.pnl.reading import read_pnl
+from tailcast.readers.pnl.settings import PnlSettings
 
 
 def main(job: Any) -> None:

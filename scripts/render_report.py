@@ -8,8 +8,8 @@ from tailcast.pipeline.script import run
 
 import pandas as pd
 
-from tailcast.pipeline.outputs import write_csv
-from tailcast.studies.report import render
+from tailcast.reports.report import render
+from tailcast.reports.result_files import write_csv
 
 SCORECARD = ["study", "claim", "sample", "verdict", "evidence", "section", "ours"]
 

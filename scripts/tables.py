@@ -8,15 +8,16 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.reporting.table_files import write_tables
-from tailcast.studies import overview
-from tailcast.studies.agreement import agreement
-from tailcast.studies.results import Results
+from tailcast.papers.agreement import agreement
+from tailcast.reports import overview
+from tailcast.reports.results import Results
+from tailcast.reports.table_files import write_tables
+from tailcast.studies import pages_package
 
 
 def main(job: Any) -> None:
     results = Results(job.params.results, {**job.input, **job.params.files})
-    package = f"tailcast.studies.{job.wildcards.study}"
+    package = pages_package(job.wildcards.study)
     own = import_module(f"{package}.tables").tables(results)
     tables = [table for table in [*own, *overview.tables(results)] if table.rows]
     write_tables(tables, Path(job.output.folder))

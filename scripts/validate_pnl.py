@@ -5,12 +5,12 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
-from tailcast.data.pnl.ledger import Ledger
-from tailcast.evaluation.validation import validate
+from tailcast.evaluation.backtests.validation import validate
 from tailcast.pipeline.user_files import checksums
-from tailcast.studies.pnl.answer import answer
-from tailcast.studies.pnl.files import write_results
-from tailcast.studies.pnl.page import write_page
+from tailcast.readers.pnl.ledger import Ledger
+from tailcast.reports.pnl.answer import answer
+from tailcast.reports.pnl.files import write_results
+from tailcast.reports.pnl.page import write_page
 
 
 def main(job: Any) -> None:

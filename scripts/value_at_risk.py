@@ -9,12 +9,12 @@ from tailcast.pipeline.script import made, members, run
 
 import pandas as pd
 
+from tailcast.forecasting.external_forecasts import join_oracle, join_own_var
 from tailcast.pipeline.estimates import read_estimates, read_failures
-from tailcast.pipeline.outputs import write_forecasts
-from tailcast.pipeline.outsiders import join_oracle, join_own_var
 from tailcast.pipeline.risks import Risk, remarks, study_rows
 from tailcast.pipeline.samples import read_inputs
 from tailcast.pipeline.settings import Design, Member
+from tailcast.reports.result_files import write_forecasts
 from tailcast.rolling.design import Inputs
 from tailcast.rolling.risk import rebuilt, risk_table
 

@@ -5,16 +5,16 @@ from dataclasses import asdict
 from pathlib import Path
 
 from tailcast.data.market import Market
-from tailcast.data.notes import Note
-from tailcast.evaluation.backtests import backtest
-from tailcast.evaluation.comparison import diebold_mariano, model_confidence_set
-from tailcast.reporting.plots import write_figures
-from tailcast.reporting.table_files import write_tables
-from tailcast.studies.league.figures import figures
-from tailcast.studies.league.page import extras
-from tailcast.studies.league.tables import tables
-from tailcast.studies.report import render
-from tailcast.studies.results import Results
+from tailcast.evaluation.backtests.running import backtest
+from tailcast.evaluation.comparison.per_series import diebold_mariano, model_confidence_set
+from tailcast.readers.notes import Note
+from tailcast.reports.league.figures import figures
+from tailcast.reports.league.page import extras
+from tailcast.reports.league.tables import tables
+from tailcast.reports.plots import write_figures
+from tailcast.reports.report import render
+from tailcast.reports.results import Results
+from tailcast.reports.table_files import write_tables
 
 TEMPLATE = Path(__file__).parents[1] / "report/report.html.j2"
 STEPS = ("market", "notes", "forecasts", "backtests", "mcs", "pairs")

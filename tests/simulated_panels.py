@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import ndtri
 
-from tailcast.evaluation.daily_losses import DailyLosses
+from tailcast.evaluation.comparison.daily_losses import DailyLosses
 from tailcast.evaluation.losses import quantile_score
 
 LEVELS = np.array([0.01, 0.05])

@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from tailcast import InputError
-from tailcast.data import download
+from tailcast.readers import download
 
 CONTENT = b"date,close\n2015-01-05,100\n" * 100
 CHECKSUM = hashlib.sha256(CONTENT).hexdigest()

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tailcast import InputError, load
-from tailcast.data.own_forecasts import read_own_forecasts
+from tailcast.readers.own_forecasts import read_own_forecasts
 
 
 @pytest.mark.parametrize("step", [1, -1], ids=["oldest first", "newest first"])

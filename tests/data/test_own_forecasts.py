@@ -4,8 +4,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tailcast import InputError
-from tailcast.data.own_forecasts import read_own_forecasts
-from tailcast.pipeline.outsiders import join_own_var
+from tailcast.forecasting.external_forecasts import join_own_var
+from tailcast.readers.own_forecasts import read_own_forecasts
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ import yaml
 
 import tailcast
 from tailcast.data.ingest import ingest
-from tailcast.data.panels import parts
-from tailcast.data.panels.ingest import ingest_panel
-from tailcast.data.settings import SeriesSettings
+from tailcast.data.panel_ingest import ingest_panel
+from tailcast.readers.panels import parts
+from tailcast.readers.settings import SeriesSettings
 
 
 def walks(names, days=120, seed=0):

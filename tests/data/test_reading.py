@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from tailcast import InputError, load
-from tailcast.data.reading import parsing, table, unpacking
+from tailcast.readers.formats import parsing, table, unpacking
 
 
 def grouped(frame, thousands, decimal):

@@ -13,7 +13,7 @@ from tailcast.data.ingest import Prices, ingest
 from tailcast.data.market import Market
 from tailcast.data.realized import realized_measures
 from tailcast.data.sampling import Sampled, sample_returns
-from tailcast.data.settings import SeriesSettings
+from tailcast.readers.settings import SeriesSettings
 
 
 def slow_measures(day):

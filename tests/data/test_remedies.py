@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tailcast import InputError, load, load_panel
-from tailcast.data.own_forecasts import read_own_forecasts
+from tailcast.readers.own_forecasts import read_own_forecasts
 
 
 def refusal(source, **settings):

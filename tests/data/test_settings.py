@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from tailcast import InputError, load
-from tailcast.data.settings import SeriesSettings
+from tailcast.readers.settings import SeriesSettings
 
 
 def parse(text):
@@ -56,7 +56,6 @@ def test_unknown_keyword():
 
 
 def test_settings_and_download_need_only_the_standard_library():
-    code = (
-        "import sys, tailcast.data.settings, tailcast.data.download; print('numpy' in sys.modules)"
-    )
+    code = "import sys, tailcast.readers.settings, tailcast.readers.download; "
+        "print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from tailcast.data.zones import from_utc, to_utc
+from tailcast.readers.zones import from_utc, to_utc
 
 # Clocks that change at night, at midnight either way, by half an hour, by a whole day, and never.
 ZONES = "America/New_York America/Sao_Paulo America/Havana Australia/Lord_Howe Pacific/Apia UTC"

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from tailcast.data.pnl.reading import read_pnl
-from tailcast.data.pnl.settings import PnlSettings
+from tailcast.readers.pnl.reading import read_pnl
+from tailcast.readers.pnl.settings import PnlSettings
 
 
 def desk(days=300, seed=0, size=1e5, cover=1.0):

@@ -10,8 +10,8 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 from evaluation.frames import correct, rivals, with_hits
-from tailcast.evaluation.backtests import backtest
-from tailcast.evaluation.sequences import HitSequences
+from tailcast.evaluation.backtests.running import backtest
+from tailcast.evaluation.backtests.sequences import HitSequences
 
 GMM = ["duration_cc1", "duration_cc2", "duration_cc3", "duration_ind2", "duration_ind3"]
 SIMULATED = ["uc", "ind", "cc", "dq", *GMM, "weibull", "tuff"]
@@ -111,7 +111,7 @@ def test_a_result_depends_on_neither_row_order_nor_other_groups():
 def test_a_fresh_process_gives_the_same_bits_without_slow_imports(tmp_path):
     correct().to_parquet(tmp_path / "forecasts.parquet")
     script = """
-import sys, pandas, tailcast, tailcast.evaluation.comparison
+import sys, pandas, tailcast, tailcast.evaluation.comparison.per_series
 tailcast.backtest(pandas.read_parquet("forecasts.parquet")).to_parquet("backtests.parquet")
 assert not {"scipy.stats", "statsmodels", "arch", "numba"} & set(sys.modules)
 """

@@ -9,8 +9,12 @@ from pandas.testing import assert_frame_equal
 
 from evaluation.frames import rivals
 from tailcast.errors import InputError
-from tailcast.evaluation.comparison import diebold_mariano, model_confidence_set
-from tailcast.evaluation.confidence_set import bootstrap_errors, max_p_values, range_p_values
+from tailcast.evaluation.comparison.confidence_set import (
+    bootstrap_errors,
+    max_p_values,
+    range_p_values,
+)
+from tailcast.evaluation.comparison.per_series import diebold_mariano, model_confidence_set
 from tailcast.evaluation.losses import fz0_loss, quantile_loss
 
 SCALES = {"a": 0.6, "b": 0.8, "c": 0.9, "d": 1.0, "e": 1.15, "f": 1.3, "g": 1.8}

@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 
 from evaluation.frames import correct
 from tailcast.errors import InputError
-from tailcast.evaluation.backtests import backtest
+from tailcast.evaluation.backtests.running import backtest
 from tailcast.evaluation.groups import split
 
 

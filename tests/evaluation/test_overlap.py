@@ -11,8 +11,8 @@ from evaluation.frames import correct
 from evaluation.markets import NORMAL, correct_forecasts, equally_good
 from tailcast.errors import InputError
 from tailcast.evaluation import overlap
-from tailcast.evaluation.backtests import backtest
-from tailcast.evaluation.comparison import diebold_mariano, model_confidence_set
+from tailcast.evaluation.backtests.running import backtest
+from tailcast.evaluation.comparison.per_series import diebold_mariano, model_confidence_set
 from tailcast.evaluation.groups import rows_in_horizon
 from tailcast.evaluation.losses import quantile_loss
 

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 from evaluation.desks import desk, read
-from tailcast.evaluation import regulation
-from tailcast.evaluation.validation import validate
-from tailcast.studies.pnl.answer import answer, findings_of
-from tailcast.studies.pnl.files import write_results
-from tailcast.studies.pnl.page import write_page
-from tailcast.studies.pnl.standing import sections
+from tailcast.evaluation.backtests import regulation
+from tailcast.evaluation.backtests.validation import validate
+from tailcast.reports.pnl.answer import answer, findings_of
+from tailcast.reports.pnl.files import write_results
+from tailcast.reports.pnl.page import write_page
+from tailcast.reports.pnl.standing import sections
 
 TEMPLATE = Path(__file__).parents[2] / "report" / "pnl.html.j2"
 

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailcast.evaluation.recommendation import recommend
-from tailcast.reporting.answer import console_lines
+from tailcast.forecasting.recommendation import recommend
+from tailcast.reports.answer import console_lines
 
 USUAL = {"historical": 0.04, "garch-t": 0.05, "gjr-sstd": 0.052, "learned": 0.048, "rg": 0.05}
 

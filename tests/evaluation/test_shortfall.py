@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from evaluation.frames import correct
-from tailcast.evaluation.backtests import backtest
+from tailcast.evaluation.backtests.running import backtest
 from tailcast.evaluation.losses import fz0_loss
 
 SHORTFALL = ["mcneil_frey", "acerbi_szekely"]

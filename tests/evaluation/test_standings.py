@@ -4,8 +4,8 @@ import pytest
 
 from simulated_panels import panel, panel_frame
 from tailcast import InputError, compare
-from tailcast.evaluation.daily_losses import DailyLosses
-from tailcast.evaluation.pooling import Pool
+from tailcast.evaluation.comparison.daily_losses import DailyLosses
+from tailcast.evaluation.comparison.pooling import Pool
 
 ERRORS = {"garch-t": 0.15, "twin": 0.15, "worse": 0.5}
 

@@ -8,10 +8,10 @@ import statsmodels.api as sm
 from scipy import optimize, stats
 
 from evaluation.frames import correct, with_hits
-from tailcast.evaluation import coverage, durations
-from tailcast.evaluation.backtests import backtest
-from tailcast.evaluation.dynamic_quantile import dynamic_quantile
-from tailcast.evaluation.sequences import HitSequences
+from tailcast.evaluation.backtests import coverage, durations
+from tailcast.evaluation.backtests.dynamic_quantile import dynamic_quantile
+from tailcast.evaluation.backtests.running import backtest
+from tailcast.evaluation.backtests.sequences import HitSequences
 
 
 def results(forecasts, **options):

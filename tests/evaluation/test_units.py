@@ -5,7 +5,7 @@ import pytest
 
 from evaluation.frames import correct
 from tailcast.errors import InputError
-from tailcast.evaluation.backtests import backtest
+from tailcast.evaluation.backtests.running import backtest
 
 
 def scaled(frame, factor, *columns):

@@ -13,7 +13,7 @@ from simulated_books import ALPHA, BETA, GAMMA, book_of, dcc_returns
 from tailcast.estimation.rolling import fit
 from tailcast.models import dcc, dcc_paths, garch
 from tailcast.models.dcc_correlations import SHRINKAGE, filtered, fit_correlations
-from tailcast.reporting.contributions import contributions_plot
+from tailcast.reports.contributions import contributions_plot
 from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block, History
 

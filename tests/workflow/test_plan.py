@@ -9,7 +9,6 @@ from samples import ROOT
 from tailcast import InputError, model_names
 from tailcast.models.registry import MODELS
 from tailcast.pipeline import params, resources
-from tailcast.pipeline.catalogue import STUDIES
 from tailcast.pipeline.config import read_yaml
 from tailcast.pipeline.contents import Contents, Entry
 from tailcast.pipeline.plan import make_plan
@@ -17,6 +16,7 @@ from tailcast.pipeline.schedule import make_schedule
 from tailcast.pipeline.settings import Period
 from tailcast.pipeline.sources import source_files
 from tailcast.rolling.inventory import Inventory
+from tailcast.studies import STUDIES
 
 DEFAULTS = read_yaml(ROOT / "config.yaml")
 CLOSES = Inventory()

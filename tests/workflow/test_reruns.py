@@ -74,7 +74,7 @@ def test_editing_a_model_reruns_its_fits_alone(finished, edited):
 
 
 def test_editing_a_plot_refits_nothing(finished, edited):
-    jobs = planned(finished, home=edited("reporting/plots.py"))
+    jobs = planned(finished, home=edited("reports/plots.py"))
     assert jobs["figures", "league"] == 1
     assert not {rule for rule, _ in jobs} & {"estimate", "value_at_risk", "backtest"}
 

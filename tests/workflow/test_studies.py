@@ -7,7 +7,7 @@ import pytest
 
 from running import read, snakemake, write_config
 from samples import ROOT
-from tailcast.pipeline.catalogue import STUDIES
+from tailcast.studies import STUDIES
 from typeset import assert_compiles
 
 pytestmark = pytest.mark.whole_run

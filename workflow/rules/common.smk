@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from tailcast.pipeline import params, resources
-from tailcast.pipeline.catalogue import STUDIES
+from tailcast.studies import STUDIES, pages_package
 from tailcast.pipeline.contents import PORTFOLIO, Contents
 from tailcast.pipeline.plan import make_plan, paths_of, refuse_missing
 from tailcast.pipeline.schedule import make_schedule
@@ -33,8 +33,9 @@ wildcard_constraints:
 
 
 def code(script, *modules):
+    """`modules` are those of the study's own package that the script imports by name."""
     return lambda wildcards: params.code(
-        PLAN, script, [f"tailcast.{module}".format(**wildcards) for module in modules]
+        PLAN, script, [f"{pages_package(wildcards.study)}.{module}" for module in modules]
     )
 
 

@@ -61,6 +61,6 @@ rule diagnostics:
     params:
         batch=for_batch(params.batch),
         models=lambda wildcards: list(PLAN.studies[wildcards.study].models),
-        code=code("diagnostics", "studies.{study}.diagnostics"),
+        code=code("diagnostics", "diagnostics"),
     script:
         "../../scripts/diagnostics.py"

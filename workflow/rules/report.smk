@@ -47,9 +47,7 @@ rule tables:
     params:
         results=for_study(params.results),
         files=for_study(params.step_files),
-        code=code(
-            "tables", "studies.{study}.tables", "studies.{study}.claims", "studies.{study}.page"
-        ),
+        code=code("tables", "tables", "claims", "page"),
     script:
         "../../scripts/tables.py"
 
@@ -75,7 +73,7 @@ rule figures:
     params:
         results=for_study(params.results),
         files=for_study(params.step_files),
-        code=code("figures", "studies.{study}.figures"),
+        code=code("figures", "figures"),
     script:
         "../../scripts/figures.py"
 

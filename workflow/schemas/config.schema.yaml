@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: tailcast's configuration. The settings of a series are checked by tailcast.data.settings.
+description: tailcast's configuration. The settings of a series are checked by tailcast.readers.settings.
 type: object
 additionalProperties: false
 required: [data, seed, parts, simulations, resamples, studies]

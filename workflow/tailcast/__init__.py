@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from tailcast.api.forecasting import forecast
     from tailcast.api.registering import register
     from tailcast.data.loading import load
-    from tailcast.data.panels.loading import load_panel
+    from tailcast.data.panel_loading import load_panel
     from tailcast.data.portfolios import portfolio
-    from tailcast.evaluation.backtests import backtest
-    from tailcast.evaluation.standings import compare
+    from tailcast.evaluation.backtests.running import backtest
+    from tailcast.evaluation.comparison.standings import compare
     from tailcast.models.registry import model_names
 
 __version__ = "0.2.0"
@@ -39,11 +39,11 @@ __all__ = [
 _HOMES = {
     "load": "tailcast.data.loading",
     "forecast": "tailcast.api.forecasting",
-    "backtest": "tailcast.evaluation.backtests",
+    "backtest": "tailcast.evaluation.backtests.running",
     "model_names": "tailcast.models.registry",
-    "load_panel": "tailcast.data.panels.loading",
+    "load_panel": "tailcast.data.panel_loading",
     "portfolio": "tailcast.data.portfolios",
-    "compare": "tailcast.evaluation.standings",
+    "compare": "tailcast.evaluation.comparison.standings",
     "fit": "tailcast.api.fitting",
     "register": "tailcast.api.registering",
     "contributions": "tailcast.api.contributing",

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from tailcast.api.arguments import day, whole
 from tailcast.data.market import Market
-from tailcast.distributions.law import Law
+from tailcast.distributions.base import Law
 from tailcast.errors import InputError
 from tailcast.models.registry import find_model, label
 from tailcast.models.single_fits import SINGLE_FITS
@@ -85,7 +85,7 @@ class Fit:
 
     def plot(self, path: str | Path | None = None) -> "Figure":
         """The returns within their volatility, and two checks of the residuals. Saved to `path`."""
-        from tailcast.reporting.fit_plot import fit_figure
+        from tailcast.reports.fit_plot import fit_figure
 
         return fit_figure(
             label(self.model), self.mean, self.volatility, self.residuals, self._law, path

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data.market import Market
-from tailcast.data.settings import POWERS
+from tailcast.readers.settings import POWERS
 
 KINDS = ("ordinary", "weekend", "vacation")
 FEWEST_DAYS = 10  # a kind with fewer days is left as it is

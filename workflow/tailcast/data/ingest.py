@@ -7,12 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tailcast.data.joining import join_bars, join_days
 from tailcast.data.look_ahead import without_look_ahead
-from tailcast.data.misreads import check_prices, check_settings_used, check_units
-from tailcast.data.notes import Note, Notes, count, iso_dates, listing
-from tailcast.data.reading.formats import from_pandas, read_tables
-from tailcast.data.reading.quotes import Quotes, read_quotes
 from tailcast.data.regressor import by_day
 from tailcast.data.session import (
     DAY,
@@ -23,10 +18,15 @@ from tailcast.data.session import (
     exchange_zone,
     infer_session,
 )
-from tailcast.data.settings import SeriesSettings
-from tailcast.data.storage import Stored
-from tailcast.data.zones import from_utc
 from tailcast.errors import InputError
+from tailcast.readers.formats.detection import from_pandas, read_tables
+from tailcast.readers.notes import Note, Notes, count, iso_dates, listing
+from tailcast.readers.prices.joining import join_bars, join_days
+from tailcast.readers.prices.misreads import check_prices, check_settings_used, check_units
+from tailcast.readers.prices.quotes import Quotes, read_quotes
+from tailcast.readers.settings import SeriesSettings
+from tailcast.readers.storage import Stored
+from tailcast.readers.zones import from_utc
 
 CHANGED_HOURS_SHARE = 0.05
 

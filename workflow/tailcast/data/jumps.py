@@ -7,7 +7,7 @@ leap by a simple ratio between calm days, and a wrong price is a leap that the n
 import numpy as np
 import pandas as pd
 
-from tailcast.data.notes import Notes
+from tailcast.readers.notes import Notes
 
 SMALLEST = np.log(1.18)
 LARGE = np.log(1.4)

@@ -10,8 +10,8 @@ from tailcast.data.ingest import ingest, ingest_frame
 from tailcast.data.market import Market
 from tailcast.data.realized import realized_measures
 from tailcast.data.sampling import sample_returns
-from tailcast.data.settings import SeriesSettings
 from tailcast.errors import InputError
+from tailcast.readers.settings import SeriesSettings
 
 logger = logging.getLogger("tailcast")
 

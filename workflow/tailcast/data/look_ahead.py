@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data.market import MEASURES
-from tailcast.data.notes import Notes, count, listing
+from tailcast.readers.notes import Notes, count, listing
 
 FEWEST_DAYS = 20
 LEADS = (1, 2, 3)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailcast.data.notes import Note, count
-from tailcast.data.storage import Stored
 from tailcast.errors import InputError
+from tailcast.readers.notes import Note, count
+from tailcast.readers.storage import Stored
 
 __all__ = ["MEASURES", "Market", "Note"]
 

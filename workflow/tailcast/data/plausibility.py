@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data.jumps import check_jumps
-from tailcast.data.notes import Notes, count
+from tailcast.readers.notes import Notes, count
 
 LONGEST_CLOSURE = 11  # days from close to close
 LONGEST_NEW_YEAR = 20  # the same over the Chinese New Year, as it was kept until 2006

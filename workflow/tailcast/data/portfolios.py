@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcast.data.fixed_weights import Weights
 from tailcast.data.market import Market
-from tailcast.data.notes import Notes, count, listing
-from tailcast.data.panels.panel import Panel
+from tailcast.data.panel import Panel
 from tailcast.data.returns import INDEX_BASE
-from tailcast.data.weights import read_weights
 from tailcast.errors import InputError
+from tailcast.readers.holdings.fixed_weights import Weights
+from tailcast.readers.holdings.weights import read_weights
+from tailcast.readers.notes import Notes, count, listing
 
 LONGEST_CARRY = 10  # days; a longer wait for an asset's next price gets a warning
 logger = logging.getLogger("tailcast")

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data.market import MEASURES, Market
-from tailcast.data.notes import Notes, count, listing
 from tailcast.data.plausibility import check_measures, check_returns
 from tailcast.data.regressor import known_at_close
 from tailcast.data.returns import daily_returns
 from tailcast.data.sampling import Sampled
+from tailcast.readers.notes import Notes, count, listing
 
 SHORTEST_SHARE = 100 / 240
 FULL_SHARE = 0.85

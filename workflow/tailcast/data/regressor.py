@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data import look_ahead
-from tailcast.data.notes import Notes, count, listing
-from tailcast.data.reading.quotes import Quotes
 from tailcast.data.session import Session, epoch_seconds
-from tailcast.data.settings import SeriesSettings
-from tailcast.data.zones import from_utc
 from tailcast.errors import InputError
+from tailcast.readers.notes import Notes, count, listing
+from tailcast.readers.prices.quotes import Quotes
+from tailcast.readers.settings import SeriesSettings
+from tailcast.readers.zones import from_utc
 
 LONGEST_CLOSURE = 11  # days
 CLEAR = 5  # standard errors

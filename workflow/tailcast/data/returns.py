@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tailcast.data.notes import Notes, count
+from tailcast.readers.notes import Notes, count
 
 INDEX_BASE = 100.0
 

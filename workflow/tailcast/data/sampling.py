@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data.ingest import Prices
-from tailcast.data.notes import Note, Notes
-from tailcast.data.storage import Stored
+from tailcast.readers.notes import Note, Notes
+from tailcast.readers.storage import Stored
 
 DISAGREEMENT = 0.02
 

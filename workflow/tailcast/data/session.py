@@ -9,8 +9,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from tailcast.data.notes import listing
-from tailcast.data.settings import DAY_MINUTES, Hours, anchored
+from tailcast.readers.notes import listing
+from tailcast.readers.settings import DAY_MINUTES, Hours, anchored
 
 DAY = 86_400
 OPENING_DAYS = 20

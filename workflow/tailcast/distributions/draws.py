@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from tailcast.distributions.base import Law, Tail
 from tailcast.distributions.empirical import Empirical
-from tailcast.distributions.law import Law, Tail
 
 _GLIMPSE = 20  # one draw in so many is looked at, to guess where the tail ends
 

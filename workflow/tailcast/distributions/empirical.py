@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from tailcast.distributions.law import Law, Tail
+from tailcast.distributions.base import Law, Tail
 
 DRAWS = 10_000
 

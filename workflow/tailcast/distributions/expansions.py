@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.special import ndtri
 
-from tailcast.distributions.law import Law, Tail
+from tailcast.distributions.base import Law, Tail
 from tailcast.distributions.symmetric import Normal, normal_density
 from tailcast.estimation.recursion import Names
 from tailcast.estimation.special import log

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from tailcast.distributions.law import Law, Tail
+from tailcast.distributions.base import Law, Tail
 from tailcast.distributions.symmetric import normal_density
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import k1e
 
-from tailcast.distributions.law import Innovation, Tail
+from tailcast.distributions.base import Innovation, Tail
 from tailcast.estimation.recursion import Formulas, Names, Parameter
 from tailcast.estimation.special import bessel_terms, exp, log
 from tailcast.estimation.symbols import Symbol, as_symbol, sqrt, where

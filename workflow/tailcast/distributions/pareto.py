@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from scipy.special import exprel
 
+from tailcast.distributions.base import Law, Tail
 from tailcast.distributions.empirical import Empirical
-from tailcast.distributions.law import Law, Tail
 
 
 def tail_count(size: int) -> int:

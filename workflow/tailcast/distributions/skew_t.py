@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from tailcast.distributions.law import Innovation, Tail
+from tailcast.distributions.base import Innovation, Tail
 from tailcast.distributions.symmetric import StudentT
 from tailcast.estimation.recursion import Formulas, Names, Parameter
 from tailcast.estimation.special import exp, log

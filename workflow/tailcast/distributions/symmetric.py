@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from tailcast.distributions.law import Innovation, Tail
+from tailcast.distributions.base import Innovation, Tail
 from tailcast.estimation.recursion import Formulas, Names, Parameter
 from tailcast.estimation.special import exp, log, log_gamma
 from tailcast.estimation.symbols import Symbol, sqrt

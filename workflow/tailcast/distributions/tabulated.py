@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from scipy.special import ndtri
 
-from tailcast.distributions.law import Law, Tail
+from tailcast.distributions.base import Law, Tail
 from tailcast.distributions.symmetric import normal_density
 
 # In millionths. The usual levels are among them, and need no interpolation.

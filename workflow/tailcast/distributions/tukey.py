@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri
 
-from tailcast.distributions.law import Law, Tail
+from tailcast.distributions.base import Law, Tail
 from tailcast.distributions.symmetric import normal_density
 
 

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
+from tailcast.evaluation.backtests.sequences import HitSequences
 from tailcast.evaluation.monte_carlo import stream
-from tailcast.evaluation.sequences import HitSequences
 
 # The daily returns behind the simulated hits are Student t. One large day hits every forecast
 # that covers it, so the runs of real returns are longer than those of normal ones.

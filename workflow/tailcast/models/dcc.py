@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tailcast.distributions.base import Law
 from tailcast.distributions.empirical import OrderStatistic
-from tailcast.distributions.law import Law
 from tailcast.errors import InputError
 from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.recursion import ALIGNMENT

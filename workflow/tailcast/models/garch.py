@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from tailcast.distributions.base import Innovation, Law
 from tailcast.distributions.empirical import OrderStatistic
-from tailcast.distributions.law import Innovation, Law
 from tailcast.distributions.nig import NormalInverseGaussian
 from tailcast.distributions.skew_t import SkewT
 from tailcast.distributions.symmetric import GeneralisedError, Normal, StudentT

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tailcast.distributions.law import Law
+from tailcast.distributions.base import Law
 from tailcast.models.extreme_value import fit_tails, stored_tails, tail_estimates
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, flag, worst

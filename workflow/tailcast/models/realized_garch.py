@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tailcast.distributions.law import Innovation
+from tailcast.distributions.base import Innovation
 from tailcast.distributions.nig import NormalInverseGaussian
 from tailcast.distributions.skew_t import SkewT
 from tailcast.distributions.symmetric import GeneralisedError, Normal

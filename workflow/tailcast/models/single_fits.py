@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailcast.distributions import nig
-from tailcast.distributions.law import Innovation, Law
+from tailcast.distributions.base import Innovation, Law
 from tailcast.distributions.symmetric import GeneralisedError, StudentT
 from tailcast.estimation.recursion import Windows
 from tailcast.estimation.rolling import Fits, fit

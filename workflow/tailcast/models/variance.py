@@ -17,7 +17,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from tailcast.distributions.law import Innovation
+from tailcast.distributions.base import Innovation
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Search
 from tailcast.estimation.special import exp, log
 from tailcast.estimation.symbols import Symbol, clip, sqrt, where

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tailcast.distributions.base import Law
 from tailcast.distributions.empirical import Empirical, Weighted
-from tailcast.distributions.law import Law
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, all_ok
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 
-from tailcast.data.settings import SeriesSettings
 from tailcast.errors import InputError
 from tailcast.pipeline.config import read_yaml
 from tailcast.pipeline.names import stem
 from tailcast.pipeline.settings import Config, Source
+from tailcast.readers.settings import SeriesSettings
 
 SIMULATED_BARS = "simulated_bars.parquet"
 

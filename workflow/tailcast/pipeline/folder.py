@@ -6,10 +6,10 @@ import shutil
 from datetime import datetime
 from pathlib import Path
 
-from tailcast.pipeline.catalogue import STUDIES
 from tailcast.pipeline.locks import JOBS, LOCK, TOKEN
 from tailcast.pipeline.plan import Plan, paths_of
 from tailcast.pipeline.user_files import checksums
+from tailcast.studies import STUDIES
 
 ORIGIN = ".origin.json"
 _CHOICES = ("symbol", "sheet", "columns", "price")  # read settings that pick a series from a file

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from tailcast.data.ingest import Prices, ingest
-from tailcast.data.panels.ingest import ingest_panel
-from tailcast.data.settings import SeriesSettings
+from tailcast.data.panel_ingest import ingest_panel
 from tailcast.errors import InputError, suggestion
 from tailcast.pipeline.contents import Entry
 from tailcast.pipeline.names import series_keys, stem
 from tailcast.pipeline.settings import Source
 from tailcast.pipeline.user_files import checksums
+from tailcast.readers.settings import SeriesSettings
 
 
 def ingest_sources(

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from dataclasses import asdict
 
 from tailcast.models.registry import MODELS
-from tailcast.pipeline.catalogue import STUDIES
 from tailcast.pipeline.config import plain
 from tailcast.pipeline.plan import Plan, paths_of
 from tailcast.pipeline.schedule import Sample, Schedule
 from tailcast.pipeline.settings import Config
 from tailcast.pipeline.sources import file_digest, source_digest
 from tailcast.pipeline.user_files import stamps
+from tailcast.studies import STUDIES
 
 # What each series has in its batch's folder, and in which folder there.
 STEP_FILES = {

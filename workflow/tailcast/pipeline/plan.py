@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from tailcast.api.registering import load_plugins
-from tailcast.data.pnl.settings import PnlSettings
 from tailcast.errors import InputError, suggestion
 from tailcast.models.registry import MODELS
-from tailcast.pipeline.catalogue import STUDIES
 from tailcast.pipeline.config import checked_config, plugin_files
 from tailcast.pipeline.contents import PORTFOLIO
 from tailcast.pipeline.datasets import DataSet, own_data, read_data_set
 from tailcast.pipeline.names import folder_name, series_keys, stem
 from tailcast.pipeline.settings import Config, Design, Period, Source, StudySettings
 from tailcast.pipeline.user_files import files_in
+from tailcast.readers.pnl.settings import PnlSettings
 from tailcast.rolling.question import Question
+from tailcast.studies import STUDIES
 
 SOURCES_IN_A_GROUP = 100
 BYTES_IN_A_GROUP = 100_000_000

@@ -6,11 +6,11 @@ from datetime import date
 
 from tailcast.errors import InputError, no_usable_series
 from tailcast.models.registry import MODELS
-from tailcast.pipeline.catalogue import STUDIES
 from tailcast.pipeline.contents import PORTFOLIO, Contents, Entry
 from tailcast.pipeline.plan import Plan, check_names, own_var_by_series
 from tailcast.pipeline.settings import Config, Design, Member, Period, StudySettings
 from tailcast.rolling.windows import automatic_window
+from tailcast.studies import STUDIES
 
 DAYS_IN_A_BATCH = 10_000  # some seconds of fitting for a family, against half a second to start
 MOST_BATCHES = 16  # beyond this, batches double in size

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from hashlib import file_digest
 from pathlib import Path
 
-from tailcast.data.panels import folders
+from tailcast.readers.panels import folders
 
 
 def files_in(paths: Iterable[str]) -> list[Path]:

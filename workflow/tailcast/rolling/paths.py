@@ -12,8 +12,8 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from tailcast.distributions.base import Law
 from tailcast.distributions.draws import Draws
-from tailcast.distributions.law import Law
 from tailcast.estimation.recursion import Recursion
 from tailcast.estimation.simulation import PATHS, simulator
 from tailcast.estimation.vectors import LANES

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from tailcast.distributions.law import Law
+from tailcast.distributions.base import Law
 from tailcast.rolling.model import Model
 
 STATUSES = ("ok", "bound", "repaired", "failed")  # from best to worst

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tailcast.distributions.base import Law, Tail
 from tailcast.distributions.expansions import CornishFisher, GramCharlier
-from tailcast.distributions.law import Law, Tail
 from tailcast.errors import InputError, suggestion
 from tailcast.rolling.model import Model
 from tailcast.rolling.predictive import Predictive

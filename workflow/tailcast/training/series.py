@@ -8,13 +8,13 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 import tailcast
-from tailcast.data.download import fetch
 from tailcast.data.market import Market
 from tailcast.data.realized import realized_measures
 from tailcast.data.sampling import sample_returns
 from tailcast.models.learned import LAST_TRAINING_DAY
 from tailcast.pipeline.datasets import read_data_set
 from tailcast.pipeline.ingesting import ingest_sources
+from tailcast.readers.download import fetch
 from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import History
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from tailcast.distributions.law import Innovation
+from tailcast.distributions.base import Innovation
 from tailcast.errors import ModelError
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search
 from tailcast.estimation.rolling import fit

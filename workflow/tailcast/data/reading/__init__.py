@@ -1,1 +1,0 @@
-"""From a file as people have it to dated columns of numbers."""

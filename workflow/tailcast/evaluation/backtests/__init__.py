@@ -1,0 +1,1 @@
+"""Tests of whether one model's VaR and ES are right."""

@@ -1,0 +1,115 @@
+"""Tests on the waiting times between hits, which a correct VaR makes geometric.
+
+Each statistic has one value for each sequence, NaN where it is undefined.
+"""
+
+import numpy as np
+
+from tailcast.evaluation.backtests.sequences import HitSequences
+
+ORDERS = 3
+_NEWTON_STEPS = 100
+_NEWTON_GAIN = 1e-8
+
+
+def gmm_conditional_coverage(hits: HitSequences) -> np.ndarray:
+    """J_CC(p) for p = 1, 2, 3, one row each, against the geometric law of the claimed level."""
+    return _gmm(hits.duration_powers, np.where(hits.count >= 2, hits.level, np.nan))
+
+
+def gmm_independence(hits: HitSequences) -> np.ndarray:
+    """J_IND(p) for p = 1, 2, 3, one row each, against the geometric law of the observed rate."""
+    defined = (hits.count >= 2) & (hits.count < hits.days)
+    return _gmm(hits.duration_powers, np.where(defined, hits.count / hits.days, np.nan))
+
+
+def _gmm(powers: np.ndarray, beta: np.ndarray) -> np.ndarray:
+    """J(p) = sum over j <= p of (sum_i M_j(d_i; beta))^2 / N, on the N complete durations.
+
+    Candelon, Colletaz, Hurlin and Tokpavi (2011); eqs. 20-25 of Liu et al. (2018). The
+    orthonormal polynomials start from M_-1 = 0 and M_0 = 1, and follow
+
+        M_j+1(d) = [(1 - beta)(2j + 1) + beta (j - d + 1)] / [(j + 1) sqrt(1 - beta)] M_j(d)
+                   - j / (j + 1) M_j-1(d).
+
+    The recursion runs on the sums of d^k M_j(d), where multiplying by d moves k up by one. The
+    durations then enter only through the sums of their `powers` 0 to 3.
+    """
+    current = powers
+    previous = np.zeros_like(current)
+    moments = []
+    for j in range(ORDERS):
+        constant = (1 - beta) * (2 * j + 1) + beta * (j + 1)
+        product = (constant * current[:-1] - beta * current[1:]) / ((j + 1) * np.sqrt(1 - beta))
+        previous, current = current, product - j / (j + 1) * previous[: len(product)]
+        moments.append(current[0])
+    return np.cumsum(np.square(moments), axis=0) / powers[0]
+
+
+def weibull(hits: HitSequences) -> np.ndarray:
+    """The likelihood ratio of Weibull against exponential durations.
+
+    Christoffersen and Pelletier (2004). The spells before the first hit and after the last are
+    censored. With the scale concentrated out, n complete spells and x = ln(spell / longest spell),
+
+        l(b) = n [ln b + b mean(complete x) - ln sum(all e^(b x))] + constant,
+
+    and the statistic is 2 [max l(b) - l(1)]. If no complete spell is shorter than the longest,
+    l grows without bound in the shape b and the statistic is undefined.
+    """
+    head = np.where(hits.first > 1, hits.first, 0)
+    tail = np.maximum(hits.days - hits.last, 0)
+    spells = np.vstack([hits.durations, head, tail])
+    longest = spells.max(axis=0)
+    n = hits.count - 1
+    defined = (n >= 1) & (hits.duration_powers[1] < n * longest)
+
+    if not defined.all():
+        spells, longest, n = spells.compress(defined, axis=1), longest[defined], n[defined]
+    statistic = np.full(len(defined), np.nan)
+    statistic[defined] = 2 * n * _weibull_gain(spells / longest, n)
+    return statistic
+
+
+def _weibull_gain(shares: np.ndarray, n: np.ndarray) -> np.ndarray:
+    """[max l(b) - l(1)] / n by Newton's method, which is safe because l is concave.
+
+    `shares` are the spells over the longest, and 0 on the padding. Each sequence stops at its own
+    maximum, so its result does not depend on the others.
+    """
+    present = shares > 0
+    x = np.log(shares + ~present)
+    complete_mean = _column_sums(x[:-2]) / n
+    gain = np.zeros(len(n))
+    climbing, b = np.arange(len(n)), np.ones(len(n))
+    weight = shares  # e^(b x) at b = 1
+    for taken in range(_NEWTON_STEPS):
+        total = _column_sums(weight)
+        weight *= x
+        mean = _column_sums(weight) / total
+        weight *= x
+        variance = _column_sums(weight) / total - mean**2
+        height = np.log(b) + b * complete_mean - np.log(total)
+        if taken == 0:
+            start = height
+        slope = 1 / b + complete_mean - mean
+        step = slope / (1 / b**2 + variance)
+        gain_left = slope * step / 2
+        gain[climbing] = height + gain_left - start[climbing]
+        go_on = gain_left >= _NEWTON_GAIN
+        if not go_on.any():
+            break
+        b = np.maximum(b + step, b / 2)
+        if not go_on.all():
+            climbing, b, complete_mean = climbing[go_on], b[go_on], complete_mean[go_on]
+            x, present = x.compress(go_on, axis=1), present.compress(go_on, axis=1)
+        weight = np.exp(b * x)
+        weight *= present
+    return np.maximum(gain, 0)
+
+
+def _column_sums(values: np.ndarray) -> np.ndarray:
+    """Added from the top down. NumPy would add a lone column in another order, and round apart."""
+    if values.shape[1] == 1:
+        return values.cumsum(axis=0)[-1]
+    return values.sum(axis=0)

@@ -1,0 +1,180 @@
+"""The dynamic quantile test: can anything known yesterday predict today's hit?"""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from tailcast.evaluation.backtests.sequences import HitSequences, count_true
+from tailcast.evaluation.groups import Group
+
+LAGS = 4
+FEWEST_DAYS = 12  # The first four days supply the lags, and the rest outnumber seven regressors.
+_DAILY_LAGS = range(LAGS, -1, -1)
+_COLLINEAR = 1e-10
+
+
+def regressors(group: Group, squared_return: bool) -> np.ndarray:
+    """What is known when each forecast is made: its VaR, and perhaps the latest squared return."""
+    if squared_return:
+        return np.array([group.var, np.roll(group.loss, group.overlap) ** 2])
+    return group.var[None, :]
+
+
+def dynamic_quantile(hits: HitSequences, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """DQ = y'X (X'X)^-1 X'y / (level (1 - level)) and its degrees of freedom, for each sequence.
+
+    Engle and Manganelli (2004). From the fifth day on, y is hit - level, and X holds a constant,
+    the rows of `known` (one value a day each) and four lagged hits. A regressor that the others
+    already span is left out, and takes its degree of freedom with it. The statistic is NaN if
+    there is no hit or no quiet day, where the bare formula would pass a VaR that is never hit.
+    """
+    draws = len(hits.count)
+    if hits.days < FEWEST_DAYS:
+        return np.full(draws, np.nan), np.zeros(draws, dtype=int)
+    products = _cross_products(
+        hits, _standardised(known[:, LAGS:]), _DAILY_LAGS, _lag_products(hits)
+    )
+    return _statistic(products, hits.count, hits.days, hits.level)
+
+
+def observed_and_simulated(
+    hit: np.ndarray, level: float, known: np.ndarray, draws: HitSequences | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """`dynamic_quantile` of the observed `hit`, followed by that of each of the `draws`."""
+    days, counts = len(hit), np.array([np.count_nonzero(hit)])
+    if days < FEWEST_DAYS:
+        return np.array([np.nan]), np.array([0])
+    known = _standardised(known[:, LAGS:])
+    lagged = [hit[LAGS - lag : days - lag] for lag in _DAILY_LAGS]
+    columns = np.array([np.ones(days - LAGS), *known, *lagged[:-1], lagged[-1] - level])
+    products = (columns @ columns.T)[:, :, None]
+    if draws is not None:
+        simulated = _cross_products(draws, known, _DAILY_LAGS, _lag_products(draws))
+        products, counts = np.dstack([products, simulated]), np.append(counts, draws.count)
+    return _statistic(products, counts, days, level)
+
+
+def overlapping_dynamic_quantile(
+    hits: HitSequences, known: np.ndarray, lag: int, pairs: np.ndarray
+) -> np.ndarray:
+    """The same with one lagged hit: the latest that is known when the forecast is made.
+
+    `pairs` is `hits.pairs(lag)`, which callers keep, since it does not depend on the VaR.
+    """
+    if hits.days < lag + FEWEST_DAYS:
+        return np.full(len(pairs), np.nan)
+    earlier, later = (
+        count_true(hits.times <= hits.days - lag),
+        hits.count - count_true(hits.times <= lag),
+    )
+    lag_products = np.array([[earlier, pairs], [pairs, later]])
+    products = _cross_products(hits, _standardised(known[:, lag:]), [lag, 0], lag_products)
+    return _statistic(products, hits.count, hits.days, hits.level)[0]
+
+
+def _statistic(
+    products: np.ndarray, counts: np.ndarray, days: int, level: float
+) -> tuple[np.ndarray, np.ndarray]:
+    explained, rank = _explained_squares(products)
+    defined = (counts > 0) & (counts < days)
+    return np.where(defined, explained / (level * (1 - level)), np.nan), rank
+
+
+def _standardised(known: np.ndarray) -> np.ndarray:
+    """Rows with mean 0 and variance 1. One that is constant up to rounding becomes all zero."""
+    spread = known.std(axis=1, keepdims=True)
+    varies = spread > _COLLINEAR * np.abs(known).max(axis=1, keepdims=True)
+    return (known - known.mean(axis=1, keepdims=True)) / np.where(varies, spread, np.inf)
+
+
+def _cross_products(
+    hits: HitSequences, known: np.ndarray, lags: Sequence[int], lag_products: np.ndarray
+) -> np.ndarray:
+    """[X y]'[X y], with the sequences along the last axis, without ever forming X.
+
+    `known` is standardised and covers the regression's days. `lags` fall to 0,
+    which is the regressand, and `lag_products` are those of the lagged hits.
+    """
+    longest = lags[0]
+    first = 1 + len(known)
+    products = np.zeros((first + len(lags), first + len(lags), len(hits.count)))
+    products[0, 0] = known.shape[1]
+    products[1:first, 1:first] = (known @ known.T)[:, :, None]
+    products[first:, first:] = lag_products
+
+    # Indexed by day number, and zero on days outside the regression and on the padding.
+    by_day = np.zeros((len(known), hits.days + longest + 2))
+    by_day[:, longest + 1 : hits.days + 1] = known
+    for i, lag in enumerate(lags, start=first):
+        products[0, i] = products[i, 0] = products[i, i]
+        for j, values in enumerate(by_day, start=1):
+            at_hits = values[lag:].take(hits.times, mode="clip")
+            products[j, i] = products[i, j] = at_hits.sum(axis=0)
+
+    # Turn the hit into hit - level.
+    products[-1] -= hits.level * products[0]
+    products[:, -1] -= hits.level * products[:, 0]
+    return products
+
+
+def _lag_products(hits: HitSequences) -> np.ndarray:
+    """The sums of hit(t - j) hit(t - k) over the regression's days t, for j and k from 4 to 0.
+
+    Over all t, with no hits outside the sample, that is the number of pairs of hits |j - k| days
+    apart. The days before and after the regression's are then taken off again. What they add
+    depends only on the hits of the first four days and of the last four.
+    """
+    apart = np.arange(LAGS + 1)
+    products = _close_pairs(hits)[np.abs(apart[:, None] - apart)]
+    before, after = _edge_products()
+    # Both patterns have the earliest of their four days in the lowest bit.
+    early = hits.times[:LAGS]
+    products -= before.take(((early <= LAGS) << (early - 1)).sum(axis=0), axis=-1)
+    latest = hits.count - 1 - apart[:LAGS, None]
+    late = np.take_along_axis(hits.times, np.maximum(latest, 0), axis=0) - (hits.days - LAGS)
+    products -= after.take((((late > 0) & (latest >= 0)) << (late - 1)).sum(axis=0), axis=-1)
+    return products
+
+
+def _close_pairs(hits: HitSequences) -> np.ndarray:
+    """The number of pairs of hits 0, 1, ... 4 days apart. It counts in bytes, for speed."""
+    far = LAGS + 1
+    gaps = np.minimum(hits.times[1:] - hits.times[:-1], far).astype(np.uint8)
+    gaps += ~hits.is_hit[1:] * np.uint8(far)
+    pairs = np.zeros((LAGS + 1, len(hits.count)))
+    pairs[0] = hits.count
+    distance = gaps
+    for back in range(1, LAGS + 1):  # `distance` is from a hit to the one `back` places before it
+        for days in range(back, LAGS + 1):
+            pairs[days] += count_true(distance == days)
+        distance = distance[:-1] + gaps[back:]
+        if not (distance <= LAGS).any():
+            break
+    return pairs
+
+
+@cache
+def _edge_products() -> tuple[np.ndarray, np.ndarray]:
+    """What the days before and after the regression add, for each pattern of four days' hits."""
+    patterns = (np.arange(2**LAGS)[:, None] >> np.arange(LAGS)) & 1
+    padded = np.pad(patterns.astype(float), ((0, 0), (LAGS, LAGS)))
+    rows = np.lib.stride_tricks.sliding_window_view(padded, LAGS + 1, axis=1)
+    before, after = rows[:, :LAGS], rows[:, LAGS:]
+    return np.einsum("ptj,ptk->jkp", before, before), np.einsum("ptj,ptk->jkp", after, after)
+
+
+def _explained_squares(products: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """y'X (X'X)^- X'y and the rank of X, by partialling out one regressor after another."""
+    explained = np.zeros(products.shape[-1])
+    rank = np.zeros(products.shape[-1], dtype=int)
+    negligible = _COLLINEAR * products[0, 0]
+    while len(products) > 1:
+        pivot, others = products[0, 0], products[0, 1:]
+        informative = pivot > negligible
+        slopes = others / np.where(informative, pivot, np.inf)
+        explained += slopes[-1] * others[-1]
+        rank += informative
+        products = products[1:, 1:]
+        products -= slopes[:, None] * others
+    return explained, rank

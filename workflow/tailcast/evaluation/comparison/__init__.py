@@ -1,0 +1,1 @@
+"""Comparisons of models by their losses, on one series and over a panel."""

@@ -1,0 +1,75 @@
+"""How many of a paper's printed numbers a run reaches, and how many of those it reproduces."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tailcast.reports.results import Results, Sample
+from tailcast.reports.table import Table
+
+TOLERANCE = "within 5% of the printed number, or equal to it when rounded"
+_NUMBER = re.compile(r"(?:<(?=\d))?-?\d[\d,]*\.?\d*(?:[eE][-+]?\d+)?")
+
+
+class Printed(str):
+    """A paper's text for a cell. It knows its place there, so that it is counted only once."""
+
+    place: tuple[object, ...]
+
+
+def printed(
+    sample: Sample,
+    table: str,
+    item: str,
+    model: str = "",
+    level: float | None = None,
+    aside: str = "",
+) -> Printed | None:
+    """The paper's number, with its `aside` (_p or _se) in brackets; only on its own sample."""
+    text = sample.published(table, item, model, level, aside)
+    return placed(text, table, sample.paper, model, level, item) if text else None
+
+
+def placed(text: str, *place: object) -> Printed:
+    result = Printed(text)
+    result.place = place
+    return result
+
+
+@dataclass(frozen=True)
+class Agreement:
+    printed: int  # in all of the paper's tables
+    reached: int  # those beside which this run sets a number of its own
+    agreeing: int
+    tolerance: str = TOLERANCE
+
+
+def agreement(results: Results, tables: Iterable[Table]) -> Agreement:
+    """A number that stands beside several runs counts with the first, not with the nearest."""
+    outcomes: dict[tuple[object, ...], bool] = {}
+    for table in tables:
+        for _, cells in table.rows:
+            for cell in cells:
+                if isinstance(cell.published, Printed):
+                    pairs = zip(_numbers(cell.text), _numbers(cell.published), strict=False)
+                    for i, (ours, theirs) in enumerate(pairs):
+                        outcomes.setdefault((*cell.published.place, i), agrees(ours, theirs))
+    return Agreement(len(results.printed), len(outcomes), sum(outcomes.values()))
+
+
+def _numbers(text: str) -> list[str]:
+    return [number.replace(",", "") for number in _NUMBER.findall(text)]
+
+
+def agrees(ours: str, theirs: str) -> bool:
+    if theirs.startswith("<"):
+        return float(ours) < float(theirs[1:])
+    # Song and Li drop trailing zeros: their p-value of 1 is 1.00, and not anything over a half.
+    last_digit = min(_last_digit(theirs), max(_last_digit(ours), 0.01))
+    allowed = max(0.05 * abs(float(theirs)), last_digit / 2)
+    return abs(float(ours) - float(theirs)) <= allowed * (1 + 1e-9)
+
+
+def _last_digit(number: str) -> float:
+    digits, _, exponent = number.lower().partition("e")
+    return 10.0 ** (int(exponent or 0) - len(digits.partition(".")[2]))

@@ -1,0 +1,180 @@
+"""Tables 1-7, and the VaR in index points."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tailcast.distributions.symmetric import GeneralisedError, Normal, StudentT
+from tailcast.models.registry import label
+from tailcast.papers.agreement import placed, printed
+from tailcast.papers.var_rules import accepted_hits
+from tailcast.papers.verdicts import SIGNIFICANCE, hit_rate
+from tailcast.reports.results import Results, Sample
+from tailcast.reports.table import Cell, Entry, Table, bracketed, number, percent
+from tailcast.rolling.variants import PRINTED_MULTIPLIERS
+
+_MOMENTS = {
+    "mean": "Mean", "sd": "Standard deviation", "skewness": "Skewness",
+    "kurtosis": "Excess kurtosis", "jarque_bera": "Jarque-Bera", "jarque_bera_p": "P-value",
+}  # fmt: skip
+_FIT = {
+    "mu": ("Mean", ".3e"), "omega": ("α₀", ".3e"), "alpha": ("α₁", ".3f"), "beta": ("β₁", ".3f"),
+    "nu": ("Shape", ".3f"), "lm": ("LM(12)", ".3f"), "q": ("Q(20)", ".3f"), "aic": ("AIC", ".3f"),
+}  # fmt: skip
+
+
+def tables(results: Results) -> Iterator[Table]:
+    levels = results.levels
+    for sample in results:
+        yield sample.table(
+            "table1",
+            "Table 1. Hit counts that Kupiec's test accepts",
+            ("Confidence",),
+            _accepted(sample, levels),
+            "At the 5% significance level; the limits are excluded.",
+        )
+        yield sample.table(
+            "table2", "Table 2. Descriptive statistics of the first window", ("",), _moments(sample)
+        )
+        yield sample.table(
+            "table3",
+            "Table 3. Augmented Dickey-Fuller tests",
+            ("Lags",),
+            _tests(sample, "3", "adf", {f"adf{lags}": str(lags) for lags in range(4)}),
+            "With no constant.",
+        )
+        yield sample.table(
+            "table4",
+            "Table 4. Tests for ARCH effects",
+            ("Test",),
+            _tests(sample, "4", "arch", {"q": "Q", "lm": "LM"}),
+            "With 20 lags, on the residuals of an AR(2) with no constant. Its least-squares "
+            "coefficients are {c1:.3f} and {c2:.3f}.".format(**sample.found("ar")),
+        )
+        yield sample.table(
+            "table5",
+            "Table 5. GARCH(1,1) on the first window",
+            ("",),
+            _fits(sample),
+            "P-values in brackets, from sandwich errors; an estimate on a bound has none. ***: "
+            "significant at 1%. The paper labels the mean α₀, and its 0.094 stands for 0.94.",
+        )
+        yield sample.table(
+            "table6",
+            "Table 6. Quantiles that multiply the volatility",
+            ("Confidence", "Source"),
+            _multipliers(sample, levels),
+            "Unit-variance quantiles at the shapes of Table 5, and the constants that the "
+            "variant `printed` takes from the paper, which for t and GED are not such quantiles.",
+        )
+        yield sample.table(
+            "table7",
+            "Table 7. Backtests",
+            ("Quantiles", "Model"),
+            _backtests(sample, levels),
+            "Relative VaR is measured from the mean return, absolute VaR from zero. Bold: "
+            "Kupiec's test rejects at 5%.",
+        )
+        yield sample.table(
+            "points", "Average absolute VaR in index points", ("Model",), _points(sample, levels)
+        )
+
+
+def _accepted(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    for level in levels:
+        for days in dict.fromkeys((1000, sample.days)):
+            accepted = accepted_hits(days, level)
+            lower = f"{accepted[0] - 1} < " if accepted[0] > 0 else ""
+            cell = Cell(f"{lower}N < {accepted[-1] + 1}")
+            low, high = (printed(sample, "1", end, level=level) for end in ("low", "high"))
+            theirs = placed(f"{low} < N < {high}", "1", level) if low and days == 1000 else None
+            yield (percent(1 - level),), (f"T = {days}",), cell.beside(theirs)
+
+
+def _moments(sample: Sample) -> Iterator[Entry]:
+    found = sample.found("describe")
+    for item, heading in _MOMENTS.items():
+        yield (
+            ("Log return",),
+            (heading,),
+            number(found[item], ".3f").beside(printed(sample, "2", item)),
+        )
+
+
+def _tests(sample: Sample, table: str, group: str, rows: dict[str, str]) -> Iterator[Entry]:
+    found = sample.found(group)
+    for test, row in rows.items():
+        for item, heading in ((test, "Statistic"), (f"{test}_p", "P-value")):
+            yield (
+                (row,),
+                (heading,),
+                number(found[item], ".3f").beside(printed(sample, table, item)),
+            )
+
+
+def _fits(sample: Sample) -> Iterator[Entry]:
+    for item, (row, form) in _FIT.items():
+        for model in sample.models:
+            if item in (found := sample.found("fit", model)):
+                cell = number(found[item], form)
+                if (p := found.get(f"{item}_p")) is not None:
+                    marks = "***" if p < 0.01 and item not in ("lm", "q") else ""
+                    cell = Cell(bracketed(found[item], p, form, ".3f").text, marks)
+                yield (
+                    (row,),
+                    (label(model),),
+                    cell.beside(printed(sample, "5", item, model, aside="_p")),
+                )
+
+
+def _multipliers(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    for model, multipliers in PRINTED_MULTIPLIERS.items():
+        if not (found := sample.found("fit", model)):
+            continue
+        shape = np.array([found.get("nu")])
+        law = {"garch-t": StudentT(shape), "garch-ged": GeneralisedError(shape)}.get(
+            model, Normal()
+        )
+        for level, quantile in zip(levels, law.tail(np.array(levels))[0][0], strict=True):
+            cell = number(-quantile, ".3f").beside(printed(sample, "6", "quantile", model, level))
+            yield (percent(1 - level), "Unit variance"), (label(model),), cell
+            if level in multipliers:
+                yield (
+                    (percent(1 - level), "Variant printed"),
+                    (label(model),),
+                    number(multipliers[level], ".3f"),
+                )
+
+
+def _backtests(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    sources = {
+        "Unit variance": ("relative", "default"),
+        "As printed": ("printed-relative", "printed"),
+    }
+    for source, variants in sources.items():
+        for model in sample.models:
+            like_paper = (source == "As printed") == (model in PRINTED_MULTIPLIERS)
+            for level in levels:
+                for kind, variant in zip(("relative", "absolute"), variants, strict=True):
+                    if (test := sample.test("uc", model, level, variant=variant)) is None:
+                        continue
+                    style = "bold" if test.p_value < SIGNIFICANCE else ""
+                    cells = {
+                        "hits": number(test.hits, "d", style),
+                        "rate": number(100 * hit_rate(test), ".2f", style),
+                    }
+                    for (item, cell), heading in zip(cells.items(), ("Hits", "%"), strict=True):
+                        theirs = printed(sample, "7", f"{kind}_{item}", model, level)
+                        column = (percent(1 - level), kind.capitalize(), heading)
+                        yield (
+                            (source, label(model)),
+                            column,
+                            cell.beside(theirs if like_paper else None),
+                        )
+
+
+def _points(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    means = sample.rows(sample.forecasts).groupby(["model", "level"])["var_points"].mean()
+    for model in sample.models:
+        for level in levels:
+            yield (label(model),), (percent(1 - level),), number(means[model, level], ",.2f")

@@ -1,0 +1,119 @@
+"""The claims of Lau (2015), who judges a VaR by four backtests at 10%, and by its average."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from tailcast.papers import rules, var_rules
+from tailcast.papers.rules import Reading
+from tailcast.papers.trial import Trial
+from tailcast.papers.verdicts import Claim, Statement, judge
+from tailcast.reports.results import Results
+
+TESTS = ("uc", "ind", "cc", "dq")
+# Table 1's Breusch-Godfrey p-values for RM(3), on about 1,500 days, imply an autocorrelation of
+# this size at one of the first three lags.
+LEAST_CORRELATION = 0.1
+_NIGHT = "Our returns include the night and our moments do not; the paper is silent on this"
+_REJECTIONS = "UC, IND, CC and DQ tests that reject at {:.0%}, and the hit rate at each level"
+_ROBUST = "P-value of a portmanteau test that allows for a moving variance"
+
+
+def claims(results: Results) -> Iterator[Claim]:
+    statements = [
+        Statement(
+            "RM-EWMA-NIG passes the backtests.",
+            "Abstract; section 3.3",
+            f"{_REJECTIONS.format(0.1)}. {_NIGHT}",
+            lambda trial: _passes(trial, "rm-ewma-nig", 0.1),
+            intraday=True,
+        ),
+        Statement(
+            "With the decay fixed at 0.94, it still passes.",
+            "Sections 3.3 and 4",
+            f"{_REJECTIONS.format(0.05)}. {_NIGHT}",
+            lambda trial: _passes(trial, "rm-ewma-nig-fixed", 0.05),
+            intraday=True,
+        ),
+        Statement(
+            "The NIG law backtests better than Cornish-Fisher on the same moments.",
+            "Sections 1 and 3.3",
+            "Backtests that reject at 10%, with the fitted and the fixed decay together",
+            _nig_beats_cornish_fisher,
+            intraday=True,
+        ),
+        Statement(
+            "At 99% and 99.9%, RM-EWMA-NIG has a lower average VaR than T-FHS.",
+            "Sections 3.3 and 4",
+            "The ratio of the averages. It is a saving only where the VaR passes the backtests",
+            _lower_average,
+            intraday=True,
+        ),
+        Statement(
+            "T-FHS passes the backtests.",
+            "Section 3.3",
+            _REJECTIONS.format(0.1),
+            lambda trial: _passes(trial, "t-fhs", 0.1),
+        ),
+        Statement(
+            "HEAVY, with the raw t quantile, passes the backtests.",
+            "Section 3.3",
+            _REJECTIONS.format(0.1),
+            lambda trial: _passes(trial, "heavy", 0.1, "raw-t"),
+            intraday=True,
+        ),
+        Statement(
+            "The realized variance and fourth moment are autocorrelated.",
+            "Section 3.1",
+            _ROBUST,
+            _even_moments,
+            intraday=True,
+        ),
+        Statement(
+            "The realized third moment is autocorrelated.",
+            "Section 3.1",
+            f"{_ROBUST}. Ljung-Box does not, and rejects even with random signs",
+            lambda trial: _autocorrelated(trial, "m3"),
+            intraday=True,
+        ),
+        Statement(
+            "At 0.94, RM-EWMA-NIG passes on open-to-close returns, which its moments describe.",
+            "",
+            _REJECTIONS.format(0.05),
+            lambda trial: _passes(trial, "rm-ewma-nig-fixed", 0.05, "open-to-close"),
+            intraday=True,
+        ),
+    ]
+    return judge(results, statements)
+
+
+def _passes(trial: Trial, model: str, significance: float, variant: str = "default") -> Reading:
+    (records,) = trial.records([model], trial.levels, variant)
+    reading = var_rules.passes_backtests(records, TESTS, significance)
+    return replace(reading, figures=f"{reading.figures}; {var_rules.rates(records)}")
+
+
+def _nig_beats_cornish_fisher(trial: Trial) -> Reading:
+    models = ["rm-ewma-nig", "rm-ewma-nig-fixed", "rm-ewma-cf", "rm-ewma-cf-fixed"]
+    nig, nig_fixed, expansion, expansion_fixed = trial.records(models, trial.levels)
+    return var_rules.fewer_rejections([nig + nig_fixed], [expansion + expansion_fixed], TESTS, 0.1)
+
+
+def _lower_average(trial: Trial) -> Reading:
+    pairs = list(zip(*trial.records(["rm-ewma-nig", "t-fhs"], [0.01, 0.001]), strict=True))
+    figures = " and ".join(f"{nig.var.mean() / fhs.var.mean():.2f}" for nig, fhs in pairs)
+    return rules.every([var_rules.lower_average(nig, fhs) for nig, fhs in pairs], figures)
+
+
+def _autocorrelated(trial: Trial, moment: str) -> Reading:
+    p_value = trial.found("autocorrelation", moment)["robust"]
+    correlations = np.array(list(trial.found("rank correlations", moment).values()))
+    errors = np.array(list(trial.found("rank correlation errors", moment).values()))
+    reading = rules.autocorrelated(p_value, correlations, errors, LEAST_CORRELATION)
+    return replace(reading, figures=f"{p_value:.2f}" if p_value >= 0.005 else "under 0.005")
+
+
+def _even_moments(trial: Trial) -> Reading:
+    readings = [_autocorrelated(trial, moment) for moment in ("rv", "m4")]
+    return rules.every(readings, " and ".join(reading.figures for reading in readings))

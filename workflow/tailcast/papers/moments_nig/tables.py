@@ -1,0 +1,87 @@
+"""Tables 1-2."""
+
+from collections.abc import Iterator
+
+from tailcast.models.registry import MODELS, label
+from tailcast.papers.agreement import printed
+from tailcast.papers.verdicts import hit_rate
+from tailcast.reports.results import Results, Sample
+from tailcast.reports.table import Entry, Table, number
+
+_MOMENTS = {"mean": "Realized mean", "rv": "Realized variance", "m3": "RM(3)", "m4": "RM(4)"}
+_TESTS = {
+    "ljung_box": ("", "Ljung-Box"),
+    **{f"breusch_godfrey{lag}": ("Breusch-Godfrey", f"Lag {lag}") for lag in (1, 2, 3)},
+    "robust": ("Ours", "Robust"),
+}
+_VARIANTS = {"default": "", "raw-t": ", raw t quantile", "open-to-close": ", open to close"}
+
+
+def tables(results: Results) -> Iterator[Table]:
+    yield results.table(
+        "table1",
+        "Table 1. Autocorrelation in the realized moments",
+        ("Series", "Moment"),
+        (entry for sample in results for entry in _autocorrelation(sample)),
+        "P-values of no autocorrelation. The paper does not give its Ljung-Box lags; ours are 20. "
+        "Its tests assume a constant variance, and Ljung-Box rejects a third moment even if its "
+        "signs are drawn at random. The robust test, which is not in the paper, does not.",
+    )
+    for sample in results:
+        yield sample.table(
+            "table2",
+            "Table 2. Backtests",
+            ("Confidence", "Model"),
+            _backtests(sample, results.levels),
+            "Chi-square p-values: bold up to 0.01, underlined up to 0.05, italic up to 0.1. The "
+            "paper uses the raw t quantile, whose variance exceeds 1. Realized moments leave out "
+            "the night, so those models also face the open-to-close return.",
+        )
+
+
+def _autocorrelation(sample: Sample) -> Iterator[Entry]:
+    for name, row in _MOMENTS.items():
+        for item, p_value in sample.found("autocorrelation", name).items():
+            yield (
+                (sample.label, row),
+                _TESTS[item],
+                number(p_value, ".4f").beside(printed(sample, "1", item, name)),
+            )
+
+
+def _emphasis(p_value: float) -> str:
+    styles = {0.01: "bold", 0.05: "underline", 0.1: "italic"}
+    return next((style for limit, style in styles.items() if p_value <= limit), "")
+
+
+def _backtests(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+    rows = sample.rows(sample.forecasts, variant=list(_VARIANTS))
+    groups = rows.assign(repaired=rows["status"] == "repaired").groupby(
+        ["model", "variant", "level"]
+    )
+    means = groups[["var", "repaired"]].mean()
+    for level in levels:
+        for model in sample.models:
+            like_paper = "raw-t" if "raw-t" in MODELS[model].variants else "default"
+            for variant, suffix in _VARIANTS.items():
+                if (uc := sample.test("uc", model, level, variant=variant)) is None:
+                    continue
+                average, repaired = means.loc[model, variant, level]
+                cells = {
+                    "hits": ("Hits", number(uc.hits, "d")),
+                    "rate": ("θ real", number(hit_rate(uc), ".4f")),
+                }
+                for test in ("uc", "ind", "cc", "dq"):
+                    p = sample.test(test, model, level, variant=variant).p_value
+                    cells[f"{test}_p"] = f"p {test}", number(p, ".4f", _emphasis(p))
+                cells["average_var"] = "Average VaR", number(average, ".5f")
+                cells["repaired"] = "Repaired", number(repaired, ".1%")
+                for item, (heading, cell) in cells.items():
+                    theirs = (
+                        printed(sample, "2", item, model, level) if variant == like_paper else None
+                    )
+                    yield (
+                        (f"{1 - level:g}", label(model) + suffix),
+                        (heading,),
+                        cell.beside(theirs),
+                    )

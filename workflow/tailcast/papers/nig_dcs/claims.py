@@ -1,0 +1,95 @@
+"""The claims of Song and Li (2021), who judge a VaR by its rank in the MCS and three backtests."""
+
+import math
+from collections.abc import Iterator
+
+from tailcast.papers import rules, var_rules
+from tailcast.papers.rules import SIGNIFICANCE, Reading
+from tailcast.papers.trial import Lacking, Trial
+from tailcast.papers.verdicts import Claim, Statement, judge
+from tailcast.reports.results import Results
+
+BEST = "nig-dcs-30min"
+OTHER_SUMS = ("nig-dcs-10min", "nig-dcs-20min", "nig-dcs-40min")
+TESTS = ("uc", "cc", "dq_squared_return")
+HIGH_RISK = 0.06  # the levels at which section 4.2 finds the clearest lead
+_RANKS = "Levels at which it has the lowest quantile loss, and its loss over the rivals' mean"
+_SCORES = (
+    "Tests that reject at 5%, allowing for the scores' moving variance, on the daily model and, "
+    "where there are bars, on each 30-minute slot"
+)
+_REJECTIONS = "UC, CC and DQ tests that reject at 5%"
+
+
+def claims(results: Results) -> Iterator[Claim]:
+    statements = [
+        Statement(
+            "Out of sample, the 30-minute model generally ranks above Realized GARCH.",
+            "Abstract; section 4.2",
+            _RANKS,
+            lambda trial: trial.lowest_loss(BEST, _benchmarks(trial), trial.levels),
+            intraday=True,
+        ),
+        Statement(
+            "At high confidence, it beats Realized GARCH in coverage and independence.",
+            "Abstract; section 4.2",
+            f"{_REJECTIONS}, from 94% to 99%, for it against the benchmarks",
+            _better_backtests,
+            intraday=True,
+        ),
+        Statement(
+            "In sample, the 30-minute model ranks above the daily one.",
+            "Section 4.1",
+            _RANKS,
+            lambda trial: trial.lowest_loss(BEST, ["nig-dcs"], trial.levels, "in"),
+            intraday=True,
+        ),
+        Statement(
+            "In sample, thirty minutes is on the whole the best of the four frequencies.",
+            "Section 4.1",
+            _RANKS,
+            lambda trial: trial.lowest_loss(BEST, OTHER_SUMS, trial.levels, "in", strictly=True),
+            intraday=True,
+        ),
+        Statement(
+            "In sample, the scores have no autocorrelation left.",
+            "Section 4.1",
+            _SCORES,
+            lambda trial: _scores(trial, "in"),
+        ),
+        Statement(
+            "Out of sample, the scores have no autocorrelation left.",
+            "Section 4.2",
+            _SCORES,
+            lambda trial: _scores(trial, "out"),
+        ),
+        Statement(
+            "The bootstrap, which the paper describes but does not run, passes the backtests.",
+            "",
+            _REJECTIONS,
+            lambda trial: trial.passes(f"{BEST}-bootstrap", TESTS, SIGNIFICANCE),
+            intraday=True,
+        ),
+    ]
+    return judge(results, statements)
+
+
+def _benchmarks(trial: Trial) -> list[str]:
+    if not (models := [name for name in trial.sample.models if name.startswith("rgarch-")]):
+        raise Lacking
+    return models
+
+
+def _better_backtests(trial: Trial) -> Reading:
+    levels = [level for level in trial.levels if level <= HIGH_RISK]
+    ours, *rivals = trial.records([BEST, *_benchmarks(trial)], levels)
+    return var_rules.fewer_rejections([ours], rivals, TESTS, SIGNIFICANCE)
+
+
+def _scores(trial: Trial, kind: str) -> Reading:
+    """Of the daily model, and of the 30-minute one where the series has bars."""
+    found = [trial.sample.found(f"scores {kind}", model) for model in ("nig-dcs", BEST)]
+    p_values = [p for tests in found for p in tests.values() if not math.isnan(p)]
+    if not p_values:
+        raise Lacking
+    return rules.none_rejects(p_values)

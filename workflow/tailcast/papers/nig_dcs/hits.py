@@ -1,0 +1,45 @@
+"""The benchmarks' hits on the paper's sample, beside the hits that its statistics imply."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import rel_entr
+
+from tailcast.models.registry import label
+from tailcast.reports.results import Results, Sample
+from tailcast.reports.table import Entry, number
+
+APPENDIX = {
+    ("in", "shanghai"): "A1", ("in", "shenzhen"): "A2",
+    ("out", "shanghai"): "A3", ("out", "shenzhen"): "A4",
+}  # fmt: skip
+DAYS = 244
+
+
+def implied_hits(statistic: float, level: float) -> int:
+    """The number of hits in the paper's days whose LRuc is nearest to the printed one."""
+    hits = np.arange(DAYS + 1)
+    ratios = 2 * (rel_entr(hits, DAYS * level) + rel_entr(DAYS - hits, DAYS * (1 - level)))
+    return int(np.abs(ratios - statistic).argmin())
+
+
+def benchmark_hits(results: Results) -> Iterator[Entry]:
+    for sample in results:
+        for model in sample.models:
+            if sample.paper and model.startswith("rgarch-"):
+                yield from _rows(sample, sample.paper, model, sorted(results.levels, reverse=True))
+
+
+def _rows(sample: Sample, index: str, model: str, levels: list[float]) -> Iterator[Entry]:
+    stub = (index.capitalize(), label(model))
+    distances = []
+    for level in levels:
+        if statistic := sample.published(APPENDIX["out", index], "uc", model, level):
+            theirs = implied_hits(float(statistic), level)
+            ours = sample.test("uc", model, level).hits
+            distances.append(abs(ours - theirs))
+            column = ("Alpha", f"{1 - level:.4g}")
+            yield (*stub, "The paper"), column, number(theirs, "d")
+            yield (*stub, sample.label), column, number(ours, "d")
+    if distances:
+        yield (*stub, sample.label), ("", "Mean error"), number(float(np.mean(distances)), ".1f")

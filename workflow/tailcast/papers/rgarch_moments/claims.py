@@ -1,0 +1,144 @@
+"""The claims of Wang, Yan and Huang (2019), who judge a VaR by its hit rate, tested at 10%."""
+
+from collections.abc import Iterator, Sequence
+
+from tailcast.papers import rules, var_rules
+from tailcast.papers.rules import Reading
+from tailcast.papers.trial import Lacking, Trial
+from tailcast.papers.verdicts import Claim, Statement, judge
+from tailcast.reports.results import Results
+
+SIGNIFICANCE = 0.1  # the paper counts one star as a rejection
+EXTREME = (0.005, 0.01)
+UP_TO_MODERATE = (*EXTREME, 0.015, 0.02, 0.025)
+
+
+def claims(results: Results) -> Iterator[Claim]:
+    statements = [
+        Statement(
+            "Realized moments bring the hit rates nearer their levels than RG-SK's.",
+            "Abstract; section 3.3",
+            "Levels up to 2.5% at which RG-RSRK's is nearer, and further",
+            _nearer_than_daily_moments,
+            intraday=True,
+        ),
+        Statement(
+            "With the naive moments, risk is underestimated from 0.5% to 2.5%.",
+            "Abstract; section 3.3",
+            "Kupiec tests that reject for too many hits, at 10%",
+            _naive,
+            intraday=True,
+        ),
+        Statement(
+            "Gaussian Realized GARCH underestimates risk from 0.5% to 2.5%.",
+            "Section 3.3",
+            "Kupiec tests that reject for too many hits, at 10%",
+            lambda trial: _count(_too_often(trial, "rg", UP_TO_MODERATE)),
+            intraday=True,
+        ),
+        Statement(
+            "RG-SK, without realized moments, underestimates risk at 0.5% and 1%.",
+            "Section 3.3",
+            "Hit rates, which Kupiec's test must reject at both levels",
+            lambda trial: _at_extreme_levels(trial, "rg-sk"),
+            intraday=True,
+        ),
+        Statement(
+            "RG-RSRK passes the coverage tests at every level.",
+            "Section 3.3",
+            "UC and CC tests that reject at 10%",
+            lambda trial: trial.passes("rg-rsrk", ["uc", "cc"], SIGNIFICANCE),
+            intraday=True,
+        ),
+        Statement(
+            "RG-RSRK passes with longer windows too.",
+            "Section 4.1",
+            "UC tests that reject at 10%",
+            _longer_windows,
+            intraday=True,
+        ),
+        Statement(
+            "Started from the paper's printed estimates, RG-SK underestimates risk at 0.5% and 1%.",
+            "",
+            "Hit rates, which Kupiec's test must reject at both levels",
+            lambda trial: _at_extreme_levels(trial, "rg-sk-printed"),
+            intraday=True,
+        ),
+        Statement(
+            "RG-RSRK has a lower quantile loss than RG-SK.",
+            "",
+            "Levels up to 2.5% at which it has, and its loss over RG-SK's",
+            lambda trial: trial.lowest_loss("rg-rsrk", ["rg-sk"], _among(trial, UP_TO_MODERATE)),
+            intraday=True,
+        ),
+    ]
+    return judge(results, statements)
+
+
+def _among(trial: Trial, levels: Sequence[float]) -> list[float]:
+    return [level for level in levels if level in trial.levels]
+
+
+def _lowest_printed_rate(results: Results, table: str, model: str, level: float) -> float:
+    wanted = (table, model.removesuffix("-printed"), f"{level:g}", "rate")
+    printed = [
+        float(value.rstrip("*")) / 100
+        for (in_table, _, of_model, at_level, item), value in results.printed.items()
+        if (in_table, of_model, at_level, item) == wanted
+    ]
+    if not printed:
+        raise Lacking
+    return min(printed)
+
+
+def _too_often(
+    trial: Trial, model: str, levels: Sequence[float], variant: str = "default"
+) -> list[Reading]:
+    table = "5" if variant == "naive" else "4"
+    (records,) = trial.records([model], _among(trial, levels), variant)
+    return [
+        var_rules.underestimates(
+            record, SIGNIFICANCE, _lowest_printed_rate(trial.results, table, model, record.level)
+        )
+        for record in records
+    ]
+
+
+def _count(readings: Sequence[Reading]) -> Reading:
+    return rules.most(readings, f"{sum(r.met for r in readings)} of {len(readings)}")
+
+
+def _naive(trial: Trial) -> Reading:
+    models = [model for model in ("rg-sk", "rg-rsrk") if model in trial.sample.models]
+    if not models:
+        raise Lacking
+    return _count([r for m in models for r in _too_often(trial, m, UP_TO_MODERATE, "naive")])
+
+
+def _at_extreme_levels(trial: Trial, model: str) -> Reading:
+    readings = _too_often(trial, model, EXTREME)
+    (records,) = trial.records([model], _among(trial, EXTREME))
+    return rules.most(readings, var_rules.rates(records))
+
+
+def _nearer_than_daily_moments(trial: Trial) -> Reading:
+    realized, daily = trial.records(["rg-rsrk", "rg-sk"], _among(trial, UP_TO_MODERATE))
+    leads = [
+        abs(theirs.hit.mean() - theirs.level) - abs(ours.hit.mean() - ours.level)
+        for ours, theirs in zip(realized, daily, strict=True)
+    ]
+    nearer, further = sum(lead > 1e-12 for lead in leads), sum(lead < -1e-12 for lead in leads)
+    against = var_rules.nearer_level(realized, daily).against
+    return Reading(bool(nearer > further), against, f"{nearer} and {further}")
+
+
+def _longer_windows(trial: Trial) -> Reading:
+    records = []
+    for window in trial.sample.windows[1:]:
+        try:
+            records += trial.records(["rg-rsrk"], trial.levels, window=window)[0]
+        except Lacking:  # this window leaves too few days
+            continue
+    if not records:
+        raise Lacking
+    return var_rules.passes_backtests(records, ["uc"], SIGNIFICANCE)

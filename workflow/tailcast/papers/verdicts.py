@@ -1,0 +1,123 @@
+"""From a claim's readings on each series to its verdict. docs/verdicts.md is the manual."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tailcast.papers.rules import SIGNIFICANCE, Reading, every, most
+from tailcast.papers.trial import FEWEST_DAYS, Lacking, Trial
+from tailcast.reports.results import Results, Sample
+
+HOLDS, MIXED, FAILS, NOT_TESTABLE = "holds", "mixed", "does not hold", "not testable"
+NO_VERDICT = ""  # simulated data cannot judge a claim about markets
+OWN_SAMPLE = "the paper's sample"
+OTHER_VENDOR = "its period from another vendor"
+OTHER_DATA = "other data"
+SIMULATED = "simulated"
+_KINDS = (OWN_SAMPLE, OTHER_VENDOR, OTHER_DATA, SIMULATED)  # nearest to the paper first
+_SERIES_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Statement:
+    """What a paper says, or what we add, and how to read it on one series."""
+
+    text: str
+    section: str  # where the paper says it; empty for a further finding of ours
+    figures: str  # what the figures of a reading are
+    read: Callable[[Trial], Reading]
+    intraday: bool = False  # it rests on intraday prices, and not on closes alone
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A row of the scorecard: one statement, judged on one kind of sample."""
+
+    statement: str
+    verdict: str  # HOLDS, MIXED, FAILS, NOT_TESTABLE or NO_VERDICT
+    evidence: str
+    sample: str = OTHER_DATA  # OWN_SAMPLE, OTHER_VENDOR, OTHER_DATA or SIMULATED
+    section: str = ""  # where the paper says it
+    ours: bool = False  # a further finding of ours, which no tally of a paper's claims counts
+
+
+def verdict(readings: Sequence[Reading]) -> str:
+    """From a reading for each series.
+
+    Both ways to fail lie within the test of Simes (1986), so together they keep its size.
+    """
+    overall = most(readings)
+    one_refutes = every(readings).against <= SIGNIFICANCE
+    if overall.met:
+        return MIXED if one_refutes else HOLDS
+    if overall.against <= SIGNIFICANCE:
+        return FAILS
+    if one_refutes and not any(reading.met for reading in readings):
+        return FAILS
+    return MIXED
+
+
+def judge(results: Results, statements: Sequence[Statement]) -> Iterator[Claim]:
+    """A row for each statement and each kind of sample that can test it."""
+    samples = [sample for sample in results if sample.days >= FEWEST_DAYS]
+    readings: dict[tuple[Statement, str], list[tuple[str, Reading]]] = {}
+    for sample in samples:
+        trial = Trial(sample, results)
+        for statement in statements:
+            try:
+                reading = statement.read(trial)
+            except Lacking:
+                continue
+            key = statement, _kind(sample, statement.intraday)
+            readings.setdefault(key, []).append((sample.label, reading))
+
+    reason = "The run lacks the models, levels or measures that it is about."
+    if not samples:
+        reason = f"Under {FEWEST_DAYS} days are forecast."
+    for statement in statements:
+        kinds = [kind for kind in _KINDS if (statement, kind) in readings]
+        for kind in kinds:
+            yield _claim(statement, kind, readings[statement, kind])
+        if not kinds:
+            nearest = min((_kind(s, statement.intraday) for s in results), key=_KINDS.index)
+            ours = not statement.section
+            yield Claim(statement.text, NOT_TESTABLE, reason, nearest, statement.section, ours)
+
+
+def _kind(sample: Sample, intraday: bool) -> str:
+    if sample.simulated:
+        return SIMULATED
+    if not sample.paper:
+        return OTHER_DATA
+    # Every paper makes its own measures from bars, so ready-made daily ones are not its own.
+    if sample.other_vendor or (intraday and sample.market.intraday is None):
+        return OTHER_VENDOR
+    return OWN_SAMPLE
+
+
+def _claim(statement: Statement, kind: str, by_series: list[tuple[str, Reading]]) -> Claim:
+    readings = [reading for _, reading in by_series]
+    shown = []
+    for label, reading in by_series[:_SERIES_SHOWN]:
+        outcome = "" if kind == SIMULATED else f" ({_outcome(reading, len(readings))})"
+        shown.append(f"{label}: {reading.figures}{outcome}.")
+    evidence = f"{statement.figures}. {' '.join(shown)}"
+    if len(readings) > _SERIES_SHOWN and kind != SIMULATED:
+        met = sum(reading.met for reading in readings)
+        evidence += f" Of all {len(readings)} series, {met} meet the criterion."
+    result = NO_VERDICT if kind == SIMULATED else verdict(readings)
+    return Claim(statement.text, result, evidence, kind, statement.section, not statement.section)
+
+
+def _outcome(reading: Reading, series: int) -> str:
+    if reading.met:
+        return "met"
+    if reading.against > SIGNIFICANCE:
+        return "not met"
+    p_value = "p < 0.001" if reading.against < 0.001 else f"p = {reading.against:.3f}"
+    refuted = series * reading.against <= SIGNIFICANCE
+    return f"{'refuted' if refuted else 'not met'}, {p_value}"
+
+
+def hit_rate(test: Any) -> float:
+    return test.hits / test.days

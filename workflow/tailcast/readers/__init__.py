@@ -1,0 +1,1 @@
+"""From files as people have them to tables: prices, panels, P&L and holdings."""

@@ -1,0 +1,1 @@
+"""Read a portfolio's weights."""

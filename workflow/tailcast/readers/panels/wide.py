@@ -1,0 +1,132 @@
+"""A wide table: series side by side, with one column of dates or each with its own."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from tailcast.errors import InputError
+from tailcast.readers.formats.numbers import decimal_marks, read_numbers
+from tailcast.readers.formats.table import Table
+from tailcast.readers.notes import Notes
+from tailcast.readers.panels.headings import Column
+from tailcast.readers.panels.pieces import Piece, stamp_columns
+from tailcast.readers.prices.columns import Layout
+from tailcast.readers.prices.records import dated_rows
+from tailcast.readers.prices.unnamed import look_like_returns
+from tailcast.readers.settings import FileSettings
+
+COLUMNS_FOR_DECIMAL_MARK = 20
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """A column as written, and as numbers unless one of its cells is none."""
+
+    field: str
+    written: pa.ChunkedArray
+    numbers: np.ndarray | None
+
+    @property
+    def known(self) -> np.ndarray:
+        return np.empty(0) if self.numbers is None else self.numbers[~np.isnan(self.numbers)]
+
+
+def side_by_side(
+    table: Table, kinds: list[str], columns: list[Column], file: FileSettings, notes: Notes
+) -> list[Piece]:
+    """Each series with the dates to its left: the table's one column of them, or its own."""
+    shared = stamp_columns(table, kinds, file)
+    dates = [position for position, kind in enumerate(kinds) if kind == "dates"]
+    blocks: dict[tuple[int, ...], list[Column]] = {}
+    for column in _told_apart(columns):
+        nearest = max((p for p in dates if p < column.position), default=shared[0])
+        own_dates = (nearest,) if nearest > columns[0].position else tuple(shared)
+        blocks.setdefault(own_dates, []).append(column)
+    pieces = []
+    for stamps, block in blocks.items():
+        pieces += _block(table, list(stamps), block, kinds, file, notes)
+    return pieces
+
+
+def _told_apart(columns: list[Column]) -> list[Column]:
+    """Columns that share a name are different series, so the later ones get a number."""
+    seen: Counter[tuple[str, str]] = Counter()
+    renamed = []
+    for column in columns:
+        seen[column.symbol, column.field] += 1
+        number = seen[column.symbol, column.field]
+        symbol = column.symbol if number == 1 else f"{column.symbol} ({number})"
+        renamed.append(replace(column, symbol=symbol))
+    return renamed
+
+
+def _block(
+    table: Table,
+    stamps: list[int],
+    columns: list[Column],
+    kinds: list[str],
+    file: FileSettings,
+    notes: Notes,
+) -> list[Piece]:
+    """Series that share their dates, which are read once for all."""
+    numeric = [column.position for column in columns if kinds[column.position] == "numbers"]
+    file = replace(file, decimal=file.decimal or _decimal_mark(table, numeric))
+    names = ["date", "time"][: len(stamps)]
+    kept = [*stamps, *(column.position for column in columns)]
+    table = replace(table, columns=[table.columns[position] for position in kept], heading=[])
+    layout = Layout([""] * len(kept), {name: n for n, name in enumerate(names)})
+    table, times = dated_rows(table, layout, file, notes)
+    dates = replace(table, columns=table.columns[: len(stamps)], heading=[names])
+    if times.utc is None:
+        dates = replace(dates, columns=[pa.chunked_array([times.clock])], heading=[["date"]])
+
+    by_symbol: dict[str, list[_Cells]] = {}
+    for position, column in enumerate(columns, len(stamps)):
+        numbers = _numbers_or_none(table, position, file.decimal or ".")
+        cells = _Cells(column.field, table.columns[position], numbers)
+        by_symbol.setdefault(column.symbol, []).append(cells)
+    known = [own[0].known for own in by_symbol.values() if len(own[0].known)]
+    mostly_returns = 2 * sum(map(look_like_returns, known)) > len(known)
+    return [_piece(name, own, dates, mostly_returns, file) for name, own in by_symbol.items()]
+
+
+def _piece(
+    symbol: str, own: list[_Cells], dates: Table, mostly_returns: bool, file: FileSettings
+) -> Piece:
+    """A series on the rows that it has. The others are other markets' days, or beyond its span."""
+    names, fields = dates.heading[0], [cells.field or symbol for cells in own]
+    roles: dict[str, str | int] = {name: n for n, name in enumerate(names, 1)}
+    if not own[0].field:
+        roles[_role(own[0].known, mostly_returns)] = len(names) + 1
+        file = replace(file, price="close")
+    elif file.columns.get("regressor") in fields:
+        roles["regressor"] = file.columns["regressor"]
+    columns = [*dates.columns, *(cells.written for cells in own)]
+    table = replace(dates, columns=columns, heading=[[*names, *fields]])
+    filled = np.zeros(len(table), dtype=bool)
+    for cells in own:
+        filled |= True if cells.numbers is None else ~np.isnan(cells.numbers)
+    return Piece(symbol, table.filter(filled), replace(file, columns=roles))
+
+
+def _decimal_mark(table: Table, positions: list[int]) -> str:
+    """By a few columns from all over the table, since it has one mark."""
+    step = len(positions) // COLUMNS_FOR_DECIMAL_MARK + 1
+    marks = list(decimal_marks(table, positions[::step]).values())
+    return max(".,", key=marks.count)
+
+
+def _numbers_or_none(table: Table, position: int, mark: str) -> np.ndarray | None:
+    """A cell that is no number is reported when its own series is read."""
+    try:
+        return read_numbers(table, position, mark, "")
+    except InputError:
+        return None
+
+
+def _role(numbers: np.ndarray, mostly_returns: bool) -> str:
+    """Among returns, only a column of sizeable positive numbers is a price."""
+    is_price = len(numbers) > 0 and numbers.min() > 0 and np.median(numbers) > 1
+    return "return" if mostly_returns and not is_price else "close"

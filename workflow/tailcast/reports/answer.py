@@ -1,0 +1,231 @@
+"""Tomorrow's VaR in plain words. The console and the report both say it this way."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tailcast.forecasting.recommendation import IMPLAUSIBLE_FACTOR, recommend, times_median
+from tailcast.models.registry import MODELS, label
+from tailcast.readers.notes import count, listing
+from tailcast.reports.table import UNDEFINED, percent
+
+SERIES_SHOWN = 20
+REMARKS_SHOWN = 8
+MONEY = "Percentages are log returns. In brackets is the money that they stand for."
+
+
+@dataclass(frozen=True)
+class Risk:
+    """One level of one tail. The money is NaN unless the position has a value."""
+
+    tail: str
+    level: float
+    var: float
+    es: float
+    var_money: float = math.nan
+    es_money: float = math.nan
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The recommended model's forecast for one series: the lower tail and rarest level first."""
+
+    series: str
+    date: pd.Timestamp
+    horizon: int
+    model: str
+    risks: tuple[Risk, ...]
+    implausible: tuple[str, ...]  # the models whose VaR is
+    sound: bool  # false if even this model's fit failed, or its VaR is implausible
+    times_median: float  # the first risk's VaR over the other models'
+
+    @property
+    def when(self) -> str:
+        if self.horizon > 1:
+            return f"over the {self.horizon} trading days from {self.date:%Y-%m-%d}"
+        return f"on {self.date:%Y-%m-%d}"
+
+    def sentences(self) -> list[str]:
+        """What the first of the risks means."""
+        risk = self.risks[0]
+        move = "loses" if risk.tail == "lower" else "gains"
+        var, es = amount(risk.var, risk.var_money), amount(risk.es, risk.es_money)
+        when = self.when[0].upper() + self.when[1:]
+        words = [
+            f"{when}, the chance that {subject(self.series)} {move} more than {var} is "
+            f"{percent(risk.level)}: that is the Value at Risk (VaR)."
+        ]
+        if math.isfinite(risk.es):
+            words.append(f"If it does, it {move} {es} on average: the expected shortfall (ES).")
+        return words
+
+    def cautions(self) -> list[str]:
+        words = []
+        if not self.sound:
+            words.append(
+                f"No model's forecast is sound at every level, not even that of {label(self.model)}"
+                ": its fit failed, or its VaR is implausible."
+            )
+        elif self.times_median > IMPLAUSIBLE_FACTOR:
+            words.append(
+                f"The VaR is {self.times_median:.1f} times the other models': {label(self.model)} "
+                "expects an event that recurs, such as earnings. Check that one is due."
+            )
+        if self.horizon > 1 and scaled_by_root(self.model):
+            words.append(f"{label(self.model)} scales one day's risk by the square root of time.")
+        return words
+
+
+def subject(series: str) -> str:
+    """A series' name as a sentence needs it."""
+    if series.lower() == "portfolio":
+        return "the portfolio"
+    return series
+
+
+def scaled_by_root(model: str) -> bool:
+    """Whether the model reaches beyond one day only by the square root of time."""
+    return model in MODELS and not MODELS[model].ahead
+
+
+def amount(share: float, money: float = math.nan) -> str:
+    """'2.31%', or '2.31% (23,100)'."""
+    if not math.isfinite(share):
+        return UNDEFINED
+    if not math.isfinite(money):
+        return f"{share:.2%}"
+    return f"{share:.2%} ({in_money(money)})"
+
+
+def in_money(money: float) -> str:
+    return f"{money:,.0f}" if abs(money) >= 100 else f"{money:.2f}"
+
+
+def answers(rows: pd.DataFrame) -> list[Answer]:
+    """An answer for each series of tomorrow's forecasts, in their order."""
+    if rows.empty:
+        return []
+    marked = rows if "recommended" in rows else recommend(rows)
+    marked = marked[marked["variant"] == "default"]
+    marked = marked.assign(times_median=times_median(marked).to_numpy())
+    odd = marked[marked["implausible"]].groupby("series", observed=True)["model"].unique()
+    chosen: dict[str, list[dict]] = {}
+    for row in marked[marked["recommended"]].to_dict("records"):
+        chosen.setdefault(row["series"], []).append(row)
+    return [_answer(own, tuple(odd.get(series, ()))) for series, own in chosen.items()]
+
+
+def _answer(rows: list[dict], implausible: tuple[str, ...]) -> Answer:
+    rows = sorted(rows, key=lambda row: (row["tail"], row["level"]))
+    risks = [
+        Risk(
+            row["tail"], row["level"], row["var"], row["es"],
+            row.get("var_money", math.nan), row.get("es_money", math.nan),
+        )
+        for row in rows
+    ]  # fmt: skip
+    first = rows[0]
+    return Answer(
+        series=str(first["series"]),
+        date=pd.Timestamp(first["date"]),
+        horizon=int(first.get("horizon", 1)),
+        model=first["model"],
+        risks=tuple(risks),
+        implausible=implausible,
+        sound=not any(row["implausible"] or row["status"] == "failed" for row in rows),
+        times_median=first["times_median"],
+    )
+
+
+def console_lines(
+    rows: pd.DataFrame, doubts: Mapping[str, Sequence[str]], unusable: Mapping[str, str]
+) -> list[str]:
+    """The end of a run: tomorrow's forecasts, and doubts and reasons by the series' name."""
+    found = answers(rows)
+    if not found:
+        lines = ["There is no forecast for tomorrow: the days forecast end before the data does."]
+    elif len(found) == 1:
+        lines = _one_series(found[0])
+    else:
+        lines = _many_series(found)
+    if found and math.isfinite(found[0].risks[0].var_money):
+        lines.append(MONEY)
+    named = len(found) + len(unusable) > 1
+    remarks = gather(with_cautions(doubts, found))
+    lines += _capped([f"Doubt{_about(names, named)}: {text}" for text, names in remarks.items()])
+    reasons = gather({name: [reason] for name, reason in unusable.items()})
+    return lines + _capped([f"Not used, {listing(s, 5)}: {text}" for text, s in reasons.items()])
+
+
+def with_cautions(
+    doubts: Mapping[str, Sequence[str]], found: Sequence[Answer]
+) -> dict[str, list[str]]:
+    """By series, the doubts about its data and then those about its answer."""
+    joined = {name: list(texts) for name, texts in doubts.items()}
+    for answer in found:
+        joined.setdefault(answer.series, []).extend(answer.cautions())
+    return joined
+
+
+def gather(remarks: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+    """From each series' remarks to each remark's series, so that a shared one is said once."""
+    series_of: dict[str, list[str]] = {}
+    for name, texts in remarks.items():
+        for text in dict.fromkeys(texts):
+            series_of.setdefault(text, []).append(name)
+    return series_of
+
+
+def _about(names: list[str], named: bool) -> str:
+    return f" about {listing(names, 5)}" if named else ""
+
+
+def _capped(lines: list[str]) -> list[str]:
+    if len(lines) <= REMARKS_SHOWN + 1:
+        return lines
+    return [*lines[:REMARKS_SHOWN], f"... and {len(lines) - REMARKS_SHOWN:,} more like these."]
+
+
+def _one_series(answer: Answer) -> list[str]:
+    table = [["Level", "VaR", "ES"]]
+    for risk in answer.risks:
+        level = percent(risk.level) if risk.tail == "lower" else f"{percent(risk.level)}, upper"
+        table.append([level, amount(risk.var, risk.var_money), amount(risk.es, risk.es_money)])
+    lines = [*answer.sentences(), *_aligned(table, words=1), f"Model: {answer.model}."]
+    if answer.implausible:
+        lines.append(f"Implausible, so passed over: {listing(answer.implausible, 5)}.")
+        if not answer.sound:
+            lines[-1] = f"Implausible: {listing(answer.implausible, 5)}."
+    return lines
+
+
+def _many_series(found: list[Answer]) -> list[str]:
+    first = found[0]
+    span = "next day's" if first.horizon == 1 else f"next {first.horizon} trading days'"
+    move = "loss" if first.risks[0].tail == "lower" else "gain"
+    title = (
+        f"The {span} Value at Risk (VaR): the {move} that is exceeded with a chance of "
+        f"{percent(first.risks[0].level)}. ES is the average {move} beyond it."
+    )
+    table = [["Series", "Day", "Model", "VaR", "ES"]]
+    for answer in sorted(found, key=lambda answer: -answer.risks[0].var)[:SERIES_SHOWN]:
+        risk = answer.risks[0]
+        numbers = [amount(risk.var, risk.var_money), amount(risk.es, risk.es_money)]
+        table.append([answer.series, f"{answer.date:%Y-%m-%d}", answer.model, *numbers])
+    lines = [title, *_aligned(table, words=3)]
+    if (rest := len(found) - SERIES_SHOWN) > 0:
+        lines.append(f"  ... and {count(rest, 'other')} with a lower VaR, in next_day.csv.")
+    return lines
+
+
+def _aligned(table: list[list[str]], words: int) -> list[str]:
+    """The first `words` columns flush left, and the numbers flush right."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = []
+    for row in table:
+        left = [cell.ljust(width) for cell, width in zip(row[:words], widths, strict=False)]
+        right = [cell.rjust(width) for cell, width in zip(row[words:], widths[words:], strict=True)]
+        lines.append("  " + "  ".join(left + right))
+    return lines

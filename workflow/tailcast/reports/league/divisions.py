@@ -1,0 +1,83 @@
+"""Which models meet in one table: those that ran on the same series."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tailcast.models.registry import MODELS, label
+from tailcast.readers.notes import listing
+
+BENCHMARK = "garch-t"
+
+
+@dataclass(frozen=True)
+class Division:
+    """Some series, and every model that ran on all of them."""
+
+    name: str  # of its table's files
+    inputs: str  # what sets its series apart, as in "with intraday bars"; empty for all series
+    series: frozenset[str]
+    models: tuple[str, ...]
+    simulated: bool
+
+    @property
+    def benchmark(self) -> str:
+        return benchmark_among(self.models)
+
+    @property
+    def where(self) -> str:
+        kind = "simulated series" if self.simulated else "series"
+        return f"{len(self.series):,} {kind} {self.inputs}".strip()
+
+
+def benchmark_among(models: tuple[str, ...] | list[str]) -> str:
+    return BENCHMARK if BENCHMARK in models else models[0]
+
+
+def divisions(cases: pd.DataFrame, order: list[str]) -> list[Division]:
+    """Real series before simulated ones, and the widest division first.
+
+    `cases` has a row for each `series`, `model`, `tail` and `level` that ran.
+    """
+    found: list[Division] = []
+    for simulated, rows in cases.groupby("simulated"):
+        number = rows.groupby(["series", "tail", "level"]).ngroup()
+        reach = {model: frozenset(own) for model, own in number.groupby(rows["model"])}
+        models = [model for model in order if model in reach]
+        for shared in sorted(dict.fromkeys(reach[m] for m in models), key=len, reverse=True):
+            kind, inputs = "", ""
+            if len(shared) < number.nunique():
+                kind, inputs = _inputs([model for model in models if reach[model] == shared])
+            division = Division(
+                name=_free_name(kind, bool(simulated), found),
+                inputs=inputs,
+                series=frozenset(rows["series"][number.isin(shared)]),
+                models=tuple(model for model in models if reach[model] >= shared),
+                simulated=bool(simulated),
+            )
+            found.append(division)
+    return found
+
+
+def _inputs(newcomers: list[str]) -> tuple[str, str]:
+    """A word and a phrase for what the models that run only here have in common."""
+    known = [MODELS[name] for name in newcomers if name in MODELS]
+    needs = list(dict.fromkeys(measure for model in known for measure in model.needs))
+    if any(model.slot_minutes for model in known):
+        return "bars", "with intraday bars"
+    if needs == ["rv"]:
+        return "rv", "with realized variance"
+    if needs:
+        further = [measure for measure in needs if measure != "rv"]
+        return "measures", f"with further realized measures ({listing(further, 3)})"
+    if any(model.regressor for model in known):
+        return "regressor", "with a regressor"
+    return "shared", f"on which {listing(map(label, newcomers), 3)} ran"
+
+
+def _free_name(kind: str, simulated: bool, earlier: list[Division]) -> str:
+    if not earlier:
+        return "league"
+    name = "_".join(filter(None, ["league", "simulated" if simulated else "", kind]))
+    taken = {division.name for division in earlier}
+    return name if name not in taken else f"{name}_{len(earlier) + 1}"

@@ -1,0 +1,180 @@
+"""What the league's page of the report shows beside its tables and figures."""
+
+import math
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from tailcast.forecasting.recommendation import RULE
+from tailcast.models.registry import label
+from tailcast.papers.verdicts import SIGNIFICANCE
+from tailcast.readers.notes import listing
+from tailcast.reports.answer import Answer, amount, in_money
+from tailcast.reports.league import findings, series_tables
+from tailcast.reports.league.results import Survey, survey
+from tailcast.reports.results import Results, Sample
+from tailcast.reports.table import Cell, Table, percent
+
+DAYS_PLOTTED = 600_000  # over all series, at about ten bytes each
+FEWEST_DAYS_PLOTTED = 250
+_NO_TOMORROW = (
+    "There is no forecast for tomorrow, since the days forecast end before the data does."
+)
+
+
+def extras(results: Results) -> dict[str, Any]:
+    """The page's values, for JSON. The console reads `warnings`, `left_out` and `headline`."""
+    league = survey(results)
+    samples = league.samples
+    too_good = {sample: findings.too_good(league, sample) for sample in samples}
+    doubts = {sample.label: findings.doubts_about(league, sample) for sample in samples}
+    broken = {sample.label: findings.raised(sample) for sample in results.samples}
+    broken |= {name: [reason] for name, reason in results.unusable.items()}
+    return {
+        "own": results.own,
+        "simulated": league.simulated,
+        "lede": _lede(results.horizon),
+        "answer": _one_answer(league) if len(samples) == 1 else _many_answers(league),
+        "rule": RULE,
+        "headline": findings.headline(league),
+        "caveats": list(findings.caveats(league)),
+        "warnings": {sample.name: words for sample, words in too_good.items() if words},
+        "alarms": findings.once_each(league, {s.label: words for s, words in too_good.items()}),
+        "doubts": findings.once_each(league, doubts),
+        "unusable": findings.once_each(league, broken),
+        "left_out": broken,
+        "notes": findings.notes(league),
+        "details": [_detail(league, sample) for sample in samples] if len(samples) > 1 else [],
+    }
+
+
+def _lede(horizon: int) -> str:
+    span = "one day" if horizon == 1 else f"{horizon} trading days"
+    return (
+        f"Every model forecasts {span} ahead, from the days before alone. A level is a tail "
+        "probability, Value at Risk (VaR) and expected shortfall (ES) are positive losses, and a "
+        "hit is a loss beyond the VaR. The quantile loss charges a VaR both for its hits and for "
+        "needless caution."
+    )
+
+
+def _one_answer(league: Survey) -> dict[str, Any]:
+    (sample,) = league.samples
+    if not (answer := findings.answer_for(league, sample)):
+        return {"figures": [], "paragraphs": [_NO_TOMORROW]}
+    risk = answer.risks[0]
+    figures = [
+        (f"{percent(risk.level)} {name}", amount(share), _money(money))
+        for name, share, money in (
+            ("Value at Risk", risk.var, risk.var_money),
+            ("expected shortfall", risk.es, risk.es_money),
+        )
+    ]
+    paragraphs = [" ".join(answer.sentences()), " ".join(_source(league, sample, answer))]
+    return {"figures": figures, "paragraphs": paragraphs}
+
+
+def _money(value: float) -> str:
+    return in_money(value) if math.isfinite(value) else ""
+
+
+def _source(league: Survey, sample: Sample, answer: Answer) -> list[str]:
+    case = league.record(sample)
+    sentences = [f"The forecast comes from the model {label(answer.model)}."]
+    if case.model == answer.model:
+        sentences.append(
+            f"Its {percent(case.level)} VaR was exceeded on {case.hits:,.0f} of the last "
+            f"{case.tested:,.0f} days, where {case.expected:,.1f} are expected."
+        )
+        if case.p_values["uc"] <= SIGNIFICANCE:
+            too_low = case.hits > case.expected
+            sentences.append(
+                "Chance does not explain the gap: here the VaR has been too "
+                f"{'low' if too_low else 'high'}."
+            )
+    if odd := [label(model) for model in answer.implausible if model != answer.model]:
+        sentences.append(f"The VaR of {listing(odd, 5)} is implausible, and is marked below.")
+    return sentences
+
+
+def _many_answers(league: Survey) -> dict[str, Any]:
+    found = [answer for s in league.samples if (answer := findings.answer_for(league, s))]
+    if not found:
+        return {"figures": [], "paragraphs": [_NO_TOMORROW]}
+    found.sort(key=lambda answer: answer.risks[0].var)
+    lowest, highest = found[0], found[-1]
+    level = percent(highest.risks[0].level)
+    figures = [
+        (f"Highest {level} VaR", amount(highest.risks[0].var), highest.series),
+        ("Median", amount(median(a.risks[0].var for a in found)), f"{len(found):,} series"),
+        ("Lowest", amount(lowest.risks[0].var), lowest.series),
+    ]
+    models = [answer.model for answer in found]
+    uses = [f"{label(model)} for {models.count(model):,}" for model in dict.fromkeys(models)]
+    source = f"The model is {listing(uses)} of the series."
+    if len(uses) == 1:
+        source = f"The model is {label(models[0])} for every series."
+    if odd := sum(bool(answer.implausible) for answer in found):
+        source += (
+            f" On {odd:,} of them some model's VaR is implausible, and is marked in the detail."
+        )
+    paragraphs = [" ".join(highest.sentences()), f"{source} The table below has them all."]
+    return {"figures": figures, "paragraphs": paragraphs}
+
+
+def _detail(league: Survey, sample: Sample) -> dict[str, Any]:
+    """What report.js shows of one series."""
+    answer = findings.answer_for(league, sample)
+    tables = [
+        series_tables.models_tomorrow(league, sample),
+        series_tables.by_level(league, sample),
+        series_tables.further_tests(league, sample, with_rivals=False),
+    ]
+    notes = [sentence.replace("`", "") for sentence in findings.about(league, sample)]
+    notes += [
+        f"Left out: {names} ({why})." for why, names in series_tables.left_out(sample).items()
+    ]
+    return {
+        "name": sample.name,
+        "label": sample.label,
+        "simulated": sample.simulated,
+        "sentences": [*answer.sentences(), *_source(league, sample, answer)] if answer else [],
+        "doubts": findings.doubts_about(league, sample),
+        "notes": notes,
+        "plot": _plot(league, sample),
+        "tables": [_compact(table, sample) for table in tables if table.rows],
+    }
+
+
+def _plot(league: Survey, sample: Sample) -> dict[str, Any]:
+    """Small whole numbers keep the file small: gaps between dates, and multiples of a unit."""
+    case = league.record(sample)
+    shown = max(DAYS_PLOTTED // len(league.samples), FEWEST_DAYS_PLOTTED)
+    path = league.path(sample, case.model).tail(shown)
+    days = path.index.to_numpy().astype("datetime64[D]").astype(int)
+    loss, var = 100 * path["loss"].to_numpy(), 100 * path["var"].to_numpy()
+    unit = 0.01 if np.median(var) > 0.5 else 0.001
+    return {
+        "title": f"{league.name(case.model)}: its {percent(case.level)} VaR, and what followed",
+        "first": int(days[0]),
+        "gaps": np.diff(days, prepend=days[0]).tolist(),
+        "unit": unit,
+        "loss": np.rint(loss / unit).astype(int).tolist(),
+        "var": np.rint(var / unit).astype(int).tolist(),
+        "hits": np.flatnonzero(loss > var).tolist(),
+    }
+
+
+def _compact(table: Table, sample: Sample) -> dict[str, Any]:
+    return {
+        "title": table.title.removesuffix(f": {sample.label}"),
+        "note": table.note,
+        "stub": table.stubs[0],
+        "headings": table.headings,
+        "rows": [[row[0], *map(_cell, cells)] for row, cells in table.rows],
+    }
+
+
+def _cell(cell: Cell) -> str:
+    return f"{cell.text}{cell.stars}|{cell.style}" if cell.style else cell.text

@@ -1,0 +1,271 @@
+"""The league series by series: tomorrow's risk, the backtests, and a portfolio's parts."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import fmean
+
+import pandas as pd
+
+from tailcast.models.registry import MODELS, label
+from tailcast.papers.verdicts import SIGNIFICANCE
+from tailcast.readers.notes import listing
+from tailcast.reports.answer import Answer, in_money
+from tailcast.reports.league.findings import class_label, doubts_about
+from tailcast.reports.league.results import Survey
+from tailcast.reports.league.rows import Case, NextDay
+from tailcast.reports.results import Sample
+from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number, percent, text
+
+MARKS = (
+    "Bold: the recommended forecast. Orange, with an exclamation mark: implausible beside the "
+    "other models' median."
+)
+_TESTS = {
+    "ind": "IND", "dq": "DQ", "duration_cc2": "Durations", "weibull": "Weibull",
+    "tuff": "First hit", "mcneil_frey": "McNeil-Frey", "acerbi_szekely": "Z2",
+    "nolde_ziegel": "Nolde-Ziegel",
+}  # fmt: skip
+_ZONES = {"yellow": "caution", "red": "bad"}
+
+
+def tables(league: Survey) -> Iterator[Table]:
+    several = len(league.samples) > 1
+    if several:
+        yield _overview(league).at("series")
+        yield from (table.at("" if league.few else "file") for table in _by_model(league))
+    elif league.answers:
+        yield _answer(league, *league.answers.values()).at("answer")
+    if league.contributions is not None:
+        yield _contributions(league, league.contributions).at("portfolio")
+    for sample in league.samples if league.few else ():
+        yield by_level(league, sample)
+        yield further_tests(league, sample, with_rivals=True)
+
+
+def marked(day: NextDay, share: float) -> Cell:
+    """One of tomorrow's numbers, in percent."""
+    if day.implausible:
+        return Cell(text(100 * share), stars="!", style="bad")
+    return number(100 * share, style="bold" if day.recommended else "")
+
+
+def left_out(sample: Sample) -> dict[str, str]:
+    """For each reason, the models that it keeps out."""
+    reasons: dict[str, list[str]] = {}
+    for model, reason in sample.left_out.items():
+        reasons.setdefault(reason, []).append(label(model))
+    return {reason: listing(names, limit=len(MODELS)) for reason, names in reasons.items()}
+
+
+def _money(value: float) -> Cell:
+    return Cell(in_money(value) if math.isfinite(value) else UNDEFINED)
+
+
+def _p_value(p_value: float) -> Cell:
+    return number(p_value, ".3f", "bold" if p_value <= SIGNIFICANCE else "")
+
+
+def _answer(league: Survey, answer: Answer) -> Table:
+    past = league.cases[league.cases["model"] == answer.model].set_index(["tail", "level"])
+    entries: list[Entry] = []
+    for risk in answer.risks:
+        level = percent(risk.level)
+        row, ahead = (level if risk.tail == "lower" else f"{level}, upper",), "Forecast"
+        entries.append((row, (ahead, "VaR (%)"), number(100 * risk.var)))
+        entries.append((row, (ahead, "ES (%)"), number(100 * risk.es)))
+        if math.isfinite(risk.var_money):
+            entries.append((row, (ahead, "VaR (money)"), _money(risk.var_money)))
+            entries.append((row, (ahead, "ES (money)"), _money(risk.es_money)))
+        if (risk.tail, risk.level) in past.index:
+            case = past.loc[risk.tail, risk.level]
+            hits = number(case["hits"], ",.0f", _ZONES.get(case["zone"], ""))
+            record = "Its record here"
+            entries.append((row, (record, "Hits"), hits))
+            entries.append((row, (record, "Expected"), number(case["tested"] * risk.level, ",.1f")))
+            entries.append((row, (record, "Kupiec p"), _p_value(case["p_uc"])))
+    return league.results.table(
+        "answer",
+        f"{label(answer.model)} at every level, {answer.when}",
+        ("Level",),
+        entries,
+        "A hit is a loss beyond the VaR. A bold p-value rejects their number at 5%, and shading is "
+        "the Basel traffic light where it is yellow or red.",
+    )
+
+
+def _overview(league: Survey) -> Table:
+    entries: list[Entry] = []
+    for sample in league.samples:
+        cells = _overview_row(league, sample)
+        entries += [((sample.label,), (heading,), cell) for heading, cell in cells.items()]
+    note = (
+        f"The recommended model's {percent(league.level)} VaR and ES for the day after each series "
+        "ends, and that model's hits so far beside the number expected. A bold p-value rejects "
+        "that number at 5%, and shading is the Basel traffic light where it is yellow or red."
+    )
+    return Table.of(
+        "series", "Series by series", ("Series",), entries, note, simulated=league.simulated
+    )
+
+
+def _overview_row(league: Survey, sample: Sample) -> dict[str, Cell]:
+    case, cells = league.record(sample), {}
+    if league.results.simulated:
+        cells["Data"] = Cell("simulated" if sample.simulated else "real", style="words")
+    if any(ranking.by_class for ranking in league.rankings):
+        cells["Class"] = Cell(class_label(sample.asset_class), style="words")
+    if answer := league.answers.get(sample.key):
+        risk = answer.risks[0]
+        cells["Day"] = Cell(f"{answer.date:%Y-%m-%d}")
+        cells["VaR (%)"] = number(100 * risk.var, style="bold" if answer.sound else "bad")
+        cells["ES (%)"] = number(100 * risk.es)
+        if math.isfinite(risk.var_money):
+            cells["VaR (money)"] = _money(risk.var_money)
+            cells["ES (money)"] = _money(risk.es_money)
+    cells["Model"] = Cell(league.name(case.model), style="words")
+    cells["Hits"] = number(case.hits, ",.0f", _ZONES.get(case.zone, ""))
+    cells["Expected"] = number(case.expected, ",.1f")
+    cells["Kupiec p"] = _p_value(case.p_values["uc"])
+    doubts = len(doubts_about(league, sample))
+    cells["Doubts"] = Cell(str(doubts), style="bad") if doubts else Cell()
+    return cells
+
+
+def _by_model(league: Survey) -> Iterator[Table]:
+    """Tomorrow's VaR and the loss of every model on every series."""
+    tomorrow: list[Entry] = []
+    losses: list[Entry] = []
+    for sample in league.samples:
+        name = sample.label
+        for day in league.tomorrow_of[sample.key]:
+            if day.level == league.level:
+                column = (name, f"{day.date:%Y-%m-%d}")
+                tomorrow.append(((league.name(day.model),), column, marked(day, day.var)))
+        for place, (model, cases) in enumerate(_best_first(league, sample).items()):
+            styles = ["bold"] if place == 0 else []
+            if all(case.in_set for case in cases):
+                styles.append("good")
+            cell = number(fmean(case.ratio for case in cases), ".3f", " ".join(styles))
+            losses.append(((league.name(model),), (name,), cell))
+    stubs: tuple[str, ...] = ("Model",)
+    if not league.few:  # hundreds of series make rows, not columns
+        stubs = ("Series",)
+        tomorrow, losses = ([(c[:1], r, cell) for r, c, cell in x] for x in (tomorrow, losses))
+    yield Table.of(
+        "next_day", f"Tomorrow's {percent(league.level)} VaR (%)", stubs, tomorrow,
+        f"For the day after each series ends, where the run reaches it. {MARKS}",
+        simulated=league.simulated,
+    )  # fmt: skip
+    yield Table.of(
+        "by_series", "Loss by series", stubs, losses,
+        f"As a ratio to {label(league.cases['benchmark'].mode()[0])}, averaged over levels. Bold: "
+        "the lowest. Green: inside the series' model confidence set at every level.",
+        simulated=league.simulated,
+    )  # fmt: skip
+
+
+def _best_first(league: Survey, sample: Sample) -> dict[str, list[Case]]:
+    by_model = defaultdict(list)
+    for case in league.cases_of[sample.key]:
+        by_model[case.model].append(case)
+    return dict(sorted(by_model.items(), key=lambda item: fmean(c.ratio for c in item[1])))
+
+
+def best_model(league: Survey, sample: Sample) -> str:
+    return next(model for model in _best_first(league, sample) if model != "oracle")
+
+
+def models_tomorrow(league: Survey, sample: Sample) -> Table:
+    days = defaultdict(list)
+    for day in league.tomorrow_of[sample.key]:
+        days[day.model].append(day)
+    entries: list[Entry] = []
+    for model, cases in _best_first(league, sample).items():
+        row = (league.name(model),)
+        entries.append((row, ("", "Loss"), number(fmean(case.ratio for case in cases), ".3f")))
+        for day in days[model]:
+            entries.append((row, ("VaR (%)", percent(day.level)), marked(day, day.var)))
+            entries.append((row, ("ES (%)", percent(day.level)), marked(day, day.es)))
+    base = label(league.cases_of[sample.key][0].benchmark)
+    note = f"Loss is the quantile loss so far as a ratio to that of {base}. {MARKS}"
+    return sample.table("models", "Every model's forecast", ("Model",), entries, note)
+
+
+def by_level(league: Survey, sample: Sample) -> Table:
+    entries: list[Entry] = []
+    for model, cases in _best_first(league, sample).items():
+        for case in sorted(cases, key=lambda case: league.results.levels.index(case.level)):
+            row, at = (league.name(model),), f"{percent(case.level)} VaR"
+            hits = number(100 * case.hits / case.tested, style=_ZONES.get(case.zone, ""))
+            entries += [
+                (row, (at, "Hits (%)"), hits),
+                (row, (at, "CC"), _p_value(case.p_values["cc"])),
+                (row, (at, "Rank"), number(case.rank, ".0f", "good" if case.in_set else "")),
+                (row, (at, "MCS p"), number(case.mcs_p_value)),
+            ]
+    note = (
+        f"Shading of the hit rate: the Basel traffic light, where it is yellow or red. "
+        "CC: the p-value of conditional coverage, bold if rejected at 5%. Green ranks are "
+        f"inside the {percent(1 - league.results.settings['mcs_size'])} model confidence set."
+    )
+    return sample.table("levels", "Hits and ranks by level", ("Model",), entries, note)
+
+
+def further_tests(league: Survey, sample: Sample, with_rivals: bool) -> Table:
+    (level,) = league.results.nearest_levels(0.025)
+    ordered = [case for cases in _best_first(league, sample).values() for case in cases]
+    cases = [case for case in ordered if case.level == level]
+    note = (
+        "P-values, by Monte Carlo where the test has one; bold is rejected at 5%. FZ0 is the joint "
+        "loss of VaR and ES. backtests.csv has every test at every level."
+    )
+    against = {}
+    if with_rivals and cases:
+        pairs = sample.rows(sample.pairs, tail=league.tail, level=level, rival=cases[0].benchmark)
+        against = dict(zip(pairs["model"], pairs["statistic"], strict=True))
+        note += (
+            f" DM is the Diebold-Mariano statistic against {label(cases[0].benchmark)}; negative "
+            "favours the model."
+        )
+    defined = [
+        test
+        for test in _TESTS
+        if any(math.isfinite(case.p_values.get(test, math.nan)) for case in cases)
+    ]
+    entries: list[Entry] = []
+    for case in cases:
+        row = (league.name(case.model),)
+        entries += [(row, (_TESTS[t],), _p_value(case.p_values[t])) for t in defined]
+        entries.append((row, ("FZ0",), number(case.fz0, ".3f")))
+        if against:
+            entries.append((row, ("DM",), number(against.get(case.model, math.nan))))
+    title = f"Further tests and expected shortfall at {percent(level)}"
+    return sample.table("tests", title, ("Model",), entries, note)
+
+
+def _contributions(league: Survey, rows: pd.DataFrame) -> Table:
+    parts = rows.sort_values("es", ascending=False).set_index("series")
+    total = parts.sum()
+    entries: list[Entry] = []
+    for name, part in [*parts.iterrows(), ("The portfolio", total)]:
+        cells = {
+            "Weight (%)": number(100 * part["weight"], ".1f"),
+            "VaR (%)": number(100 * part["var"], ".3f"),
+            "ES (%)": number(100 * part["es"], ".3f"),
+            "Share of ES (%)": number(100 * part["es"] / total["es"], ".1f"),
+        }
+        if "var_money" in part:
+            cells["VaR (money)"] = _money(part["var_money"])
+            cells["ES (money)"] = _money(part["es_money"])
+        for heading, cell in cells.items():
+            style = "bold" if part is total else ""
+            entries.append(((str(name),), (heading,), replace(cell, style=style)))
+    return league.results.table(
+        "contributions",
+        f"Each asset's contribution to the next day's {percent(league.level)} VaR and ES",
+        ("Asset",),
+        entries,
+        "From DCC-FHS. The parts add up to the portfolio's risk, and a negative one is a hedge.",
+    )

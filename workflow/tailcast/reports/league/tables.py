@@ -1,0 +1,211 @@
+"""The league's standings, and how its fits went."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from tailcast.evaluation.comparison.pooling import Standings
+from tailcast.models.registry import MODELS, label
+from tailcast.readers.notes import listing
+from tailcast.reports.league import series_tables
+from tailcast.reports.league.findings import TEXTBOOK, challenges, class_label
+from tailcast.reports.league.results import ROOT, Ranking, Survey, survey
+from tailcast.reports.results import Results
+from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, bracketed, number, percent
+from tailcast.rolling.predictive import STATUSES
+
+
+def tables(results: Results) -> Iterator[Table]:
+    league = survey(results)
+    for ranking in league.rankings:
+        yield _standings(league, ranking)
+        if ranking is league.rankings[0] and len(ranking.by_class) > 1:
+            yield _by_class(league, ranking)
+    if not results.own:
+        yield _against_textbook(league)
+    if league.roots:
+        yield _square_root(league, league.roots)
+    yield from series_tables.tables(league)
+    yield _fits(league)
+    yield _left_out(league)
+
+
+def _standings(league: Survey, ranking: Ranking) -> Table:
+    division, standings = ranking.division, ranking.standings
+    confidence = percent(1 - league.results.settings["mcs_size"])
+    title, place = "The league table", "standings"
+    if ranking is not league.rankings[0]:
+        title, place = f"The league on {division.where}", "inputs"
+        if division.series == league.rankings[0].division.series:  # but fewer levels
+            title, place = f"The league at the levels {division.inputs}", "standings"
+    note = (
+        f"Loss is the quantile loss as a ratio to that of {label(standings.benchmark)}, averaged "
+        f"over series and levels, on the same {standings.days:,} days for every model; lower is "
+        f"better. Error is its standard error. Green MCS p: inside the {confidence} model "
+        "confidence set, so not to be told from the best. A hit ratio of 1 means as many hits as "
+        "the level promises. The counts are of pairs of series and level: inside that pair's own "
+        "confidence set, and passing Kupiec's test and the conditional coverage test at 5%."
+    )
+    guests = _guests(league, ranking)
+    entries = _standings_entries(league, ranking, guests)
+    if len(guests):
+        names = listing(map(label, guests.index), 3)
+        note += f" {names} ran at fewer levels, and so ranks only in the next table."
+    if len(league.samples) == 1 and league.answers:
+        note += f" {series_tables.MARKS}"
+    table = Table.of(
+        division.name, title, ("Rank", "Model"), entries, note,
+        simulated=division.simulated, lead=True,
+    )  # fmt: skip
+    if len(league.samples) > 1 and "combined" in standings.models:
+        # Programs written for version 0.1 read this column.
+        loss = number(standings.ratio("combined"), ".3f").text
+        table = replace(table, constants=(("Combined there", loss),))
+    return table.at(place)
+
+
+def _guests(league: Survey, ranking: Ranking) -> pd.DataFrame:
+    """Models that ran on the same series at fewer levels, as a user's own VaR often does."""
+    later = league.rankings[league.rankings.index(ranking) :]
+    rows = pd.concat([x.table for x in later if x.division.series == ranking.division.series])
+    guests = rows[~rows.index.duplicated()].drop(ranking.table.index)
+    return guests.assign(mcs_p_value=math.nan, in_set=False)
+
+
+def _standings_entries(league: Survey, ranking: Ranking, guests: pd.DataFrame) -> Iterator[Entry]:
+    ranks = ranking.table["loss_ratio"].drop("oracle", errors="ignore").rank(method="min")
+    table = pd.concat([ranking.table, guests]).sort_values("loss_ratio", kind="stable")
+    for model in table.itertuples():
+        rank = f"{ranks[model.Index]:.0f}" if model.Index in ranks else UNDEFINED
+        row = (rank, league.name(model.Index))
+        is_benchmark = model.Index == ranking.standings.benchmark
+        yield row, ("", "Loss"), number(model.loss_ratio, ".3f")
+        yield row, ("", "Error"), Cell() if is_benchmark else number(model.error, ".3f")
+        yield row, ("", "MCS p"), number(model.mcs_p_value, style="good" if model.in_set else "")
+        yield row, ("", "Hit ratio"), number(model.hit_ratio)
+        if len(league.samples) > 1:
+            yield row, ("", "Series"), number(model.series, "d")
+        yield row, ("", "In the MCS"), _share(model.in_own_set, model.cases)
+        yield row, ("", "Kupiec"), _share(model.uc_passed, model.uc_tested)
+        yield row, ("", "Passes"), _share(model.cc_passed, model.cc_tested)
+        if len(league.samples) == 1:
+            for day in league.tomorrow_of[league.samples[0].key]:
+                if day.model == model.Index:
+                    when, level = f"for {day.date:%Y-%m-%d}", percent(day.level)
+                    yield row, (f"VaR (%) {when}", level), series_tables.marked(day, day.var)
+                    yield row, (f"ES (%) {when}", level), series_tables.marked(day, day.es)
+
+
+def _share(count: int, total: int) -> Cell:
+    if not total:
+        return Cell(UNDEFINED)
+    return Cell(f"{count} of {total}", style="bad" if count < total / 2 else "")
+
+
+def _by_class(league: Survey, ranking: Ranking) -> Table:
+    entries = []
+    for name, standings in ranking.by_class.items():
+        table = league.table(standings)
+        column = (class_label(name), f"{standings.series:,} series")
+        for model in ranking.table.index:
+            ratio, error, rank, in_set = table.loc[model, ["loss_ratio", "error", "rank", "in_set"]]
+            text = f"{ratio:.3f}"
+            if model != standings.benchmark:
+                text = bracketed(ratio, error, ".3f", ".3f").text
+            styles = ["bold"] if rank == 1 else []
+            if in_set:
+                styles.append("good")
+            entries.append(((league.name(model),), column, Cell(text, style=" ".join(styles))))
+    note = (
+        f"As a ratio to {label(ranking.standings.benchmark)}, with the standard error in brackets. "
+        "Bold: the lowest. Green: inside the model confidence set of that class, as a "
+        "poor model with a large error can also be."
+    )
+    simulated = ranking.division.simulated
+    table = Table.of(
+        "by_class", "Loss by asset class", ("Model",), entries, note, simulated=simulated
+    )
+    return table.at("standings")
+
+
+def _against_textbook(league: Survey) -> Table:
+    entries: list[Entry] = []
+    for best in challenges(league):
+        row = (best.ranking.division.where, best.paper)
+        style = ""
+        if best.significant:
+            style = "good" if best.gap.difference < 0 else "bad"
+        standings = best.ranking.standings
+        entries += [
+            (row, ("Its best model",), Cell(league.name(best.model))),
+            (row, ("Loss",), number(standings.ratio(best.model), ".3f")),
+            (row, (label(TEXTBOOK),), number(standings.ratio(TEXTBOOK), ".3f")),
+            (row, ("Difference",), number(best.gap.difference, ".3f", style)),
+            (row, ("Error",), number(best.gap.error, ".3f")),
+            (row, ("p",), number(best.p_value, ".3f")),
+        ]
+    note = (
+        f"Each paper's best model on the same real series and days as {label(TEXTBOOK)}, which "
+        "reads closes alone. The best is chosen after the fact, so the p-value of a lead is "
+        "multiplied by the number of the paper's models. Green: significantly better at 5%; "
+        "orange: significantly worse."
+    )
+    title = "Does any paper's model beat a textbook GJR?"
+    table = Table.of("against_gjr", title, ("Data", "Paper"), entries, note, simulated=False)
+    return table.at("standings")
+
+
+def _square_root(league: Survey, roots: Standings) -> Table:
+    entries: list[Entry] = []
+    hit_ratios = dict(zip(roots.models, roots.hit_ratios, strict=True))
+    for model in sorted((m for m in roots.models if m + ROOT in roots.models), key=roots.ratio):
+        row, gap = (label(model),), roots.gap(model + ROOT, model)
+        for heading, name in (("Its own way", model), ("Square root", model + ROOT)):
+            entries.append((row, (heading, "Loss"), number(roots.ratio(name), ".3f")))
+            entries.append((row, (heading, "Hit ratio"), number(hit_ratios[name])))
+        entries.append((row, ("Cost", "Loss"), number(gap.difference, ".3f")))
+        entries.append((row, ("Cost", "Error"), number(gap.error, ".3f")))
+    note = (
+        f"Each model's own {roots.horizon}-day forecast, and its one-day forecast scaled by the "
+        f"square root of {roots.horizon}. Losses are ratios to that of "
+        f"{league.name(roots.benchmark)}. A positive cost means that the shortcut does worse."
+    )
+    title, simulated = "What the square root of time costs", league.rankings[0].division.simulated
+    return Table.of("square_root", title, ("Model",), entries, note, simulated=simulated).at(
+        "standings"
+    )
+
+
+def _fits(league: Survey) -> Table:
+    entries: list[Entry] = []
+    for model in (name for name in league.models if name in MODELS):
+        days = pd.Series({status: league.statuses[model, status] for status in STATUSES})
+        entries.append(((label(model),), ("Forecasts",), number(days.sum(), ",d")))
+        for status, share in (days / days.sum()).items():
+            entries.append(((label(model),), (str(status).capitalize(),), number(share, ".2%")))
+    note = (
+        "Share of forecast days, over all series. Bound: an estimate lies on a limit of its range. "
+        "Repaired: the moments, a quantile or a variance forecast had to be made valid. Failed: no "
+        "convergence, so the day uses its anchor window's estimates."
+    )
+    return Table.of(
+        "fits", "How the fits went", ("Model",), entries, note, simulated=league.simulated
+    )
+
+
+def _left_out(league: Survey) -> Table:
+    """Series that lack the same models for the same reason share a row."""
+    series_of: dict[tuple[str, str], list[str]] = {}
+    for sample in league.results.samples:
+        for reason, models in series_tables.left_out(sample).items():
+            series_of.setdefault((reason, models), []).append(sample.label)
+    entries: list[Entry] = []
+    for (reason, models), names in series_of.items():
+        reason = reason.removesuffix(", which the series lacks")
+        row = (listing(names, 3), reason[:1].upper() + reason[1:])
+        entries.append((row, ("Models",), Cell(models, style="words")))
+    return Table.of(
+        "left_out", "Models left out", ("Series", "Reason"), entries, simulated=league.simulated
+    )

@@ -1,0 +1,73 @@
+"""Write the tables and figures, and put them into the report."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tailcast.evaluation.backtests.validation import Validation
+from tailcast.readers.pnl.ledger import Ledger, confidence
+from tailcast.reports.html import render_template
+from tailcast.reports.plots import write_figures
+from tailcast.reports.pnl import answer, figures, tables
+from tailcast.reports.pnl.standing import SHADES, Section, Standing, sections
+from tailcast.reports.table import Table
+from tailcast.reports.table_files import write_tables
+
+MOST_FIGURES = 12  # Each takes half a second, and adds 150 kB to the report.
+
+
+@dataclass(frozen=True)
+class Detail:
+    """What the page shows of one VaR."""
+
+    name: str
+    paragraph: str
+    tables: list[Table]
+
+
+def write_page(
+    validation: Validation,
+    folder: str | Path,
+    template: str | Path,
+    config: Mapping[str, Any],
+    checksums: Sequence[tuple[str, str]] = (),
+) -> str:
+    """Fill `folder`/tables and `folder`/figures, and return the report's HTML.
+
+    `template` is report/pnl.html.j2. `config` and `checksums` go into the record of the run.
+    """
+    ledger, parts, folder = validation.ledger, sections(validation), Path(folder)
+    summary = tables.traffic_light(parts, ledger)
+    details = {part.key: [_detail(part, s, ledger) for s in part.standings] for part in parts}
+    listed = [table for of_part in details.values() for one in of_part for table in one.tables]
+    write_tables([summary, *listed], folder / "tables")
+
+    drawn = sorted(parts, key=lambda part: part.worst.concern, reverse=True)[:MOST_FIGURES]
+    plots = (figures.pnl_against_var(part, ledger) for part in drawn)
+    captions = write_figures(plots, folder / "figures")
+    return render_template(
+        template,
+        name=ledger.name,
+        folder=folder.name,
+        ledger=ledger,
+        opening=answer.opening(parts),
+        doubts=answer.doubts(validation, parts),
+        summary=summary,
+        sections=parts,
+        details=details,
+        figures={part.key: caption for part, caption in zip(drawn, captions, strict=True)},
+        shades=SHADES,
+        confidence=confidence,
+        config=config,
+        checksums=checksums,
+    )
+
+
+def _detail(part: Section, standing: Standing, ledger: Ledger) -> Detail:
+    first = answer.deciding_kind(standing)
+    kinds = sorted(standing.by_kind, key=lambda kind: kind != first)
+    shown = [tables.exceptions(part, standing, ledger)]
+    shown += [tables.backtests(part, standing, kind, ledger) for kind in kinds]
+    name = f"{confidence(standing.level)} VaR"
+    return Detail(name, answer.paragraph(standing), [table for table in shown if table.rows])
