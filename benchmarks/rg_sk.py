@@ -89,8 +89,8 @@ def hit_rates(block, recursion):
     nested = realized_garch.fit_block(block, "normal", "rv").by_name()
     fits = fit(recursion, realized_garch.windows(block), nested)
     found = realized_garch.in_data_units(block, fits)
-    law = GramCharlier(fits["s"], fits["k"])
-    predictive = Predictive(found["mu"], np.exp(found["log_h"] / 2), law, fits.status)
+    distribution = GramCharlier(fits["s"], fits["k"])
+    predictive = Predictive(found["mu"], np.exp(found["log_h"] / 2), distribution, fits.status)
     var, _, _ = predictive.risk(LEVELS, "lower")
     returns = block.history.columns["return"][WINDOW:, None]
     return 100 * np.mean(returns < -var, axis=0), found["loglik"].mean()

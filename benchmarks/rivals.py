@@ -81,31 +81,33 @@ def fit_rg_rsrk(windows, row):
     return slsqp(rg_rsrk_loglik, start, bounds, *data)
 
 
-def named_estimates(values, equation, law):
+def named_estimates(values, equation, distribution):
     """From a rival's, for returns in percent. Hansen's skewed t is ours, with lambda for xi."""
     names = ["mu", "omega", "alpha", *(["gamma"] if equation == "gjr" else []), "beta", "nu"]
     p = dict(zip(names, values, strict=False))
-    if law == "sstd":
+    if distribution == "sstd":
         p["xi"] = math.sqrt((1 + values[-1]) / (1 - values[-1]))
     return p | {"mu": p["mu"] / 100, "omega": p["omega"] / 1e4}
 
 
-def roll_arch(windows, equation, law):
+def roll_arch(windows, equation, distribution):
     """Each fit starts from the one before."""
     estimates, start = [], None
     for r in 100 * windows:
-        model = arch_model(r, o=int(equation == "gjr"), dist="skewt" if law == "sstd" else law)
+        model = arch_model(
+            r, o=int(equation == "gjr"), dist="skewt" if distribution == "sstd" else distribution
+        )
         fit = model.fit(disp="off", starting_values=start, backcast=r.var(), show_warning=False)
-        estimates.append(named_estimates(fit.params.to_numpy(), equation, law))
+        estimates.append(named_estimates(fit.params.to_numpy(), equation, distribution))
         # arch ignores a start that lies a hair beyond a persistence of 1.
         start = fit.params.to_numpy() * np.where(fit.params.index == "beta[1]", 0.9999, 1)
     return estimates
 
 
-def roll_scivol(windows, equation, law):
+def roll_scivol(windows, equation, distribution):
     variance = scivol.GJRGARCH(1, 1) if equation == "gjr" else scivol.GARCH(1, 1)
-    model = variance + (scivol.SkewT() if law == "sstd" else scivol.StudentT())
+    model = variance + (scivol.SkewT() if distribution == "sstd" else scivol.StudentT())
     percent = 100 * np.append(windows[0], windows[1:, -1])
     rolled = model.fit_rolling(percent, window=windows.shape[1], n_jobs=1)
     fits = [fit for window in rolled for fit in window.batch.values()]
-    return [named_estimates([0, *fit.params], equation, law) for fit in fits]
+    return [named_estimates([0, *fit.params], equation, distribution) for fit in fits]

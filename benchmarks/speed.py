@@ -52,43 +52,46 @@ def gains(ours, theirs):
     return f"log-likelihood {gain.mean():+.3f} on average, {gain.min():+.3f} at worst"
 
 
-def garch_loglik(r, p, equation, law, before):
+def garch_loglik(r, p, equation, distribution, before):
     """The slow, obvious way, from the variance `before` the window."""
-    kappa = obvious.expectation(lambda z: z * z * (z < 0), law, p)
+    kappa = obvious.expectation(lambda z: z * z * (z < 0), distribution, p)
     first = p["omega"] + (p["alpha"] + kappa * p.get("gamma", 0) + p["beta"]) * before
-    sd = np.sqrt(obvious.variances(equation, p, law, first, r)[:-1])
-    return np.log(obvious.innovation(law, p).pdf((r - p["mu"]) / sd) / sd).sum()
+    sd = np.sqrt(obvious.variances(equation, p, distribution, first, r)[:-1])
+    return np.log(obvious.innovation(distribution, p).pdf((r - p["mu"]) / sd) / sd).sum()
 
 
-def against_arch(name, equation, law, days):
+def against_arch(name, equation, distribution, days):
     def quality(ours, theirs):
         pairs = zip(days["return"][::EVERY], theirs[::EVERY], strict=True)
-        logliks = [garch_loglik(r, p, equation, law, np.mean((r - p["mu"]) ** 2)) for r, p in pairs]
+        logliks = [
+            garch_loglik(r, p, equation, distribution, np.mean((r - p["mu"]) ** 2))
+            for r, p in pairs
+        ]
         return gains(ours.parameters["loglik"][::EVERY], logliks)
 
     race(
         f"Rolling {name}, against arch",
-        lambda: garch.garch(days, law, equation=equation),
-        lambda: rivals.roll_arch(days["return"], equation, law),
+        lambda: garch.garch(days, distribution, equation=equation),
+        lambda: rivals.roll_arch(days["return"], equation, distribution),
         (len(days), len(days)),
         quality,
     )
 
 
-def against_scivol(name, equation, law, days):
+def against_scivol(name, equation, distribution, days):
     """scivol is fastest with no mean. We are timed with one, and judged on its model, without."""
 
     def quality(_, theirs):
-        ours = garch.garch(days, law, equation=equation, with_mean=False)
+        ours = garch.garch(days, distribution, equation=equation, with_mean=False)
         before = garch.windows(days).constants["backcast"] * days.unit() ** 2
         cases = list(zip(days["return"], theirs, before, strict=True))[::EVERY]
-        logliks = [garch_loglik(r, p, equation, law, h) for r, p, h in cases]
+        logliks = [garch_loglik(r, p, equation, distribution, h) for r, p, h in cases]
         return gains(ours.parameters["loglik"][::EVERY], logliks)
 
     race(
         f"Rolling {name}, against scivol",
-        lambda: garch.garch(days, law, equation=equation),
-        lambda: rivals.roll_scivol(days["return"], equation, law),
+        lambda: garch.garch(days, distribution, equation=equation),
+        lambda: rivals.roll_scivol(days["return"], equation, distribution),
         (len(days), len(days)),
         quality,
     )
@@ -131,11 +134,14 @@ def rolling_rg_rsrk():
 
 
 def nig_quantiles():
-    law, levels = (
-        nig_dcs.daily(block("shanghai", 1456, "2015-01-05", 244)).law,
+    distribution, levels = (
+        nig_dcs.daily(block("shanghai", 1456, "2015-01-05", 244)).distribution,
         np.arange(1, 11) / 100,
     )
-    some = [obvious.nig(zeta, rho) for zeta, rho in zip(law.zeta[::10], law.rho[::10], strict=True)]
+    some = [
+        obvious.nig(zeta, rho)
+        for zeta, rho in zip(distribution.zeta[::10], distribution.rho[::10], strict=True)
+    ]
 
     def quality(ours, _):
         errors = [
@@ -146,7 +152,7 @@ def nig_quantiles():
         return f"relative error at most {np.abs(errors).max():.0e}"
 
     def ours():
-        return NormalInverseGaussian(law.zeta, law.rho).tail(levels)[0]
+        return NormalInverseGaussian(distribution.zeta, distribution.rho).tail(levels)[0]
 
     race(
         "NIG quantiles",
@@ -181,7 +187,10 @@ def rolling_harq():
 
     def quality(ours, theirs):
         excesses, fits = theirs
-        estimates = (ours.law.shape[::10], ours.law.spread[::10]), (fits[:, 0], fits[:, 2])
+        estimates = (
+            (ours.distribution.shape[::10], ours.distribution.spread[::10]),
+            (fits[:, 0], fits[:, 2]),
+        )
         return gains(
             *(
                 stats.genpareto.logpdf(excesses.T, c.ravel(), scale=s.ravel()).sum(axis=0)

@@ -7,7 +7,7 @@ from typing import Any
 from tailcast.pipeline.script import made, members, run
 
 from tailcast.models.registry import MODELS
-from tailcast.papers.diagnostics import Evidence
+from tailcast.papers.diagnostics import Diagnostics
 from tailcast.pipeline.estimates import read_failures
 from tailcast.pipeline.samples import read_inputs, spans, unless_unusable
 from tailcast.pipeline.settings import Design
@@ -25,9 +25,11 @@ def main(job: Any) -> None:
         if fed and not models:
             continue
         with unless_unusable(design):
-            evidence = Evidence(inputs, spans(inputs, member.period, design)[0], models, estimates)
-            diagnose(evidence)
-            evidence.findings().to_parquet(folder / f"{member.key}.parquet")
+            diagnostics = Diagnostics(
+                inputs, spans(inputs, member.period, design)[0], models, estimates
+            )
+            diagnose(diagnostics)
+            diagnostics.findings().to_parquet(folder / f"{member.key}.parquet")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from tailcast.pipeline.script import made, run
 from tailcast.data.market import Market
 from tailcast.data.panel import Panel
 from tailcast.data.portfolios import portfolio
-from tailcast.pipeline.contents import PORTFOLIO, Contents, Entry
+from tailcast.pipeline.contents import PORTFOLIO, Contents, SeriesSummary
 from tailcast.pipeline.describing import described
 from tailcast.pipeline.user_files import checksums
 
@@ -25,7 +25,7 @@ def main(job: Any) -> None:
             files += [pair for pair in entry.checksums if pair not in files]
     book = portfolio(Panel(markets, unusable), job.params.weights)
     book.write(made(job.output.markets) / f"{PORTFOLIO}.parquet")
-    entry = described(Entry(PORTFOLIO, PORTFOLIO, files), book)
+    entry = described(SeriesSummary(PORTFOLIO, PORTFOLIO, files), book)
     Contents([entry], unusable).write(job.output.contents)
 
 

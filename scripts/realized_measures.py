@@ -8,11 +8,11 @@ from tailcast.data.ingest import Prices
 from tailcast.data.realized import realized_measures
 from tailcast.data.sampling import Sampled, sample_returns
 from tailcast.errors import InputError
-from tailcast.pipeline.contents import Contents, Entry
+from tailcast.pipeline.contents import Contents, SeriesSummary
 from tailcast.pipeline.describing import described
 
 
-def sampled(job: Any, entry: Entry) -> Sampled:
+def sampled(job: Any, entry: SeriesSummary) -> Sampled:
     if entry.bars:
         return Sampled.read(f"{job.input.sampled}/{entry.key}.parquet")
     return sample_returns(Prices.read(f"{job.input.prices}/{entry.key}.parquet"))

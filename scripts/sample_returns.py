@@ -1,4 +1,4 @@
-"""Sample the intraday returns of the series that have bars."""
+"""StudySeries the intraday returns of the series that have bars."""
 
 from typing import Any
 

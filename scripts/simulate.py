@@ -17,8 +17,8 @@ def main(job: Any) -> None:
     market = simulate(**job.params.simulation)
     market.bars.to_parquet(job.output.bars, index=False)
     days = len(market.dates)
-    law = NormalMixture(market.weights, market.means, market.sds)
-    truth = Predictive(np.zeros(days), np.ones(days), law, all_ok(days))
+    distribution = NormalMixture(market.weights, market.means, market.sds)
+    truth = Predictive(np.zeros(days), np.ones(days), distribution, all_ok(days))
     write_estimates([Forecasts(ORACLE, 0, "out", market.dates, truth)], job.output.truth)
 
 

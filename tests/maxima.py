@@ -25,12 +25,12 @@ class Case:
     target: float = 0.9
 
 
-def _garch(law, equation="garch"):
-    return lambda block, _: fit(garch.recursion_of(law, equation), garch.windows(block))
+def _garch(distribution, equation="garch"):
+    return lambda block, _: fit(garch.recursion_of(distribution, equation), garch.windows(block))
 
 
-def _realized(law, measure):
-    return lambda block, _: realized_garch.fit_block(block, law, measure)
+def _realized(distribution, measure):
+    return lambda block, _: realized_garch.fit_block(block, distribution, measure)
 
 
 def _slot(minutes, four_states=False):
@@ -55,7 +55,10 @@ _SHORT = [
     ("csi300_bars", 250, "2021-01-01"),
 ]
 CASES = {
-    **{f"garch-{law}": Case(_garch(law), _DAILY) for law in ("normal", "t", "ged")},
+    **{
+        f"garch-{distribution}": Case(_garch(distribution), _DAILY)
+        for distribution in ("normal", "t", "ged")
+    },
     **{
         f"{equation}-sstd": Case(_garch("sstd", equation), _DAILY + _SHORT)
         for equation in ("gjr", "egarch", "aparch")
@@ -65,9 +68,9 @@ CASES = {
     **{f"nig-dcs-{m}min": Case(_slot(m), _BARS) for m in (10, 20, 30, 40)},
     "nig-dcs-30min-bootstrap": Case(_slot(30, four_states=True), _BARS),
     **{
-        f"rgarch-{law}-{x}": Case(_realized(law, x), _BARS)
+        f"rgarch-{distribution}-{x}": Case(_realized(distribution, x), _BARS)
         for x in ("rv", "rrv")
-        for law in ("sstd", "ged", "nig")
+        for distribution in ("sstd", "ged", "nig")
     },
     "rg": Case(_realized("normal", "rv"), _SHORT),
     "rg-sk": Case(lambda block, _: realized_moments.fit_block(block, False), _SHORT, 0.8),

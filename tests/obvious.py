@@ -13,7 +13,7 @@ def nig(zeta, rho):
 
 
 class SkewT:
-    """Fernandez and Steel's law, standardised by numerical integration."""
+    """Fernandez and Steel's distribution, standardised by numerical integration."""
 
     def __init__(self, nu, xi):
         self.t, self.xi = stats.t(nu), xi
@@ -34,17 +34,17 @@ class SkewT:
         return (x - self.mean) / self.sd
 
 
-def innovation(law, p):
-    if law == "t":
+def innovation(distribution, p):
+    if distribution == "t":
         return stats.t(p["nu"], scale=np.sqrt(1 - 2 / p["nu"]))
-    if law == "ged":
+    if distribution == "ged":
         return stats.gennorm(p["nu"], scale=1 / stats.gennorm(p["nu"]).std())
-    if law == "sstd":
+    if distribution == "sstd":
         return SkewT(p["nu"], p["xi"])
-    return nig(p["zeta"], p["rho"]) if law == "nig" else stats.norm()
+    return nig(p["zeta"], p["rho"]) if distribution == "nig" else stats.norm()
 
 
-def garch(r, p, law, rv=None):
+def garch(r, p, distribution, rv=None):
     """The log-likelihood and the next variance. With `rv`, the HEAVY model."""
     error = r - p["mu"]
     h = [np.mean(error**2)]
@@ -53,26 +53,26 @@ def garch(r, p, law, rv=None):
     for shock in error**2 if rv is None else rv:
         h.append(p["omega"] + p["alpha"] * shock + p["beta"] * h[-1])
     sd = np.sqrt(h[:-1])
-    return np.log(innovation(law, p).pdf(error / sd) / sd).sum(), h[-1]
+    return np.log(innovation(distribution, p).pdf(error / sd) / sd).sum(), h[-1]
 
 
-def simulate_garch(days, p, law, rng):
+def simulate_garch(days, p, distribution, rng):
     h, r = p["omega"] / max(1 - p["alpha"] - p["beta"], 0.01), []
-    for z in innovation(law, p).rvs(size=days, random_state=rng):
+    for z in innovation(distribution, p).rvs(size=days, random_state=rng):
         r.append(p["mu"] + np.sqrt(h) * z)
         h = p["omega"] + p["alpha"] * h * z**2 + p["beta"] * h
     return np.array(r)
 
 
-def expectation(function, law, p):
-    pdf = innovation(law, p).pdf
+def expectation(function, distribution, p):
+    pdf = innovation(distribution, p).pdf
     halves = ((-np.inf, 0), (0, np.inf))
     return sum(integrate.quad(lambda z: function(z) * pdf(z), *half)[0] for half in halves)
 
 
-def variance_equation(equation, p, law):
+def variance_equation(equation, p, distribution):
     """The next variance, as a function of the day's variance, residual and regressor."""
-    mean_abs = expectation(abs, law, p)
+    mean_abs = expectation(abs, distribution, p)
 
     def next_variance(h, e, x=0):
         omega = p["omega"] + p.get("regressor", 0) * x
@@ -88,17 +88,17 @@ def variance_equation(equation, p, law):
     return next_variance
 
 
-def variances(equation, p, law, first, r, x=None):
+def variances(equation, p, distribution, first, r, x=None):
     """Before each day, and after the last."""
-    step, h = variance_equation(equation, p, law), [first]
+    step, h = variance_equation(equation, p, distribution), [first]
     for t, e in enumerate(r - p["mu"]):
         h.append(step(h[-1], e, 0 if x is None else x[t]))
     return np.array(h)
 
 
-def simulate_equation(equation, p, law, z, first=1.0, x=None):
+def simulate_equation(equation, p, distribution, z, first=1.0, x=None):
     """Returns from the shocks `z`, whose first axis is time."""
-    step, h, r = variance_equation(equation, p, law), first, []
+    step, h, r = variance_equation(equation, p, distribution), first, []
     for t, shock in enumerate(z):
         r.append(p["mu"] + np.sqrt(h) * shock)
         h = step(h, np.sqrt(h) * shock, 0 if x is None else x[t])
@@ -138,8 +138,8 @@ def regression(y, *x):
     return stats.norm.logpdf(errors, scale=np.sqrt(np.mean(errors**2))).sum()
 
 
-def realized_garch(data, p, law):
-    """The joint log-likelihood. `law` may also be `sk` or `rsrk`. A missing RV takes its mean."""
+def realized_garch(data, p, distribution):
+    """The joint log-likelihood. `distribution` may also be `sk` or `rsrk`. A missing RV takes its mean."""
     r, log_x = data["return"], np.log(data["rv"])
     log_h, z = [np.log(np.mean((r - p["mu"]) ** 2))], []
     for t in range(len(r)):
@@ -154,10 +154,10 @@ def realized_garch(data, p, law):
         log_h.append(p["alpha0"] + p["alpha1"] * log_h[t] + p["alpha2"] * x)
     z, log_h = np.array(z), np.array(log_h[:-1])
     total = regression(log_x, log_h, z, z**2 - 1) - log_h.sum() / 2
-    if law not in ("sk", "rsrk"):
-        return total + np.log(innovation(law, p).pdf(z)).sum()
+    if distribution not in ("sk", "rsrk"):
+        return total + np.log(innovation(distribution, p).pdf(z)).sum()
 
-    if law == "sk":
+    if distribution == "sk":
         s_news, k_news = p["delta2"] * z, p["theta2"] * (np.abs(z) - np.sqrt(2 / np.pi))
     else:
         rs, log_rk = data["rs"], np.log(data["rk"])
@@ -168,14 +168,18 @@ def realized_garch(data, p, law):
         log_k.append(p["mean_log_k"] * (1 - p["gamma1"]) + p["gamma1"] * log_k[t] + k_news[t])
     total += np.log(gram_charlier(z, np.array(s), np.exp(log_k))).sum()
     return (
-        total if law == "sk" else total + regression(rs, s, z) + regression(log_rk, log_k, abs(z))
+        total
+        if distribution == "sk"
+        else total + regression(rs, s, z) + regression(log_rk, log_k, abs(z))
     )
 
 
-def simulate_realized_garch(days, p, law, rng):
+def simulate_realized_garch(days, p, distribution, rng):
     grid = np.linspace(-8, 8, 1601)
-    moving = law in ("sk", "rsrk")
-    shocks = rng.random(days) if moving else innovation(law, p).rvs(size=days, random_state=rng)
+    moving = distribution in ("sk", "rsrk")
+    shocks = (
+        rng.random(days) if moving else innovation(distribution, p).rvs(size=days, random_state=rng)
+    )
     log_h, ds, dk, rows = 0.0, 0.0, 0.0, []
     for z in shocks:
         if moving:
@@ -189,8 +193,10 @@ def simulate_realized_garch(days, p, law, rng):
         rows.append([p["mu"] + np.exp(log_h / 2) * z, np.exp(log_x), rs, 5 * np.exp(log_rk)])
         log_h = p["alpha1"] * log_h + p["alpha2"] * log_x
         if moving:
-            ds = p["beta1"] * ds + (p["delta2"] * z if law == "sk" else p["beta2"] * rs)
-            dk = p["gamma1"] * dk + (p["theta2"] * news if law == "sk" else p["gamma2"] * log_rk)
+            ds = p["beta1"] * ds + (p["delta2"] * z if distribution == "sk" else p["beta2"] * rs)
+            dk = p["gamma1"] * dk + (
+                p["theta2"] * news if distribution == "sk" else p["gamma2"] * log_rk
+            )
     return dict(zip(["return", "rv", "rs", "rk"], np.transpose(rows), strict=True))
 
 

@@ -29,13 +29,13 @@ def block_of(days=DAYS, first=200):
     return Block(history, 200, range(first, first + days))
 
 
-def predictive_of(parameters, law, days=DAYS):
+def predictive_of(parameters, distribution, days=DAYS):
     by_day = {name: np.broadcast_to(x, days) for name, x in parameters.items()}
-    return Predictive(np.zeros(days), np.ones(days), law, all_ok(days), by_day)
+    return Predictive(np.zeros(days), np.ones(days), distribution, all_ok(days), by_day)
 
 
 def assert_same_tails(predictive, sums):
-    """The days have one law and different seeds, so their mean is accurate."""
+    """The days have one distribution and different seeds, so their mean is accurate."""
     for tail, losses in (("lower", -sums), ("upper", sums)):
         var, es, _ = predictive.risk(LEVELS, tail)
         expected = np.quantile(losses, 1 - LEVELS)
@@ -50,8 +50,8 @@ RG = {
 
 
 def realized_garch_ahead(block):
-    law = SkewT(np.full(len(block), 8.0), np.ones(len(block)))
-    return realized_garch.ahead(block, predictive_of(RG, law, len(block)), HORIZON, "sstd")
+    distribution = SkewT(np.full(len(block), 8.0), np.ones(len(block)))
+    return realized_garch.ahead(block, predictive_of(RG, distribution, len(block)), HORIZON, "sstd")
 
 
 def test_realized_garch_ahead():
@@ -90,7 +90,7 @@ def test_nig_dcs_ahead():
     assert_same_tails(nig_dcs.ahead(block, predictive_of(parameters, None), 5), sums)
 
 
-def test_one_day_ahead_is_the_fitted_law():
+def test_one_day_ahead_is_the_fitted_distribution():
     block = block_of(days=16)
     for predictive, ahead in (
         (nig_dcs.daily(block), nig_dcs.ahead),
@@ -102,12 +102,12 @@ def test_one_day_ahead_is_the_fitted_law():
 
 def test_a_day_depends_on_its_seed_and_not_on_its_block():
     whole, part = realized_garch_ahead(block_of()), realized_garch_ahead(block_of(3, first=205))
-    assert_array_equal(whole.law.ordered[5:8], part.law.ordered)
+    assert_array_equal(whole.distribution.ordered[5:8], part.distribution.ordered)
     reseeded = realized_garch_ahead(replace(block_of(3, first=205), seed=1))
-    assert not np.array_equal(reseeded.law.ordered, part.law.ordered)
+    assert not np.array_equal(reseeded.distribution.ordered, part.distribution.ordered)
 
 
-def test_shocks_stand_for_their_law():
+def test_shocks_stand_for_their_distribution():
     shocks = Shocks.of(StudentT(np.array([6.0])))
     values = shocks.values[0].repeat(shocks.counts)
     assert values.var() == pytest.approx(1, abs=0.003)
@@ -120,9 +120,9 @@ def test_draws_have_the_tails_of_the_sorted_sample(highest):
     x = np.random.default_rng(0).standard_t(4, (5, 10_000)).astype(np.float32)
     x[1], x[2], x[3], x[4, 7] = np.sort(x[1]), -np.sort(x[2]), x[3].round(), np.nan
     levels = np.array([highest / 3, highest])
-    for law, values in ((Draws(x), x), (Draws(x).mirrored(), -x)):
+    for distribution, values in ((Draws(x), x), (Draws(x).mirrored(), -x)):
         tails, expected = (
-            np.array(law.tail(levels)),
+            np.array(distribution.tail(levels)),
             np.array(Empirical(np.sort(values)).tail(levels)),
         )
         assert_array_equal(tails[:, :4], expected[:, :4])

@@ -150,7 +150,7 @@ def test_monte_carlo_p_values_of_correct_forecasts_are_uniform():
         assert stats.kstest(p_values, "uniform").pvalue > 0.001, test
 
 
-def test_a_null_law_of_few_draws_is_noted():
+def test_a_null_distribution_of_few_draws_is_noted():
     table = backtest(with_hits([3, 5, 9], days=50, level=0.001)).set_index("test")
     assert table.loc["duration_cc1", "note"].startswith("defined on only")
 

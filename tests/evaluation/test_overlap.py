@@ -28,7 +28,7 @@ def rejected(results):
 
 @pytest.mark.parametrize(("days", "green", "yellow"), [(250, 8, 24), (500, 13, 32), (1000, 21, 44)])
 def test_the_zones_are_those_of_the_open_source_risk_engine(days, green, yellow):
-    at_most = overlap.count_law(days, 0.01, 10).cumsum()
+    at_most = overlap.count_distribution(days, 0.01, 10).cumsum()
     assert np.searchsorted(at_most, [0.95, 0.9999]).tolist() == [green + 1, yellow + 1]
 
 

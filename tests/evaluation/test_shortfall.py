@@ -29,7 +29,7 @@ def test_mcneil_frey_is_a_one_sided_t_test_in_a_large_sample():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_acerbi_szekely_agrees_with_simulation_from_the_true_law(seed):
+def test_acerbi_szekely_agrees_with_simulation_from_the_true_distribution(seed):
     def z2(total):
         return 1 - total / (250 * 0.025)
 

@@ -125,11 +125,11 @@ def test_a_forecast_uses_the_weights_of_the_evening_before(returns, book):
     np.testing.assert_allclose(np.expm1(-after[-2:]), 2 * np.expm1(-before[-2:]))
 
 
-def test_the_law_is_rebuilt_from_any_day(book):
+def test_the_distribution_is_rebuilt_from_any_day(book):
     block = Block(Inputs(book).daily, WINDOW, range(WINDOW, WINDOW + 40))
     predictive = dcc.dcc_fhs(block)
-    law = dcc.rebuild(replace(block, days=block.days[5:]), predictive[5:])
-    assert np.array_equal(law.ordered, predictive.law.ordered[5:])
+    distribution = dcc.rebuild(replace(block, days=block.days[5:]), predictive[5:])
+    assert np.array_equal(distribution.ordered, predictive.distribution.ordered[5:])
 
 
 def test_copies_of_an_asset_do_no_harm(returns):
@@ -181,7 +181,7 @@ def test_contributions_add_up_to_the_forecast(level, tail, book):
     assert table["es_money"].sum() == pytest.approx(1e6 * abs(change))
 
 
-def test_contributions_have_the_shares_of_an_elliptical_law():
+def test_contributions_have_the_shares_of_an_elliptical_distribution():
     book = book_of(dcc_returns(3, 6000, seed=2), WEIGHTS)
     block = replace(whole_sample(book), length=5999)
     evening = next(dcc.evenings(block, dcc.estimate(block)[0]))

@@ -96,16 +96,16 @@ def test_the_same_bits_however_the_days_are_split(model):
 
 
 @pytest.mark.parametrize("model", [name for name in ONE_SERIES if MODELS[name].rebuild])
-def test_a_rebuilt_law_has_the_same_bits_from_any_first_day(model):
+def test_a_rebuilt_distribution_has_the_same_bits_from_any_first_day(model):
     inputs = Inputs(market("crash"))
     (run,) = roll(inputs, [MODELS[model]], Span(WINDOW), 0)
     for days in (slice(None), slice(5, 6), slice(11, None)):
         fitted = run.predictive[days]
-        stored = replace(run, dates=run.dates[days], predictive=replace(fitted, law=None))
-        law = rebuilt(stored, inputs, 0).predictive.law
-        assert type(law) is type(fitted.law)
-        for name, values in vars(fitted.law).items():
-            assert_array_equal(getattr(law, name), values, strict=True)
+        stored = replace(run, dates=run.dates[days], predictive=replace(fitted, distribution=None))
+        distribution = rebuilt(stored, inputs, 0).predictive.distribution
+        assert type(distribution) is type(fitted.distribution)
+        for name, values in vars(fitted.distribution).items():
+            assert_array_equal(getattr(distribution, name), values, strict=True)
 
 
 def test_the_first_release_s_models_lead_the_list():

@@ -62,25 +62,27 @@ def test_each_kind_of_likelihood_model(model):
     assert repr(found).startswith(f"{MODELS[model].label} on 240 returns")
 
 
-@pytest.mark.parametrize("law", ["sk", "rsrk"])
-def test_the_higher_moments_are_reported_as_the_paper_prints_them(law):
+@pytest.mark.parametrize("distribution", ["sk", "rsrk"])
+def test_the_higher_moments_are_reported_as_the_paper_prints_them(distribution):
     truth = {
         "mu": 0.05, "alpha1": 0.55, "alpha2": 0.4, "omega1": 1.0, "omega2": -0.1, "omega3": 0.08,
         "mean_s": -0.1, "beta1": 0.5, "beta2": 0.08, "delta2": 0.08,
         "mean_log_k": 1.22, "gamma1": 0.6, "gamma2": 0.1, "theta2": 0.06,
     }  # fmt: skip
-    data = obvious.simulate_realized_garch(1000, truth, law, np.random.default_rng(1))
+    data = obvious.simulate_realized_garch(1000, truth, distribution, np.random.default_rng(1))
     data["rs"] += 2
-    found = SINGLE_FITS["realized_moments.higher_moments"](one_window(data), law == "rsrk")
+    found = SINGLE_FITS["realized_moments.higher_moments"](one_window(data), distribution == "rsrk")
     p = found.estimates
     s_news, k_news = 0, p["theta2"] * np.sqrt(2 / np.pi)
-    if law == "rsrk":
+    if distribution == "rsrk":
         s_news, k_news = p["beta2"] * data["rs"].mean(), p["gamma2"] * np.log(data["rk"]).mean()
     means = {
         "mean_s": (p["beta0"] + s_news) / (1 - p["beta1"]),
         "mean_log_k": (p["gamma0"] + k_news) / (1 - p["gamma1"]),
     }
-    assert found.loglik == pytest.approx(obvious.realized_garch(data, p | means, law), abs=0.01)
+    assert found.loglik == pytest.approx(
+        obvious.realized_garch(data, p | means, distribution), abs=0.01
+    )
 
 
 def test_a_registered_recursion_is_fitted_like_the_built_in_one():

@@ -67,13 +67,13 @@ def test_the_methods_without_a_likelihood():
     )
 
 
-@pytest.mark.parametrize("law", ["normal", "t", "ged"])
-def test_garch_agrees_with_arch(law):
+@pytest.mark.parametrize("distribution", ["normal", "t", "ged"])
+def test_garch_agrees_with_arch(distribution):
     past = 100 * RETURNS[:-1]
-    theirs = arch_model(past, dist=law).fit(disp="off", backcast=past.var())
+    theirs = arch_model(past, dist=distribution).fit(disp="off", backcast=past.var())
     quantile = theirs.model.distribution.ppf(0.01, theirs.params.iloc[4:].to_numpy())
     expected = -(theirs.params["mu"] + np.sqrt(theirs.forecast().variance.iloc[-1, 0]) * quantile)
-    ours = tailcast.forecast(closes(RETURNS), f"garch-{law}", window=1199, levels=0.01)
+    ours = tailcast.forecast(closes(RETURNS), f"garch-{distribution}", window=1199, levels=0.01)
     assert 100 * ours["var"][0] == pytest.approx(expected, rel=1e-3)
 
 
@@ -84,15 +84,15 @@ def test_variants():
         )["var"][0]
 
     fitted = garch.garch(one_window({"return": RETURNS[:-1]}), "t")
-    mu, sd, nu = fitted.location[0], fitted.scale[0], fitted.law.nu[0]
+    mu, sd, nu = fitted.location[0], fitted.scale[0], fitted.distribution.nu[0]
     assert var("relative") == pytest.approx(var("default") + mu)
     assert var("printed") == pytest.approx(3.143 * sd - mu, rel=1e-5)
     assert var("raw-t") == pytest.approx(-stats.t.ppf(0.01, nu) * sd - mu, rel=1e-5)
 
 
 def test_relative_var_is_measured_from_the_gram_charlier_mean():
-    law = GramCharlier(np.array([-0.6]), np.array([4.5]))
-    predictive = Predictive(np.array([0.3]), np.array([2.0]), law, np.array(["ok"]))
+    distribution = GramCharlier(np.array([-0.6]), np.array([4.5]))
+    predictive = Predictive(np.array([0.3]), np.array([2.0]), distribution, np.array(["ok"]))
     z = np.linspace(-12, 12, 4001)
     density = stats.norm.pdf(z) * (1 - 0.1 * (z**3 - 3 * z) + (z**4 - 6 * z**2 + 3) / 16) ** 2
     absolute, relative = (

@@ -30,7 +30,7 @@ def fit_and_sums(horizon, columns=None, **options):
     block = one_window({"return": returns(), **(columns or {})})
     fitted = garch.garch(block, **options)
     runs = [garch.ahead(replace(block, seed=i), fitted, horizon, **options) for i in range(SEEDS)]
-    return fitted, np.concatenate([run.scale[0] * run.law.ordered[0] for run in runs])
+    return fitted, np.concatenate([run.scale[0] * run.distribution.ordered[0] for run in runs])
 
 
 def assert_same_tails(ours, theirs):
@@ -39,23 +39,28 @@ def assert_same_tails(ours, theirs):
 
 
 @pytest.mark.parametrize(
-    ("equation", "law"),
+    ("equation", "distribution"),
     [("gjr", "sstd"), ("egarch", "sstd"), ("aparch", "t"), ("gjr", "fhs"), ("garch", "evt")],
 )
-def test_ten_days_match_a_plain_simulation(equation, law):
-    fitted, ours = fit_and_sums(10, equation=equation, law=law)
+def test_ten_days_match_a_plain_simulation(equation, distribution):
+    fitted, ours = fit_and_sums(10, equation=equation, distribution=distribution)
     p, rng = first(fitted.parameters), np.random.default_rng(1)
-    if law in garch.LAWS:
-        z = obvious.innovation(law, p).rvs(size=(10, 150_000), random_state=rng)
+    if distribution in garch.DISTRIBUTIONS:
+        z = obvious.innovation(distribution, p).rvs(size=(10, 150_000), random_state=rng)
     else:
-        z, law = rng.choice(fitted.law.ordered[0].astype(float), (10, 150_000)), "normal"
-    paths = obvious.simulate_equation(equation, p, law, z, fitted.scale[0] ** 2)
+        z, distribution = (
+            rng.choice(fitted.distribution.ordered[0].astype(float), (10, 150_000)),
+            "normal",
+        )
+    paths = obvious.simulate_equation(equation, p, distribution, z, fitted.scale[0] ** 2)
     assert_same_tails(ours, paths.sum(axis=0))
 
 
 def test_a_regressor_stays_at_its_last_value():
     x = np.append(np.abs(returns()[1:]) + np.random.default_rng(2).gamma(4, 1, 1499), 12)
-    fitted, ours = fit_and_sums(10, {"regressor": x}, equation="gjr", law="sstd", regressor=True)
+    fitted, ours = fit_and_sums(
+        10, {"regressor": x}, equation="gjr", distribution="sstd", regressor=True
+    )
     p = first(fitted.parameters)
     assert p["regressor"] * 12 > 0.3
     z = obvious.innovation("sstd", p).rvs((10, 150_000), np.random.default_rng(3))
@@ -67,7 +72,7 @@ def test_a_regressor_stays_at_its_last_value():
 def test_the_variance_of_the_sum_is_that_of_arch_s_formula(horizon):
     r = returns()
     theirs = arch_model(r, o=1).fit(disp="off", backcast=r.var())
-    _, ours = fit_and_sums(horizon, equation="gjr", law="normal")
+    _, ours = fit_and_sums(horizon, equation="gjr", distribution="normal")
     variances = theirs.forecast(horizon=horizon).variance.iloc[-1]
     assert ours.var() == pytest.approx(variances.sum(), rel=0.025)
     assert ours.mean() == pytest.approx(horizon * theirs.params["mu"], abs=0.01 * ours.std())

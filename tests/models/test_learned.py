@@ -98,7 +98,7 @@ def test_the_regression_matches_the_obvious_one():
     assert_allclose(coming_echo(past, regression, 1), echo)
 
 
-def test_own_tails_recover_a_known_law():
+def test_own_tails_recover_a_known_distribution():
     z = stats.norm.ppf(np.arange(1, 200_001) / 200_001)
     a, h = np.where(z < 0, 0.4, 0.1), np.where(z < 0, 0.2, 0.05)
     residuals = (z * np.exp(a + h * (z * z - 4) / 2))[None]

@@ -40,18 +40,18 @@ def assert_recovered(found, truth):
         assert found[name] == pytest.approx(value, abs=tolerance), name
 
 
-@pytest.mark.parametrize("law", ["normal", "t", "ged"])
-def test_garch(law):
-    truth = GARCH | SHAPES[law]
-    r = obvious.simulate_garch(20_000, truth, law, np.random.default_rng(1))
+@pytest.mark.parametrize("distribution", ["normal", "t", "ged"])
+def test_garch(distribution):
+    truth = GARCH | SHAPES[distribution]
+    r = obvious.simulate_garch(20_000, truth, distribution, np.random.default_rng(1))
     block = one_window({"return": r})
-    result = garch.garch(block, law)
+    result = garch.garch(block, distribution)
     found = first(result.parameters)
     assert_recovered(found, truth)
     assert_allclose(
-        [found["loglik"], result.scale[0] ** 2], obvious.garch(r, found, law), rtol=1e-6
+        [found["loglik"], result.scale[0] ** 2], obvious.garch(r, found, distribution), rtol=1e-6
     )
-    assert_exact_gradient(fit(garch.Garch(garch.LAWS[law]), garch.windows(block)))
+    assert_exact_gradient(fit(garch.Garch(garch.DISTRIBUTIONS[distribution]), garch.windows(block)))
 
 
 def test_heavy():
@@ -66,24 +66,26 @@ def test_heavy():
     assert found["loglik"] == pytest.approx(obvious.garch(r, found, "t", rv)[0], rel=1e-6)
 
 
-def fit_realized(data, law):
+def fit_realized(data, distribution):
     block = one_window(data)
-    if law in ("sk", "rsrk"):
-        fits = realized_moments.fit_block(block, realized=law == "rsrk")
+    if distribution in ("sk", "rsrk"):
+        fits = realized_moments.fit_block(block, realized=distribution == "rsrk")
     else:
-        fits = realized_garch.fit_block(block, law, "rv")
+        fits = realized_garch.fit_block(block, distribution, "rv")
     return fits, first(realized_garch.in_data_units(block, fits))
 
 
-@pytest.mark.parametrize("law", [*realized_garch.LAWS, "sk", "rsrk"])
-def test_realized_garch(law):
-    truth = REALIZED | SHAPES[law]
-    data = obvious.simulate_realized_garch(20_000, truth, law, np.random.default_rng(3))
-    assert_recovered(fit_realized(data, law)[1], truth)
+@pytest.mark.parametrize("distribution", [*realized_garch.DISTRIBUTIONS, "sk", "rsrk"])
+def test_realized_garch(distribution):
+    truth = REALIZED | SHAPES[distribution]
+    data = obvious.simulate_realized_garch(20_000, truth, distribution, np.random.default_rng(3))
+    assert_recovered(fit_realized(data, distribution)[1], truth)
 
     short = {name: x[:1500] * {"return": 0.01, "rv": 1e-4}.get(name, 1) for name, x in data.items()}
-    fits, found = fit_realized(short, law)
-    assert found["loglik"] == pytest.approx(obvious.realized_garch(short, found, law), abs=1e-3)
+    fits, found = fit_realized(short, distribution)
+    assert found["loglik"] == pytest.approx(
+        obvious.realized_garch(short, found, distribution), abs=1e-3
+    )
     assert_exact_gradient(fits)
 
 
@@ -186,11 +188,11 @@ def test_smoothed_moments_match_a_search_by_scipy():
 
 
 def test_the_nig_has_the_moments_it_was_given_or_is_repaired():
-    law, repaired = smoothed_moments.nig_with_moments(
+    distribution, repaired = smoothed_moments.nig_with_moments(
         np.array([-0.6, 2.0, 0.3]), np.array([5.0, 5.0, 2.5])
     )
     assert repaired.tolist() == [False, True, True]
-    s, excess = obvious.nig(law.zeta, law.rho).stats("sk")
+    s, excess = obvious.nig(distribution.zeta, distribution.rho).stats("sk")
     assert_allclose([s, excess], [[-0.6, np.sqrt(0.6 * 1.9), 0], [2, 2, 0.1]], atol=1e-7)
 
 

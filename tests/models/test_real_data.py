@@ -179,7 +179,9 @@ def test_the_parametric_sum_is_wider_than_the_daily_model(real_data):
         fit_in_sample(inputs, MODELS[name], span, 0).predictive
         for name in ("nig-dcs", "nig-dcs-30min")
     )
-    assert np.mean(summed.law.zeta / daily.law.zeta) == pytest.approx(1.6, abs=0.15)
+    assert np.mean(summed.distribution.zeta / daily.distribution.zeta) == pytest.approx(
+        1.6, abs=0.15
+    )
 
 
 @pytest.mark.parametrize("model", CASES)

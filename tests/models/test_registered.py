@@ -37,15 +37,15 @@ def run(function, window=617, registration=None, **options):
 
 
 @pytest.mark.parametrize(
-    "law",
+    "distribution",
     [stats.norm(0.001, 0.01), stats.t(2.5, 0, 0.01), stats.johnsonsu(0.5, 1.3, 0.002, 0.01)],
     ids=["normal", "heavy", "skewed"],
 )
-def test_var_and_es_of_a_frozen_law_at_any_level(law):
+def test_var_and_es_of_a_frozen_distribution_at_any_level(distribution):
     levels = [0.0004, 0.01, 0.0333, 0.22]
-    table = run(lambda _: law, window=619, levels=levels, tail=["lower", "upper"])
+    table = run(lambda _: distribution, window=619, levels=levels, tail=["lower", "upper"])
     for row in table.itertuples():
-        loss = law.isf if row.tail == "upper" else lambda p: -law.ppf(p)
+        loss = distribution.isf if row.tail == "upper" else lambda p: -distribution.ppf(p)
         es = integrate.quad(lambda u, f=loss, a=row.level: 4 * u**3 * f(a * u**4), 0, 1)[0]
         assert row.var == pytest.approx(loss(row.level), rel=1e-6 if row.level == 0.01 else 1e-4)
         assert row.es == pytest.approx(es, rel=1e-4)
@@ -131,7 +131,7 @@ def test_honest_foresight_is_not_look_ahead():
         (lambda r: None, "returned nothing"),
         (lambda r: 0.02, "returned one number"),
         (lambda r: {"var": 0.02}, "returned a dict"),
-        (lambda r: stats.norm, "family of laws"),
+        (lambda r: stats.norm, "family of distributions"),
         (lambda r: stats.norm(0, -1), "not finite"),
         (lambda r: r * np.nan, "NaN"),
     ],

@@ -36,8 +36,8 @@ def tomorrow(r, model, levels=0.01, **options):
     return rows[["var", "es"]].to_numpy().squeeze()
 
 
-def garch_fit(block, equation, law="sstd", **options):
-    return SINGLE_FITS["garch.garch"](block, law, equation=equation, **options)
+def garch_fit(block, equation, distribution="sstd", **options):
+    return SINGLE_FITS["garch.garch"](block, distribution, equation=equation, **options)
 
 
 @pytest.mark.parametrize("equation", TRUTHS)
@@ -49,26 +49,31 @@ def test_an_equation_recovers_its_parameters_within_its_errors(equation):
     assert found.errors["beta"] < 0.01
 
 
-@pytest.mark.parametrize("law", ["sstd", "nig"])
+@pytest.mark.parametrize("distribution", ["sstd", "nig"])
 @pytest.mark.parametrize("equation", TRUTHS)
-def test_the_printed_equation_gives_the_same_variances_and_likelihood(equation, law):
+def test_the_printed_equation_gives_the_same_variances_and_likelihood(equation, distribution):
     r = simulated(equation)[:1000] / 100
     block = one_window({"return": r})
-    found = garch_fit(block, equation, law)
+    found = garch_fit(block, equation, distribution)
     p, rounded = found.estimates, 1e-3 if equation == "aparch" else 2e-5
-    sd = np.sqrt(obvious.variances(equation, p, law, found.sd[0] ** 2, r))
+    sd = np.sqrt(obvious.variances(equation, p, distribution, found.sd[0] ** 2, r))
     assert_allclose(found.sd, sd[:-1], rtol=rounded)
-    assert garch.garch(block, law, equation=equation).scale[0] == pytest.approx(sd[-1], rel=rounded)
-    densities = obvious.innovation(law, p).pdf((r - p["mu"]) / sd[:-1]) / sd[:-1]
+    assert garch.garch(block, distribution, equation=equation).scale[0] == pytest.approx(
+        sd[-1], rel=rounded
+    )
+    densities = obvious.innovation(distribution, p).pdf((r - p["mu"]) / sd[:-1]) / sd[:-1]
     assert found.loglik == pytest.approx(np.log(densities).sum(), abs=0.01)
-    assert_exact_gradient(garch.fit_block(block, garch.recursion_of(law, equation)))
+    assert_exact_gradient(garch.fit_block(block, garch.recursion_of(distribution, equation)))
 
 
 @pytest.mark.parametrize(
     ("model", "options"),
     [
         ("gjr-t", {"dist": "t"}),
-        ("gjr-sstd", {"dist": "skewt"}),  # Hansen's law is Fernandez and Steel's, relabelled
+        (
+            "gjr-sstd",
+            {"dist": "skewt"},
+        ),  # Hansen's distribution is Fernandez and Steel's, relabelled
         ("egarch-sstd", {"vol": "EGARCH", "dist": "skewt"}),
         ("aparch-ged", {"vol": "APARCH", "dist": "ged"}),
     ],
@@ -76,8 +81,8 @@ def test_the_printed_equation_gives_the_same_variances_and_likelihood(equation, 
 def test_var_agrees_with_arch(model, options):
     r = simulated(model.partition("-")[0])[:2000]
     theirs = arch_model(r, o=1, **options).fit(disp="off", backcast=r.var())
-    law = theirs.model.distribution
-    quantile = law.ppf(0.01, theirs.params.iloc[-law.num_params :].to_numpy())
+    distribution = theirs.model.distribution
+    quantile = distribution.ppf(0.01, theirs.params.iloc[-distribution.num_params :].to_numpy())
     expected = -(theirs.params["mu"] + np.sqrt(theirs.forecast().variance.iloc[-1, 0]) * quantile)
     assert 100 * tomorrow(r / 100, model)[0] == pytest.approx(expected, rel=3e-3)
 

@@ -46,7 +46,7 @@ def test_the_example_of_a_new_model_works():
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], example)
     returns = obvious.simulate_garch(5000, GARCH, "t", np.random.default_rng(0))
     predictive = example["threshold"](one_window({"return": returns}))
-    assert predictive.law.nu[0] == pytest.approx(GARCH["nu"], abs=1)
+    assert predictive.distribution.nu[0] == pytest.approx(GARCH["nu"], abs=1)
     assert predictive.scale[0] ** 2 == pytest.approx(
         obvious.garch(returns, GARCH, "t")[1], rel=0.25
     )

@@ -10,7 +10,7 @@ from tailcast import InputError, model_names
 from tailcast.models.registry import MODELS
 from tailcast.pipeline import params, resources
 from tailcast.pipeline.config import read_yaml
-from tailcast.pipeline.contents import Contents, Entry
+from tailcast.pipeline.contents import Contents, SeriesSummary
 from tailcast.pipeline.plan import make_plan
 from tailcast.pipeline.schedule import make_schedule
 from tailcast.pipeline.settings import Period
@@ -30,7 +30,7 @@ def plan(study=None, **changes):
 
 
 def entry(name, inventory=CLOSES):
-    return Entry(name, name, [], 0, 5, 2000, "2010-01-04", "2017-09-04", inventory)
+    return SeriesSummary(name, name, [], 0, 5, 2000, "2010-01-04", "2017-09-04", inventory)
 
 
 def league(entries, **settings):
@@ -162,7 +162,10 @@ def test_no_job_for_a_family_that_a_batch_cannot_feed():
 
 
 def test_no_job_for_tomorrow_when_the_league_ends_sooner():
-    assert league([entry("a")]).nights and not league([entry("a")], end="2016-01-01").nights
+    assert (
+        league([entry("a")]).next_day_batches
+        and not league([entry("a")], end="2016-01-01").next_day_batches
+    )
 
 
 def test_a_chosen_model_must_be_fed_and_a_chosen_series_must_exist():

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from tailcast.pipeline import params, resources
+from tailcast.pipeline import params, report_params, resources
 from tailcast.studies import STUDIES, pages_package
 from tailcast.pipeline.contents import PORTFOLIO, Contents
 from tailcast.pipeline.plan import make_plan, paths_of, refuse_missing
@@ -87,7 +87,7 @@ def samples(wildcards):
     """The series of a job's batch. The rules for tomorrow have batches of their own."""
     if "study" in wildcards.keys():
         return schedule(wildcards.study).batches[wildcards.batch]
-    return schedule("league").nights[wildcards.batch]
+    return schedule("league").next_day_batches[wildcards.batch]
 
 
 def markets(wildcards):
@@ -159,9 +159,9 @@ def cleaning_for_tomorrow(wildcards):
     return expand(BATCH / "{step}", study="league", batch=sorted(batches), step=steps)
 
 
-def nights(suffix):
+def next_day_batches(suffix):
     return lambda wildcards: [
-        OUT / f"league/steps/tomorrow/{batch}.{suffix}" for batch in schedule("league").nights
+        OUT / f"league/steps/tomorrow/{batch}.{suffix}" for batch in schedule("league").next_day_batches
     ]
 
 

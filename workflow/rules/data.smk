@@ -19,7 +19,7 @@ rule fetch:
 
 
 rule simulate:
-    """Simulate minute bars, and keep the true law of each day's return."""
+    """Simulate minute bars, and keep the true distribution of each day's return."""
     output:
         bars=OUT / "raw/simulated_bars.parquet",
         truth=OUT / "raw/simulated_truth.parquet",
@@ -61,7 +61,7 @@ checkpoint ingest:
 
 
 rule sample_returns:
-    """Sample intraday returns on a regular grid."""
+    """StudySeries intraday returns on a regular grid."""
     input:
         prices=GROUP / "prices",
         contents=GROUP / "ingested.json",

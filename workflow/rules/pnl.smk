@@ -40,7 +40,7 @@ rule validate_pnl:
     conda:
         ENVIRONMENT
     params:
-        config=as_given(params.pnl_config(PLAN)),
+        config=as_given(report_params.pnl_config(PLAN)),
         file=as_given(PLAN.pnl_file),
         code=code("validate_pnl"),
     script:

@@ -18,8 +18,8 @@ rule collect:
         mem_mb=study_memory,
         runtime=study_minutes,
     params:
-        results=for_study(params.results),
-        files=for_study(params.step_files),
+        results=for_study(report_params.results),
+        files=for_study(report_params.step_files),
         code=code("collect"),
     script:
         "../../scripts/collect.py"
@@ -45,8 +45,8 @@ rule tables:
         mem_mb=study_memory,
         runtime=study_minutes,
     params:
-        results=for_study(params.results),
-        files=for_study(params.step_files),
+        results=for_study(report_params.results),
+        files=for_study(report_params.step_files),
         code=code("tables", "tables", "claims", "page"),
     script:
         "../../scripts/tables.py"
@@ -71,8 +71,8 @@ rule figures:
         mem_mb=study_memory,
         runtime=study_minutes,
     params:
-        results=for_study(params.results),
-        files=for_study(params.step_files),
+        results=for_study(report_params.results),
+        files=for_study(report_params.step_files),
         code=code("figures", "figures"),
     script:
         "../../scripts/figures.py"
@@ -97,7 +97,7 @@ rule render_report:
     conda:
         ENVIRONMENT
     params:
-        record=lambda wildcards: params.record(PLAN, map(schedule, PLAN.run)),
+        record=lambda wildcards: report_params.record(PLAN, map(schedule, PLAN.run)),
         code=code("render_report"),
     script:
         "../../scripts/render_report.py"

@@ -31,8 +31,8 @@ rule next_day:
     """Tomorrow's VaR and expected shortfall from every model, and the one to follow."""
     input:
         contents=lambda wildcards: contents_files("league"),
-        forecasts=nights("parquet"),
-        failures=nights("json"),
+        forecasts=next_day_batches("parquet"),
+        failures=next_day_batches("json"),
         contributions=[OUT / "league/contributions.csv"] if PLAN.has_portfolio else [],
     output:
         table=report(OUT / "league/next_day.csv", category="league"),

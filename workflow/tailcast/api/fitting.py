@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from tailcast.api.arguments import day, whole
 from tailcast.data.market import Market
-from tailcast.distributions.base import Law
+from tailcast.distributions.base import Distribution
 from tailcast.errors import InputError
 from tailcast.models.registry import find_model, label
 from tailcast.models.single_fits import SINGLE_FITS
@@ -51,7 +51,7 @@ class Fit:
     residuals: pd.Series
     status: str
     _note: str = ""
-    _law: Law | None = None
+    _distribution: Distribution | None = None
 
     @property
     def aic(self) -> float:
@@ -88,7 +88,7 @@ class Fit:
         from tailcast.reports.fit_plot import fit_figure
 
         return fit_figure(
-            label(self.model), self.mean, self.volatility, self.residuals, self._law, path
+            label(self.model), self.mean, self.volatility, self.residuals, self._distribution, path
         )
 
 
@@ -110,7 +110,7 @@ def fit(
             "panel, give panel[name]."
         )
     chosen = find_model(model)
-    if chosen.home not in SINGLE_FITS:
+    if chosen.forecast not in SINGLE_FITS:
         raise InputError(
             f"model: {chosen.name} is not fitted by maximising one likelihood, so it has no such "
             "fit. Use tailcast.forecast for it, or fit one of the GARCH, Realized GARCH or NIG-DCS "
@@ -120,7 +120,7 @@ def fit(
         raise InputError(f"model: {chosen.name} {reason}. Load a file with {chosen.inputs}.")
     history = Inputs(market).history(chosen)
     block = _block(history, chosen, day(start, "start"), day(end, "end"), window)
-    found = SINGLE_FITS[chosen.home](block, **chosen.options)
+    found = SINGLE_FITS[chosen.forecast](block, **chosen.options)
 
     dates = history.dates[block.days.start - block.length : block.days.start].rename("date")
     parameters = pd.DataFrame({"estimate": found.estimates, "error": found.errors})
@@ -133,7 +133,7 @@ def fit(
         residuals=pd.Series((block["return"][0] - found.mean) / found.sd, dates, name="residual"),
         status=str(found.status),
         _note=found.note,
-        _law=found.law,
+        _distribution=found.distribution,
     )
 
 

@@ -14,7 +14,7 @@ from tailcast.errors import InputError, suggestion
 from tailcast.models.registry import MODELS, ORACLE
 from tailcast.rolling.model import Model
 
-LAWS = ("normal", "t", "ged", "sstd", "nig")
+DISTRIBUTIONS = ("normal", "t", "ged", "sstd", "nig")
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 _loaded: dict[Path, list[str]] = {}  # the names that each plugin has registered
 
@@ -31,12 +31,13 @@ def register(
     Args:
         name: Letters, digits, `-` and `_`. Registering a name of yours again replaces its model.
         function: Without `parameters`, it takes a window of log returns, oldest first, and gives
-            the distribution of the next: a frozen `scipy.stats` law, or an array of draws.
+            the distribution of the next: a frozen `scipy.stats` distribution, or an array of draws.
             With `parameters`, it is a recursion: `function(p, variance, error)` gives the next
             day's variance, in units of the window's variance, by arithmetic and NumPy's functions.
         parameters: The recursion's parameters, each as (lowest, start, highest). They are fitted
             by maximum likelihood, with a constant mean.
-        law: The law of the recursion's innovations: normal, t (the default), ged, sstd or nig.
+        law: The distribution of the recursion's innovations: normal, t (the default), ged, sstd
+            or nig.
 
     Raises:
         InputError: The name is taken, or an argument is not as described.
@@ -55,19 +56,21 @@ def register(
             )
         options = {"name": name, "function": function}
         MODELS[name] = Model(
-            name, name, "registered.function.home", options, smallest_window=20, registered=True
+            name, name, "registered.function.forecast", options, smallest_window=20, registered=True
         )
         return
-    if law is not None and law not in LAWS:
-        raise InputError(f"register: {name} cannot have the law {law!r}. {suggestion(law, LAWS)}")
+    if law is not None and law not in DISTRIBUTIONS:
+        raise InputError(
+            f"register: {name} cannot have the law {law!r}. {suggestion(law, DISTRIBUTIONS)}"
+        )
     recursion = {
         "name": name,
         "function": partial(function),  # a new object, so that it is compiled anew
         "ranges": _checked_ranges(name, parameters),
-        "law": law or "t",
+        "distribution": law or "t",
     }
-    home, ahead = "registered.recursion.home", "registered.recursion.ahead"
-    MODELS[name] = Model(name, name, home, recursion, ahead=ahead, registered=True)
+    forecast, ahead = "registered.recursion.forecast", "registered.recursion.ahead"
+    MODELS[name] = Model(name, name, forecast, recursion, ahead=ahead, registered=True)
 
 
 def _check_name(name: object) -> None:

@@ -3,7 +3,7 @@
 A day's log variance is the sum of a slow and a fast autoregression, both pushed up by yesterday's
 fall in price. That variance is split between the night and 240 minutes in a noisy U shape. Jumps
 arrive in the session, and some nights bring news. Given the variance, the day's return is a
-mixture of normal laws.
+mixture of normal distributions.
 """
 
 import math
@@ -29,7 +29,7 @@ _TICKS = 6  # prices within a minute, which give its high and low
 class Simulation:
     bars: pd.DataFrame  # time, open, high, low, close
     dates: pd.DatetimeIndex
-    weights: np.ndarray  # the true law of each day's return: day by mixture component
+    weights: np.ndarray  # the true distribution of each day's return: day by mixture component
     means: np.ndarray
     sds: np.ndarray
 

@@ -1,1 +1,1 @@
-"""Innovation and predictive laws: densities, quantiles and tail means."""
+"""Innovation and predictive distributions: densities, quantiles and tail means."""

@@ -1,4 +1,4 @@
-"""What every law offers: its lower tail, for many days at once."""
+"""What every distribution offers: its lower tail, for many days at once."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ Tail = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
-class Law(ABC):
+class Distribution(ABC):
     """A distribution for each day. Every field is an array with one row a day."""
 
     @abstractmethod
@@ -21,28 +21,28 @@ class Law(ABC):
         """The quantiles at `levels`, and the means below them, as arrays of day by level."""
 
     def mirrored(self) -> Self:
-        """The law of minus the variable, whose lower tail is this one's upper. Symmetric here."""
+        """The distribution of minus the variable, whose lower tail is this one's upper. Symmetric here."""
         return self
 
-    def repaired(self, levels: np.ndarray) -> tuple["Law", np.ndarray]:
-        """A law that is valid at `levels`, and by day and level, where it differs from this one."""
+    def repaired(self, levels: np.ndarray) -> tuple["Distribution", np.ndarray]:
+        """A distribution that is valid at `levels`, and by day and level, where it differs from this one."""
         return self, np.array(False)
 
 
 @dataclass(frozen=True)
-class Innovation(Law):
-    """A law with mean 0 and variance 1 whose shape can be estimated."""
+class Innovation(Distribution):
+    """A distribution with mean 0 and variance 1 whose shape can be estimated."""
 
     parameters: ClassVar[tuple[Parameter, ...]] = ()
 
     @staticmethod
     def estimates(p: Names) -> Formulas:
-        """The law's fields in terms of its `parameters`."""
+        """The distribution's fields in terms of its `parameters`."""
         return {}
 
     @staticmethod
     def variance_below_zero(p: Names) -> Value:
-        """E z^2 1[z < 0], which is a half for a symmetric law."""
+        """E z^2 1[z < 0], which is a half for a symmetric distribution."""
         return 0.5
 
     @staticmethod

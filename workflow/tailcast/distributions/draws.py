@@ -5,15 +5,15 @@ from typing import Self
 
 import numpy as np
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 from tailcast.distributions.empirical import Empirical
 
 _GLIMPSE = 20  # one draw in so many is looked at, to guess where the tail ends
 
 
 @dataclass(frozen=True)
-class Draws(Law):
-    """The same law as `Empirical` of the sorted draws. A day with a NaN among them has none."""
+class Draws(Distribution):
+    """The same distribution as `Empirical` of the sorted draws. A day with a NaN among them has none."""
 
     draws: np.ndarray  # day by draw
 

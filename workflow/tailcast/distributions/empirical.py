@@ -1,4 +1,4 @@
-"""Laws given by a sample: observed values, or seeded random draws."""
+"""Distributions given by a sample: observed values, or seeded random draws."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
@@ -7,13 +7,13 @@ from typing import Self
 
 import numpy as np
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 
 DRAWS = 10_000
 
 
 @dataclass(frozen=True)
-class Empirical(Law):
+class Empirical(Distribution):
     """The quantile function that joins the ordered values by straight lines, as NumPy's does."""
 
     ordered: np.ndarray  # day by value, ascending
@@ -44,7 +44,7 @@ class OrderStatistic(Empirical):
 
 
 @dataclass(frozen=True)
-class Weighted(Law):
+class Weighted(Distribution):
     """The quantile function through each ordered value at the weight summed up to it."""
 
     ordered: np.ndarray  # day by value, ascending
@@ -67,7 +67,7 @@ class Weighted(Law):
 
 
 @dataclass(frozen=True)
-class Simulated(Law):
+class Simulated(Distribution):
     """Quantiles of DRAWS draws. Each day has its own seed, so no day depends on another."""
 
     seed: np.ndarray

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.special import ndtri
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 from tailcast.distributions.symmetric import Normal, normal_density
 from tailcast.estimation.recursion import Names
 from tailcast.estimation.special import log
@@ -16,7 +16,7 @@ TAIL_LEVELS = (0.001, 0.1)  # the papers' range. Repairs look at it, not at the 
 
 
 @dataclass(frozen=True)
-class CornishFisher(Law):
+class CornishFisher(Distribution):
     """q = z + (z^2 - 1) s / 6 + (z^3 - 3z) (k - 3) / 24, as in Wang, Yan and Huang (2019)."""
 
     s: np.ndarray
@@ -60,19 +60,19 @@ class CornishFisher(Law):
     def mirrored(self) -> Self:
         return replace(self, s=-self.s)
 
-    def repaired(self, levels: np.ndarray) -> tuple[Law, np.ndarray]:
+    def repaired(self, levels: np.ndarray) -> tuple[Distribution, np.ndarray]:
         """Shrink s and k - 3 together until the quantiles in TAIL_LEVELS are negative and rise."""
         factor = np.ones(len(self.s))
         for _ in range(400):
-            law = replace(self, s=self.s * factor, k=3 + (self.k - 3) * factor)
-            invalid = law._bends(*TAIL_LEVELS) | (
-                law._polynomial(np.array(TAIL_LEVELS))[0][:, 1] >= 0
+            distribution = replace(self, s=self.s * factor, k=3 + (self.k - 3) * factor)
+            invalid = distribution._bends(*TAIL_LEVELS) | (
+                distribution._polynomial(np.array(TAIL_LEVELS))[0][:, 1] >= 0
             )
             if not invalid.any():
                 break
             factor[invalid] *= 0.95
-        low, high = law._sound_levels()
-        return law, (factor < 1)[:, None] | (levels < low) | (levels > high)
+        low, high = distribution._sound_levels()
+        return distribution, (factor < 1)[:, None] | (levels < low) | (levels > high)
 
 
 @dataclass(frozen=True)
@@ -83,19 +83,19 @@ class FullCornishFisher(CornishFisher):
 
 
 @dataclass(frozen=True)
-class _Moved(Law):
+class _Moved(Distribution):
     mean: np.ndarray
     sd: np.ndarray
-    law: Law
+    distribution: Distribution
 
     def tail(self, levels: np.ndarray) -> Tail:
-        quantile, tail_mean = self.law.tail(levels)
+        quantile, tail_mean = self.distribution.tail(levels)
         mean, sd = self.mean[:, None], self.sd[:, None]
         return mean + sd * quantile, mean + sd * tail_mean
 
 
 @dataclass(frozen=True)
-class GramCharlier(Law):
+class GramCharlier(Distribution):
     """The density phi(z) psi(z)^2 / Gamma of Wang, Yan and Huang (2019), eq. 4.
 
     Squaring makes it a density, but its moments are then no longer (0, 1, s, k).
@@ -123,7 +123,7 @@ class GramCharlier(Law):
         u4 = m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4
         return m1, u2, u3 / u2**1.5, u4 / u2**2
 
-    def repaired(self, levels: np.ndarray) -> tuple[Law, np.ndarray]:
+    def repaired(self, levels: np.ndarray) -> tuple[Distribution, np.ndarray]:
         mean, variance, skewness, kurtosis = self.moments()
         expansion, changed = CornishFisher(skewness, kurtosis).repaired(levels)
         return _Moved(mean, np.sqrt(variance), expansion), changed

@@ -1,4 +1,4 @@
-"""A mixture of normal laws: the true distribution of the simulated market's daily return."""
+"""A mixture of normal distributions: the true distribution of the simulated market's daily return."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 from tailcast.distributions.symmetric import normal_density
 
 
 @dataclass(frozen=True)
-class NormalMixture(Law):
+class NormalMixture(Distribution):
     weights: np.ndarray  # day by component, like the others
     means: np.ndarray
     sds: np.ndarray

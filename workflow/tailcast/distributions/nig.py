@@ -1,4 +1,4 @@
-"""The normal inverse Gaussian (NIG) law: density, scores and quantiles.
+"""The normal inverse Gaussian (NIG) distribution: density, scores and quantiles.
 
 The shape is zeta = delta sqrt(alpha^2 - beta^2), and the skew is rho = beta / alpha.
 """
@@ -134,7 +134,7 @@ def _split_at(panel: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.nda
 def standardise(
     mu: np.ndarray, delta: np.ndarray, alpha: np.ndarray, beta: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, NormalInverseGaussian]:
-    """The mean, the standard deviation and the unit-variance law of NIG(mu, delta, alpha, beta)."""
+    """The mean, the standard deviation and the unit-variance distribution of NIG(mu, delta, alpha, beta)."""
     gamma = np.sqrt(alpha**2 - beta**2)
-    law = NormalInverseGaussian(delta * gamma, beta / alpha)
-    return mu + delta * beta / gamma, alpha * np.sqrt(delta / gamma**3), law
+    distribution = NormalInverseGaussian(delta * gamma, beta / alpha)
+    return mu + delta * beta / gamma, alpha * np.sqrt(delta / gamma**3), distribution

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import exprel
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 from tailcast.distributions.empirical import Empirical
 
 
@@ -15,7 +15,7 @@ def tail_count(size: int) -> int:
 
 
 @dataclass(frozen=True)
-class ParetoTails(Law):
+class ParetoTails(Distribution):
     ordered: np.ndarray  # day by value, ascending
     shape: np.ndarray  # day by tail: lower, upper
     spread: np.ndarray  # the GPD's scale, likewise

@@ -1,15 +1,15 @@
-"""A few quantiles in place of a whole law, for models that are fitted level by level."""
+"""A few quantiles in place of a whole distribution, for models that are fitted level by level."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 
 
 @dataclass(frozen=True)
-class Quantiles(Law):
+class Quantiles(Distribution):
     """Beside `levels`, a field has a column for each level, then again for minus the variable."""
 
     levels: np.ndarray  # day by level, the same on every day
@@ -25,7 +25,7 @@ class Quantiles(Law):
         columns = self._columns(levels)
         return self.quantile[:, columns], self.tail_mean[:, columns]
 
-    def repaired(self, levels: np.ndarray) -> tuple[Law, np.ndarray]:
+    def repaired(self, levels: np.ndarray) -> tuple[Distribution, np.ndarray]:
         return self, self.changed[:, self._columns(levels)] > 0
 
     def mirrored(self) -> Self:

@@ -1,4 +1,4 @@
-"""The normal, Student t and generalised error laws, each with variance 1."""
+"""The normal, Student t and generalised error distributions, each with variance 1."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Any law, kept as a table of its quantiles and tail means, so that levels can be chosen later."""
+"""Any distribution, kept as a table of its quantiles and tail means, so that levels can be chosen later."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from scipy.special import ndtri
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 from tailcast.distributions.symmetric import normal_density
 
 # In millionths. The usual levels are among them, and need no interpolation.
@@ -18,11 +18,13 @@ LEVELS = np.array([
     50_000, 60_000, 70_000, 80_000, 90_000, 100_000, 125_000, 150_000, 175_000, 200_000, 250_000,
     300_000, 350_000, 400_000, 450_000, 500_000,
 ]) / 1e6  # fmt: skip
-_SCORES = ndtri(LEVELS)  # against which any usual law's quantiles are nearly a straight line
+_SCORES = ndtri(
+    LEVELS
+)  # against which any usual distribution's quantiles are nearly a straight line
 
 
 @dataclass(frozen=True)
-class Tabulated(Law):
+class Tabulated(Distribution):
     """Each field is day by level: the quantiles at LEVELS, and then the means below them."""
 
     lower: np.ndarray
@@ -46,7 +48,7 @@ def _interpolated(table: np.ndarray, levels: np.ndarray) -> np.ndarray:
 
 
 def means_below(quantiles: np.ndarray) -> np.ndarray:
-    """The tail means of a smooth law, from its quantiles at LEVELS."""
+    """The tail means of a smooth distribution, from its quantiles at LEVELS."""
     inside = (_integration_weights() * quantiles).sum(axis=1)
     return (LEVELS[0] * _mean_beyond(quantiles) + inside) / LEVELS
 

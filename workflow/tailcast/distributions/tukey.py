@@ -1,4 +1,4 @@
-"""Tukey's h law with a scale and a tail weight for each side (Morgenthaler and Tukey 2000).
+"""Tukey's h distribution with a scale and a tail weight for each side (Morgenthaler and Tukey 2000).
 
 It is s Z exp(h Z^2 / 2) for a standard normal Z, with the lower s and h where Z < 0 and the upper
 ones elsewhere, less its mean. At h = 0 a side is normal; beyond, its tail index is 1 / h.
@@ -10,12 +10,12 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 from tailcast.distributions.symmetric import normal_density
 
 
 @dataclass(frozen=True)
-class TwoSidedTukey(Law):
+class TwoSidedTukey(Distribution):
     lower_scale: np.ndarray
     upper_scale: np.ndarray
     lower_h: np.ndarray  # from 0 to below 1, like the next

@@ -9,7 +9,7 @@ from tailcast.errors import InputError
 from tailcast.evaluation.groups import Group
 
 SIMULATIONS = 9999
-# A null law that depends on the forecasts is worked out afresh for every group, so on fewer draws.
+# A null distribution that depends on the forecasts is worked out afresh for every group, so on fewer draws.
 GROUP_SIMULATIONS = 999
 _TIE = 1e-8
 

@@ -40,22 +40,22 @@ def simulated(
 
 
 @lru_cache(maxsize=64)
-def count_law(days: int, level: float, overlap: int) -> np.ndarray:
+def count_distribution(days: int, level: float, overlap: int) -> np.ndarray:
     """P(0 hits), P(1 hit), ... for a correct VaR of sums of independent normal returns.
 
     The red zone starts at one sample in 10,000, and the history does not hold enough long samples
-    to place it. So a sample is cut into pieces, each many runs long, whose laws are convolved.
+    to place it. So a sample is cut into pieces, each many runs long, whose distributions are convolved.
     The seed is fixed, since a zone should not depend on one.
     """
     hit_days, _ = _history(level, overlap, None, 0)
     pieces = math.ceil(days / (_HORIZONS_IN_A_PIECE * overlap))
     short, longer_pieces = divmod(days, pieces)
-    law = np.ones(1)
+    distribution = np.ones(1)
     for length, repeats in ((short + 1, longer_pieces), (short, pieces - longer_pieces)):
         piece = _counts_in_stretches(hit_days, length)
         for _ in range(repeats):
-            law = np.convolve(law, piece)
-    return law
+            distribution = np.convolve(distribution, piece)
+    return distribution
 
 
 def _counts_in_stretches(hit_days: np.ndarray, length: int) -> np.ndarray:
@@ -85,11 +85,11 @@ def _moving_sums(overlap: int, nu: int | None, seed: int) -> np.ndarray:
     rng = stream(seed, "overlap")
     # Picking among evenly spaced quantiles is several times faster than drawing afresh.
     chances = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
-    law = ndtri(chances) if nu is None else stdtrit(nu, chances)
+    distribution = ndtri(chances) if nu is None else stdtrit(nu, chances)
     sums = np.empty(_PATH_DAYS, dtype=np.float32)
-    returns = rng.choice(law, overlap)
+    returns = rng.choice(distribution, overlap)
     for start in range(0, _PATH_DAYS, _CHUNK_DAYS):
-        returns = np.append(returns[-overlap:], rng.choice(law, _CHUNK_DAYS))
+        returns = np.append(returns[-overlap:], rng.choice(distribution, _CHUNK_DAYS))
         running = np.cumsum(returns)
         sums[start : start + _CHUNK_DAYS] = running[overlap:] - running[:-overlap]
     return sums
@@ -118,7 +118,7 @@ def widened(errors: np.ndarray, days: int, block: int, overlap: int, seed: int) 
     """A block bootstrap's `errors`, a column a resample, allowing for how few the blocks are.
 
     The bootstrap takes its own variance for the true one. Under overlap that rests on a handful
-    of blocks, so each resample is scaled as Student's law scales the normal.
+    of blocks, so each resample is scaled as Student's distribution scales the normal.
     """
     if overlap == 1:
         return errors

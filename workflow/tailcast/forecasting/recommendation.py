@@ -51,7 +51,7 @@ def times_median(rows: pd.DataFrame) -> pd.Series:
     witnesses = var.where(np.isfinite(var) & ~rows["model"].isin(SLOW_MODELS))
     answers = witnesses.groupby(question, dropna=False)
     median = answers.transform("median")
-    # Towards the middle of a law the VaR nears zero, and a ratio of two means nothing.
+    # Towards the middle of a distribution the VaR nears zero, and a ratio of two means nothing.
     in_tail = rows["level"] <= _HIGHEST_LEVEL_WITH_A_SIGN
     judged = in_tail & (answers.transform("count") >= FEWEST_WITNESSES) & (median > 0)
     return var / median.where(judged)

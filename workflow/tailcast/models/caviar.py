@@ -124,5 +124,5 @@ def caviar(block: Block, asymmetric: bool) -> Predictive:
     columns = (
         x.reshape(-1, len(block)).T for x in (quantile, tail_mean, 1.0 * (ordered != fitted))
     )
-    law = Quantiles(np.tile(levels, (len(block), 1)), *columns)
-    return Predictive(mean * unit, unit, law, worst(statuses), parameters)
+    distribution = Quantiles(np.tile(levels, (len(block), 1)), *columns)
+    return Predictive(mean * unit, unit, distribution, worst(statuses), parameters)

@@ -6,7 +6,7 @@
    days, x is the squared return.
 2. One forecast has no estimated parameters: fixed exponential averages of sqrt(x) and of the
    day's loss. The other is refitted daily: Realized GARCH on x or, with closes alone, GARCH-t.
-3. Returns divided by the averaged volatility get a skewed t law. A window holds few extreme days,
+3. Returns divided by the averaged volatility get a skewed t distribution. A window holds few extreme days,
    so its mean and shape are shrunk towards values typical of stocks and stock indices.
 
 The constants were chosen on simulated data and on market data up to the end of 2014.
@@ -144,5 +144,5 @@ def combined(block: Block) -> Predictive:
     sd, status = volatility(block, r)
     tail = fit(ShrunkSkewT(), Windows({"z": r / sd[:, :-1]}))
     scale = unit * sd[:, -1] * tail["sd"]
-    law = SkewT(tail["nu"], tail["xi"])
-    return Predictive(scale * tail["mu"], scale, law, worst([status, tail.status]))
+    distribution = SkewT(tail["nu"], tail["xi"])
+    return Predictive(scale * tail["mu"], scale, distribution, worst([status, tail.status]))

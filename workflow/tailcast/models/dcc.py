@@ -5,7 +5,7 @@
 
 Each of the window's days gives one scenario: its whole vector e, under tomorrow's L and h and
 tonight's weights (Barone-Adesi, Giannopoulos and Vosper, 1999). So the assets' joint tails are
-the window's own, and no law is assumed.
+the window's own, and no distribution is assumed.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailcast.distributions.base import Law
+from tailcast.distributions.base import Distribution
 from tailcast.distributions.empirical import OrderStatistic
 from tailcast.errors import InputError
 from tailcast.estimation.likelihood import Likelihood
@@ -71,9 +71,9 @@ def dcc_fhs(block: Block) -> Predictive:
     return from_scenarios(ordered, status, estimates)
 
 
-def rebuild(block: Block, predictive: Predictive) -> Law:
+def rebuild(block: Block, predictive: Predictive) -> Distribution:
     ordered = _ordered_scenarios(block, predictive.parameters)
-    return from_scenarios(ordered, predictive.status, predictive.parameters).law
+    return from_scenarios(ordered, predictive.status, predictive.parameters).distribution
 
 
 def _ordered_scenarios(block: Block, estimates: Estimates) -> np.ndarray:
@@ -83,8 +83,8 @@ def _ordered_scenarios(block: Block, estimates: Estimates) -> np.ndarray:
 def from_scenarios(ordered: np.ndarray, status: np.ndarray, estimates: Estimates) -> Predictive:
     location = ordered.mean(axis=1)
     scale = np.maximum(ordered.std(axis=1), 1e-300)  # a portfolio may be all cash for a while
-    law = OrderStatistic((ordered - location[:, None]) / scale[:, None])
-    return Predictive(location, scale, law, status, estimates)
+    distribution = OrderStatistic((ordered - location[:, None]) / scale[:, None])
+    return Predictive(location, scale, distribution, status, estimates)
 
 
 def asset_names(history: History) -> list[str]:

@@ -50,7 +50,7 @@ def fit_pareto(excesses: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray
 
 
 def fit_tails(residuals: np.ndarray) -> tuple[ParetoTails, np.ndarray]:
-    """The law of each row of standardised returns, and the status of its two fits."""
+    """The distribution of each row of standardised returns, and the status of its two fits."""
     ordered = np.sort(residuals.astype(np.float32), axis=1)
     count = tail_count(ordered.shape[1])
     lower = -ordered[:, : count + 1].astype(float)  # the outermost first, and the threshold last
@@ -62,17 +62,17 @@ def fit_tails(residuals: np.ndarray) -> tuple[ParetoTails, np.ndarray]:
     return ParetoTails(ordered, shapes, scales), worst([lower_status, upper_status])
 
 
-def tail_estimates(law: ParetoTails) -> dict[str, np.ndarray]:
+def tail_estimates(distribution: ParetoTails) -> dict[str, np.ndarray]:
     """What a predictive must keep among its parameters for `stored_tails`."""
     estimates = {}
     for i, tail in enumerate(_TAILS):
-        estimates[f"gpd_shape_{tail}"] = law.shape[:, i]
-        estimates[f"gpd_scale_{tail}"] = law.spread[:, i]
+        estimates[f"gpd_shape_{tail}"] = distribution.shape[:, i]
+        estimates[f"gpd_scale_{tail}"] = distribution.spread[:, i]
     return estimates
 
 
 def stored_tails(residuals: np.ndarray, estimates: Mapping[str, np.ndarray]) -> ParetoTails:
-    """The law that `fit_tails` gave for these residuals, without a fit."""
+    """The distribution that `fit_tails` gave for these residuals, without a fit."""
     shapes = np.column_stack([estimates[f"gpd_shape_{tail}"] for tail in _TAILS])
     scales = np.column_stack([estimates[f"gpd_scale_{tail}"] for tail in _TAILS])
     return ParetoTails(np.sort(residuals.astype(np.float32), axis=1), shapes, scales)

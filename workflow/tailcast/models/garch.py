@@ -1,9 +1,9 @@
-"""The GARCH family: any equation of `variance` with any law. And the HEAVY model.
+"""The GARCH family: any equation of `variance` with any distribution. And the HEAVY model.
 
     r[t] = mu + sqrt(h[t]) z[t]
 
 GARCH(1,1) is as in Wang, Xiang and Zhang (2022); T-GARCH, T-FHS and HEAVY are the benchmarks of
-Lau (2015). The laws `fhs` and `evt` are made from the window's residuals z after the fit. Returns
+Lau (2015). The distributions `fhs` and `evt` are made from the window's residuals z after the fit. Returns
 are in units of their window's standard deviation.
 """
 
@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from tailcast.distributions.base import Innovation, Law
+from tailcast.distributions.base import Distribution, Innovation
 from tailcast.distributions.empirical import OrderStatistic
 from tailcast.distributions.nig import NormalInverseGaussian
 from tailcast.distributions.skew_t import SkewT
@@ -31,7 +31,7 @@ from tailcast.rolling.history import Block
 from tailcast.rolling.paths import Shocks, simulate_sums
 from tailcast.rolling.predictive import Predictive, flag, worst
 
-LAWS: dict[str, type[Innovation]] = {
+DISTRIBUTIONS: dict[str, type[Innovation]] = {
     "normal": Normal,
     "t": StudentT,
     "ged": GeneralisedError,
@@ -43,14 +43,14 @@ _BACKCAST = 0.94 ** np.arange(75)
 
 @dataclass(frozen=True)
 class Garch(Recursion):
-    law: type[Innovation]
+    distribution: type[Innovation]
     with_mean: bool = True
     equation: type[Equation] = Symmetric
     regressor: bool = False
 
     @property
     def variance(self) -> Equation:
-        return self.equation(self.law)
+        return self.equation(self.distribution)
 
     @property
     def search(self) -> Search:  # type: ignore[override]
@@ -65,7 +65,7 @@ class Garch(Recursion):
         mu = Parameter("mu", (-2, 2), (-0.05, 0.05)) if self.with_mean else Parameter.fixed("mu")
         omega = self.equation.parameters[0]
         theta = (replace(omega, name="theta"),) if self.regressor else ()
-        return (mu, *self.equation.parameters, *theta, *self.law.parameters)
+        return (mu, *self.equation.parameters, *theta, *self.distribution.parameters)
 
     def start(self, p: Names) -> Formulas:
         """The variance starts from the mean squared residual.
@@ -80,7 +80,7 @@ class Garch(Recursion):
         variance, now = self.variance, state[self.equation.state]
         error = day.r - p.mu
         z = error * variance.inverse_sd(p, now)
-        log_density = self.law.log_density(z, p) - 0.5 * variance.log_variance(p, now)
+        log_density = self.distribution.log_density(z, p) - 0.5 * variance.log_variance(p, now)
         omega = intercept(p, day.x) if self.regressor else p.omega
         return {
             variance.state: variance.next(p, omega, now, error, z),
@@ -90,7 +90,12 @@ class Garch(Recursion):
     def finish(self, p: Names, state: Names) -> Formulas:
         name = self.equation.state
         estimates = {"mu": p.mu, "omega": p.omega, **self.variance.estimates(p)}
-        return {"loglik": state.loglik, name: state[name], **estimates, **self.law.estimates(p)}
+        return {
+            "loglik": state.loglik,
+            name: state[name],
+            **estimates,
+            **self.distribution.estimates(p),
+        }
 
     def draw(self, p: Names, state: Names, shock: Names) -> Formulas:
         error = shock.z / self.variance.inverse_sd(p, state[self.equation.state])
@@ -98,7 +103,7 @@ class Garch(Recursion):
 
 
 def recursion_of(
-    law: str,
+    distribution: str,
     equation: str = "garch",
     with_mean: bool = True,
     fitted_with: str = "normal",
@@ -106,7 +111,10 @@ def recursion_of(
 ) -> Garch:
     """What a model's options ask to be fitted. `fhs` and `evt` have no density of their own."""
     return Garch(
-        LAWS[law if law in LAWS else fitted_with], with_mean, EQUATIONS[equation], regressor
+        DISTRIBUTIONS[distribution if distribution in DISTRIBUTIONS else fitted_with],
+        with_mean,
+        EQUATIONS[equation],
+        regressor,
     )
 
 
@@ -133,11 +141,11 @@ def fit_block(block: Block, recursion: Garch) -> Fits:
     return fit(recursion, windows_of(block, recursion))
 
 
-def predictive(block: Block, fits: Fits, law: type[Innovation]) -> Predictive:
-    """The forecast by the law that was fitted, with the estimates in the units of the data."""
+def predictive(block: Block, fits: Fits, distribution: type[Innovation]) -> Predictive:
+    """The forecast by the distribution that was fitted, with the estimates in the units of the data."""
     recursion, unit = fits.likelihood.recursion, block.unit()
-    variance = recursion.variance if isinstance(recursion, Garch) else Symmetric(law)
-    shape = {field.name: fits[field.name] for field in fields(law)}
+    variance = recursion.variance if isinstance(recursion, Garch) else Symmetric(distribution)
+    shape = {field.name: fits[field.name] for field in fields(distribution)}
     estimates, slopes, status = dict(fits.results), {}, fits.status
     if isinstance(recursion, Garch) and recursion.regressor:
         regressor = Regressor.of(block)
@@ -151,39 +159,43 @@ def predictive(block: Block, fits: Fits, law: type[Innovation]) -> Predictive:
         "loglik": fits["loglik"] - block.length * np.log(unit),
     }
     scale = variance.sd(estimates, fits[variance.state][:, None])[:, 0] * unit
-    return Predictive(parameters["mu"], scale, law(**shape), status, parameters | shape)
+    return Predictive(parameters["mu"], scale, distribution(**shape), status, parameters | shape)
 
 
-def garch(block: Block, law: str, **options: Any) -> Predictive:
-    recursion = recursion_of(law, **options)
+def garch(block: Block, distribution: str, **options: Any) -> Predictive:
+    recursion = recursion_of(distribution, **options)
     fits = fit_block(block, recursion)
-    result = predictive(block, fits, recursion.law)
+    result = predictive(block, fits, recursion.distribution)
     raw = {f"raw_{name}": x for name, x in fits.by_name().items()}
     raw["raw_state"] = fits[recursion.equation.state]
     result = replace(result, parameters={**result.parameters, **raw})
-    if law in LAWS:
+    if distribution in DISTRIBUTIONS:
         return result
     z = residuals(block, recursion, raw)
-    if law == "fhs":
-        return replace(result, law=_filtered(z))
+    if distribution == "fhs":
+        return replace(result, distribution=_filtered(z))
     tails, status = fit_tails(z)
     parameters = {**result.parameters, **tail_estimates(tails)}
-    return replace(result, law=tails, status=worst([result.status, status]), parameters=parameters)
+    return replace(
+        result, distribution=tails, status=worst([result.status, status]), parameters=parameters
+    )
 
 
-def rebuild(block: Block, predictive: Predictive, law: str, **options: Any) -> Law:
-    z = residuals(block, recursion_of(law, **options), predictive.parameters)
-    return _filtered(z) if law == "fhs" else stored_tails(z, predictive.parameters)
+def rebuild(
+    block: Block, predictive: Predictive, distribution: str, **options: Any
+) -> Distribution:
+    z = residuals(block, recursion_of(distribution, **options), predictive.parameters)
+    return _filtered(z) if distribution == "fhs" else stored_tails(z, predictive.parameters)
 
 
 def ahead(block: Block, predictive: Predictive, horizon: int, **options: Any) -> Predictive:
-    """Paths draw z from the model's own law or residuals. A regressor stays at its last value."""
+    """Paths draw z from the model's own distribution or residuals. A regressor stays at its last value."""
     recursion = recursion_of(**options)
     given = dict(raw_estimates(recursion, predictive.parameters))
     if recursion.regressor:
         given |= Regressor.of(block).constants()
     states = {recursion.equation.state: predictive.parameters["raw_state"]}
-    shocks = {"z": Shocks.of(predictive.law)}
+    shocks = {"z": Shocks.of(predictive.distribution)}
     sums = simulate_sums(recursion, given, states, shocks, block.seeds(), horizon)
     return Predictive(np.zeros(len(block)), block.unit(), sums, predictive.status)
 
@@ -208,7 +220,7 @@ def residuals(block: Block, recursion: Garch, parameters: Estimates) -> np.ndarr
 
 @dataclass(frozen=True)
 class Heavy(Recursion):
-    """Shephard and Sheppard (2010): h' = omega + alpha RV + beta h, with a t law and zero mean.
+    """Shephard and Sheppard (2010): h' = omega + alpha RV + beta h, with a t distribution and zero mean.
 
     RV is relative to its window's mean.
     """

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tailcast.distributions.base import Law
+from tailcast.distributions.base import Distribution
 from tailcast.models.extreme_value import fit_tails, stored_tails, tail_estimates
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, flag, worst
@@ -80,12 +80,18 @@ def fitted_variance(block: Block, kind: str) -> tuple[np.ndarray, dict[str, np.n
 def har(block: Block, kind: str) -> Predictive:
     variance, estimates = fitted_variance(block, kind)
     sd = np.sqrt(variance)
-    law, status = fit_tails(block["return"][:, MONTH:] / sd[:, :-1])
+    distribution, status = fit_tails(block["return"][:, MONTH:] / sd[:, :-1])
     status = worst([status, flag(estimates["replaced_forecast"], "repaired")])
-    return Predictive(np.zeros(len(block)), sd[:, -1], law, status, estimates | tail_estimates(law))
+    return Predictive(
+        np.zeros(len(block)),
+        sd[:, -1],
+        distribution,
+        status,
+        estimates | tail_estimates(distribution),
+    )
 
 
-def rebuild(block: Block, predictive: Predictive, kind: str) -> Law:
+def rebuild(block: Block, predictive: Predictive, kind: str) -> Distribution:
     """The least squares are cheap and exact, so only the tails' estimates are kept."""
     sd = np.sqrt(fitted_variance(block, kind)[0])
     return stored_tails(block["return"][:, MONTH:] / sd[:, :-1], predictive.parameters)

@@ -253,9 +253,11 @@ def bootstrap(block: Block, minutes: int) -> Predictive:
     mu, delta, alpha, beta = np.transpose(slots, (1, 2, 0))
     scale = np.broadcast_to(block.unit(), len(mu))
     unit = scale[:, None]
-    law = SimulatedNigSum(block.seeds(), np.ones(len(mu)), delta / unit, alpha * unit, beta * unit)
+    distribution = SimulatedNigSum(
+        block.seeds(), np.ones(len(mu)), delta / unit, alpha * unit, beta * unit
+    )
     mean = nig.standardise(mu, delta, alpha, beta)[0].sum(axis=1)
-    return Predictive(mean, scale, law, worst(statuses))
+    return Predictive(mean, scale, distribution, worst(statuses))
 
 
 def _score(block: Block, fits: Fits, state: str) -> np.ndarray:

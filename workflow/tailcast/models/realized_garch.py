@@ -26,7 +26,7 @@ from tailcast.rolling.history import Block, centred
 from tailcast.rolling.paths import Shocks, simulate_sums
 from tailcast.rolling.predictive import Predictive
 
-LAWS: dict[str, type[Innovation]] = {
+DISTRIBUTIONS: dict[str, type[Innovation]] = {
     "normal": Normal,
     "sstd": SkewT,
     "ged": GeneralisedError,
@@ -81,24 +81,24 @@ def variance_results(p: Names, state: Names) -> Formulas:
 
 @dataclass(frozen=True)
 class RealizedGarch(Recursion):
-    law: type[Innovation]
+    distribution: type[Innovation]
 
     recorded = ("log_h", "loglik_r")
     search = Search(starts=6, keep=2, spacing=8)
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        return (*VARIANCE_PARAMETERS, *self.law.parameters)
+        return (*VARIANCE_PARAMETERS, *self.distribution.parameters)
 
     def start(self, p: Names) -> Formulas:
         return variance_start(p)
 
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
         z, states = variance_step(p, state, day)
-        return states | add_return(state, day, self.law.log_density(z, p))
+        return states | add_return(state, day, self.distribution.log_density(z, p))
 
     def finish(self, p: Names, state: Names) -> Formulas:
-        return variance_results(p, state) | self.law.estimates(p)
+        return variance_results(p, state) | self.distribution.estimates(p)
 
     def draw(self, p: Names, state: Names, shock: Names) -> Formulas:
         return {
@@ -115,8 +115,8 @@ def windows(block: Block, measure: str = "rv") -> Windows:
 
 
 @lru_cache(maxsize=1)
-def fit_block(block: Block, law: str, measure: str) -> Fits:
-    return fit(RealizedGarch(LAWS[law]), windows(block, measure))
+def fit_block(block: Block, distribution: str, measure: str) -> Fits:
+    return fit(RealizedGarch(DISTRIBUTIONS[distribution]), windows(block, measure))
 
 
 def _levels(block: Block, measure: str) -> tuple[np.ndarray, np.ndarray]:
@@ -139,17 +139,19 @@ def in_data_units(block: Block, fits: Fits, measure: str = "rv") -> dict[str, np
     }
 
 
-def realized_garch(block: Block, law: str, measure: str = "rv") -> Predictive:
-    fits = fit_block(block, law, measure)
+def realized_garch(block: Block, distribution: str, measure: str = "rv") -> Predictive:
+    fits = fit_block(block, distribution, measure)
     results = in_data_units(block, fits, measure)
-    innovation = LAWS[law](**{field.name: fits[field.name] for field in fields(LAWS[law])})
+    innovation = DISTRIBUTIONS[distribution](
+        **{field.name: fits[field.name] for field in fields(DISTRIBUTIONS[distribution])}
+    )
     return Predictive(results["mu"], np.exp(results["log_h"] / 2), innovation, fits.status, results)
 
 
 def ahead(
-    block: Block, predictive: Predictive, horizon: int, law: str, measure: str = "rv"
+    block: Block, predictive: Predictive, horizon: int, distribution: str, measure: str = "rv"
 ) -> Predictive:
-    """Returns and measures are simulated together, with z from the law and u normal."""
+    """Returns and measures are simulated together, with z from the distribution and u normal."""
     fitted, unit = predictive.parameters, block.unit()
     level_h, level_x = _levels(block, measure)
     parameters = {
@@ -159,7 +161,7 @@ def ahead(
         "omega0": fitted["omega0"] - level_x + fitted["omega1"] * level_h,
     }
     states = {"log_h": fitted["log_h"] - level_h}
-    shocks = {"z": Shocks.of(predictive.law), "u": Shocks.normal()}
-    recursion = RealizedGarch(LAWS[law])
+    shocks = {"z": Shocks.of(predictive.distribution), "u": Shocks.normal()}
+    recursion = RealizedGarch(DISTRIBUTIONS[distribution])
     sums = simulate_sums(recursion, parameters, states, shocks, block.seeds(), horizon)
     return Predictive(np.zeros(len(block)), unit, sums, predictive.status)

@@ -90,7 +90,7 @@ class DailyMomentsFromPrinted(DailyMoments):
 
     The density is zero wherever its polynomial is, which walls the likelihood into many maxima.
     The printed estimates lie by one of the lower ones, and a single climb tends to stay there.
-    The intercepts are not printed, so s and k start as the normal law's.
+    The intercepts are not printed, so s and k start as the normal distribution's.
     """
 
     search = Search(starts=1, keep=1, spacing=1)  # the one start is the middle of each range
@@ -165,5 +165,7 @@ def fit_block(block: Block, realized: bool, printed_start: bool = False) -> Fits
 def higher_moments(block: Block, realized: bool, printed_start: bool = False) -> Predictive:
     fits = fit_block(block, realized, printed_start)
     results = realized_garch.in_data_units(block, fits)
-    law = GramCharlier(fits["s"], fits["k"])
-    return Predictive(results["mu"], np.exp(results["log_h"] / 2), law, fits.status, results)
+    distribution = GramCharlier(fits["s"], fits["k"])
+    return Predictive(
+        results["mu"], np.exp(results["log_h"] / 2), distribution, fits.status, results
+    )

@@ -10,7 +10,7 @@ _HAR = {
 }  # fmt: skip
 _SMOOTHED = ("rv", "m3", "m4", "intervals")
 _EQUATIONS = ("garch", "gjr", "egarch", "aparch")
-_LAW_LABELS = {
+_DISTRIBUTION_LABELS = {
     "normal": "N", "t": "t", "ged": "GED", "sstd": "SSTD", "nig": "NIG", "fhs": "FHS", "evt": "EVT",
 }  # fmt: skip
 _PAPERS_GARCH = ("garch-normal", "garch-t", "garch-ged")
@@ -21,19 +21,19 @@ _LEAGUE_GARCH = (
 
 
 def _garch(
-    equation: str, law: str, variants: tuple[str, ...] = (), regressor: bool = False
+    equation: str, distribution: str, variants: tuple[str, ...] = (), regressor: bool = False
 ) -> Model:
-    """A variance equation with a law."""
+    """A variance equation with a distribution."""
     suffix = "-x" if regressor else ""
-    name = f"{equation}-{law}{suffix}"
+    name = f"{equation}-{distribution}{suffix}"
     return Model(
         name,
-        f"{equation.upper()}-{_LAW_LABELS[law]}{suffix.upper()}",
+        f"{equation.upper()}-{_DISTRIBUTION_LABELS[distribution]}{suffix.upper()}",
         "garch.garch",
-        {"equation": equation, "law": law, "regressor": regressor},
+        {"equation": equation, "distribution": distribution, "regressor": regressor},
         regressor=regressor,
         variants=variants,
-        rebuild="garch.rebuild" if law in ("fhs", "evt") else "",
+        rebuild="garch.rebuild" if distribution in ("fhs", "evt") else "",
         ahead="garch.ahead",
         in_league=name in _LEAGUE_GARCH,
     )
@@ -57,15 +57,15 @@ _MODELS = [
     ),
     *(
         Model(
-            f"rgarch-{law}-{x}",
-            f"RGARCH-{law}-{x}".upper(),
+            f"rgarch-{distribution}-{x}",
+            f"RGARCH-{distribution}-{x}".upper(),
             "realized_garch.realized_garch",
-            {"law": law, "measure": x},
+            {"distribution": distribution, "measure": x},
             (x,),
             ahead="realized_garch.ahead",
         )
         for x in ("rv", "rrv")
-        for law in ("sstd", "ged", "nig")
+        for distribution in ("sstd", "ged", "nig")
     ),
     # Liu, Wei, Chen, Yu and Hu (2018)
     *(
@@ -91,7 +91,7 @@ _MODELS = [
         "rg",
         "RG",
         "realized_garch.realized_garch",
-        {"law": "normal"},
+        {"distribution": "normal"},
         ("rv",),
         ahead="realized_garch.ahead",
     ),
@@ -114,8 +114,8 @@ _MODELS = [
     # Lau (2015)
     *(
         Model(
-            f"rm-ewma-{law}{suffix}",
-            f"RM-EWMA-{law.upper()}{note}",
+            f"rm-ewma-{distribution}{suffix}",
+            f"RM-EWMA-{distribution.upper()}{note}",
             f"smoothed_moments.{function}",
             {"decay": decay},
             _SMOOTHED,
@@ -123,14 +123,14 @@ _MODELS = [
             20,
         )
         for decay, suffix, note in ((None, "", ""), (0.94, "-fixed", " 0.94"))
-        for law, function in (("nig", "with_nig"), ("cf", "with_cornish_fisher"))
+        for distribution, function in (("nig", "with_nig"), ("cf", "with_cornish_fisher"))
     ),
     Model("heavy", "HEAVY", "garch.heavy", needs=("rv",), variants=("raw-t",)),
     Model(
         "t-garch",
         "T-GARCH",
         "garch.garch",
-        {"law": "t", "with_mean": False},
+        {"distribution": "t", "with_mean": False},
         variants=("raw-t",),
         ahead="garch.ahead",
     ),
@@ -138,7 +138,7 @@ _MODELS = [
         "t-fhs",
         "T-FHS",
         "garch.garch",
-        {"law": "fhs", "fitted_with": "t", "with_mean": False},
+        {"distribution": "fhs", "fitted_with": "t", "with_mean": False},
         rebuild="garch.rebuild",
         ahead="garch.ahead",
     ),
@@ -153,10 +153,10 @@ _MODELS = [
     ),
     # The standard field
     *(
-        _garch(equation, law)
+        _garch(equation, distribution)
         for equation in _EQUATIONS
-        for law in _LAW_LABELS
-        if f"{equation}-{law}" not in _PAPERS_GARCH
+        for distribution in _DISTRIBUTION_LABELS
+        if f"{equation}-{distribution}" not in _PAPERS_GARCH
     ),
     *(_garch(equation, "sstd", regressor=True) for equation in _EQUATIONS),
     *(
@@ -191,7 +191,7 @@ _MODELS = [
     ),
 ]
 MODELS = {model.name: model for model in _MODELS}
-ORACLE = Model("oracle", "Oracle (simulated truth)", home="")
+ORACLE = Model("oracle", "Oracle (simulated truth)", forecast="")
 
 
 def model_names() -> list[str]:

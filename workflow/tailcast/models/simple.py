@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailcast.distributions.base import Law
+from tailcast.distributions.base import Distribution
 from tailcast.distributions.empirical import Empirical, SimulatedNormal
 from tailcast.distributions.symmetric import Normal
 from tailcast.rolling.history import Block
@@ -12,7 +12,7 @@ RISKMETRICS_DECAY = 0.94
 
 
 def simple(block: Block) -> Predictive:
-    """A normal law with the window's mean and variance."""
+    """A normal distribution with the window's mean and variance."""
     r = block["return"]
     return Predictive(r.mean(axis=1), r.std(axis=1, ddof=1), Normal(), all_ok(len(block)))
 
@@ -28,16 +28,16 @@ def historical(block: Block) -> Predictive:
     """The window's own returns."""
     r = block["return"]
     mean = r.mean(axis=1)
-    law = Empirical(np.sort(r, axis=1) - mean[:, None])
-    return Predictive(mean, np.ones(len(block)), law, all_ok(len(block)))
+    distribution = Empirical(np.sort(r, axis=1) - mean[:, None])
+    return Predictive(mean, np.ones(len(block)), distribution, all_ok(len(block)))
 
 
-def rebuild_historical(block: Block, predictive: Predictive) -> Law:
-    return historical(block).law
+def rebuild_historical(block: Block, predictive: Predictive) -> Distribution:
+    return historical(block).distribution
 
 
 def monte_carlo(block: Block) -> Predictive:
     """One day of geometric Brownian motion, whose log return has the window's two moments."""
     normal = simple(block)
-    law = SimulatedNormal(block.seeds(), np.ones(len(block)))
-    return Predictive(normal.location, normal.scale, law, normal.status)
+    distribution = SimulatedNormal(block.seeds(), np.ones(len(block)))
+    return Predictive(normal.location, normal.scale, distribution, normal.status)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailcast.distributions import nig
-from tailcast.distributions.base import Innovation, Law
+from tailcast.distributions.base import Distribution, Innovation
 from tailcast.distributions.symmetric import GeneralisedError, StudentT
 from tailcast.estimation.recursion import Windows
 from tailcast.estimation.rolling import Fits, fit
@@ -28,29 +28,34 @@ class SingleFit:
     mean: np.ndarray  # on each day of the window, like `sd`
     sd: np.ndarray
     status: str
-    law: Law | None = None  # of z, where it is the same on all days
+    distribution: Distribution | None = None  # of z, where it is the same on all days
     note: str = ""
 
 
-def _garch(block: Block, law: str, **options: Any) -> SingleFit:
-    recursion = garch.recursion_of(law, **options)
+def _garch(block: Block, distribution: str, **options: Any) -> SingleFit:
+    recursion = garch.recursion_of(distribution, **options)
     fits = garch.fit_block(block, recursion)
     hidden = ("loglik",) if recursion.with_mean else ("loglik", "mu")
 
     def report(at: Fits) -> Estimates:
-        found = garch.predictive(block, at, recursion.law).parameters
+        found = garch.predictive(block, at, recursion.distribution).parameters
         return {name: x for name, x in found.items() if name not in hidden}
 
-    maximum, result = Maximum.of(fits, report), garch.predictive(block, fits, recursion.law)
-    mu_step = GED_STEP if recursion.law is GeneralisedError else None
+    maximum, result = (
+        Maximum.of(fits, report),
+        garch.predictive(block, fits, recursion.distribution),
+    )
+    mu_step = GED_STEP if recursion.distribution is GeneralisedError else None
     if recursion.equation in (Egarch, Aparch):
         mu_step = EQUATION_STEP
     states = fits.paths()[recursion.equation.state][:, :-1]
     notes = []
     if maximum.theta.get("persistence", 0) > 1 - 1e-8:
         notes.append("The persistence is 1, so the slopes have no errors.")
-    if law not in garch.LAWS:
-        notes.append(f"This is the fit from whose residuals {law.upper()} makes its law.")
+    if distribution not in garch.DISTRIBUTIONS:
+        notes.append(
+            f"This is the fit from whose residuals {distribution.upper()} makes its distribution."
+        )
     return SingleFit(
         estimates=maximum.estimates(),
         errors=maximum.errors(mu_step),
@@ -58,7 +63,7 @@ def _garch(block: Block, law: str, **options: Any) -> SingleFit:
         mean=np.full(block.length, result.location[0]),
         sd=recursion.variance.sd(fits.results, states)[0] * block.unit(),
         status=fits.status[0],
-        law=result.law,
+        distribution=result.distribution,
         note="\n".join(notes),
     )
 
@@ -78,7 +83,7 @@ def _heavy(block: Block) -> SingleFit:
         mean=np.zeros(block.length),
         sd=np.sqrt(fits.paths()["h"][0, :-1]) * block.unit(),
         status=fits.status[0],
-        law=StudentT(fits["nu"]),
+        distribution=StudentT(fits["nu"]),
     )
 
 
@@ -113,16 +118,16 @@ def _loglik(fits: Fits, returns: np.ndarray, unit: np.ndarray) -> float:
     return fits["loglik"][0] - np.isfinite(returns).sum() * np.log(unit[0])
 
 
-def _realized_garch(block: Block, law: str, measure: str = "rv") -> SingleFit:
-    innovation: type[Innovation] = realized_garch.LAWS[law]
-    fits = realized_garch.fit_block(block, law, measure)
+def _realized_garch(block: Block, distribution: str, measure: str = "rv") -> SingleFit:
+    innovation: type[Innovation] = realized_garch.DISTRIBUTIONS[distribution]
+    fits = realized_garch.fit_block(block, distribution, measure)
 
     def shape(at: Fits) -> Estimates:
         return {field.name: at[field.name] for field in fields(innovation)}
 
     mu_step = GED_STEP if innovation is GeneralisedError else None
     result = _realized(block, fits, measure, shape, mu_step)
-    return replace(result, law=innovation(**shape(fits)))
+    return replace(result, distribution=innovation(**shape(fits)))
 
 
 def _higher_moments(block: Block, realized: bool, **options: Any) -> SingleFit:
@@ -212,7 +217,7 @@ def _nig_dcs_bootstrap(block: Block, minutes: int) -> SingleFit:
         for i, (unit, data) in enumerate(nig_dcs.bootstrap_windows(block, minutes), 1)
     ]
     fitted = nig_dcs.bootstrap(replace(block, in_sample=True), minutes)
-    terms = vars(fitted.law)
+    terms = vars(fitted.distribution)
     _, sds, _ = nig.standardise(0 * terms["delta"], terms["delta"], terms["alpha"], terms["beta"])
     return SingleFit(
         *_joined(slots),
@@ -234,7 +239,7 @@ class _Own(registered.OwnVariance):
 
 
 def _registered(block: Block, **options: Any) -> SingleFit:
-    result = registered.home(block, **options)  # which also refuses a faulty recursion
+    result = registered.forecast(block, **options)  # which also refuses a faulty recursion
     recursion, unit = _Own(**options), block.unit()
     fits = fit(recursion, garch.windows(block))
 
@@ -252,12 +257,12 @@ def _registered(block: Block, **options: Any) -> SingleFit:
         mean=np.full(block.length, result.location[0]),
         sd=np.sqrt(fits.paths()["h"][0, :-1]) * unit,
         status=fits.status[0],
-        law=result.law,
+        distribution=result.distribution,
         note="The recursion's own parameters are for returns in units of their standard deviation.",
     )
 
 
-# By a model's `home`. Each takes a block of one window, and the model's options.
+# By a model's `forecast`. Each takes a block of one window, and the model's options.
 SINGLE_FITS: Mapping[str, Callable[..., SingleFit]] = {
     "garch.garch": _garch,
     "garch.heavy": _heavy,
@@ -266,5 +271,5 @@ SINGLE_FITS: Mapping[str, Callable[..., SingleFit]] = {
     "nig_dcs.daily": _nig_dcs,
     "nig_dcs.parametric_sum": _nig_dcs_sum,
     "nig_dcs.bootstrap": _nig_dcs_bootstrap,
-    "registered.recursion.home": _registered,
+    "registered.recursion.forecast": _registered,
 }

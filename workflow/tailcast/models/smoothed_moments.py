@@ -91,12 +91,12 @@ def nig_with_moments(s: np.ndarray, k: np.ndarray) -> tuple[NormalInverseGaussia
 
 def with_nig(block: Block, decay: float | None = None) -> Predictive:
     moments, status = _forecast_moments(block, decay)
-    law, repaired = nig_with_moments(moments["s"], moments["k"])
+    distribution, repaired = nig_with_moments(moments["s"], moments["k"])
     status = worst([status, flag(repaired, "repaired")])
-    return Predictive(np.zeros(len(block)), np.sqrt(moments["v"]), law, status, moments)
+    return Predictive(np.zeros(len(block)), np.sqrt(moments["v"]), distribution, status, moments)
 
 
 def with_cornish_fisher(block: Block, decay: float | None = None) -> Predictive:
     moments, status = _forecast_moments(block, decay)
-    law = FullCornishFisher(moments["s"], moments["k"])
-    return Predictive(np.zeros(len(block)), np.sqrt(moments["v"]), law, status, moments)
+    distribution = FullCornishFisher(moments["s"], moments["k"])
+    return Predictive(np.zeros(len(block)), np.sqrt(moments["v"]), distribution, status, moments)

@@ -44,7 +44,7 @@ def floored(h: Symbol) -> Symbol:
 class Equation(ABC):
     """How one state moves. Unless a subclass says otherwise, that state is the variance h."""
 
-    law: type[Innovation]
+    distribution: type[Innovation]
 
     state: ClassVar[str] = "h"
     parameters: ClassVar[tuple[Parameter, ...]]  # omega comes first
@@ -116,7 +116,7 @@ class Gjr(Equation):
         return floored(omega + where(error < 0, down, up) * error**2 + beta * state)
 
     def _weights(self, p: Names) -> tuple[Symbol, Symbol, Symbol]:
-        news, kappa = p.persistence * p.share, self.law.variance_below_zero(p)
+        news, kappa = p.persistence * p.share, self.distribution.variance_below_zero(p)
         return news * p.lean / kappa, news * (1 - p.lean) / (1 - kappa), p.persistence - news
 
     def estimates(self, p: Names) -> Formulas:
@@ -145,7 +145,7 @@ class Egarch(Equation):
 
     def next(self, p: Names, omega: Symbol, state: Symbol, error: Symbol, z: Symbol) -> Symbol:
         news = where(error < 0, p.sign - p.size, p.sign + p.size) * z
-        log_h = omega - p.size * self.law.mean_absolute(p) + p.beta * state + news
+        log_h = omega - p.size * self.distribution.mean_absolute(p) + p.beta * state + news
         return clip(log_h, math.log(LEAST_VARIANCE), -math.log(LEAST_VARIANCE))
 
     def estimates(self, p: Names) -> Formulas:

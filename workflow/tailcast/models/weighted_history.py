@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailcast.distributions.base import Law
+from tailcast.distributions.base import Distribution
 from tailcast.distributions.empirical import Empirical, Weighted
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, all_ok
@@ -19,8 +19,8 @@ def by_age(block: Block) -> Predictive:
     weights /= weights.sum()
     mean = (r * weights).sum(axis=1)
     order = np.argsort(r, axis=1, kind="stable")
-    law = Weighted(np.take_along_axis(r, order, axis=1) - mean[:, None], weights[order])
-    return Predictive(mean, np.ones(len(block)), law, all_ok(len(block)))
+    distribution = Weighted(np.take_along_axis(r, order, axis=1) - mean[:, None], weights[order])
+    return Predictive(mean, np.ones(len(block)), distribution, all_ok(len(block)))
 
 
 def by_volatility(block: Block) -> Predictive:
@@ -28,8 +28,8 @@ def by_volatility(block: Block) -> Predictive:
     sd = np.sqrt(_smoothed_variance(block))
     z = block["return"] / sd[:, :-1]
     mean = z.mean(axis=1)
-    law = Empirical(np.sort(z, axis=1) - mean[:, None])
-    return Predictive(mean * sd[:, -1], sd[:, -1], law, all_ok(len(block)))
+    distribution = Empirical(np.sort(z, axis=1) - mean[:, None])
+    return Predictive(mean * sd[:, -1], sd[:, -1], distribution, all_ok(len(block)))
 
 
 def _smoothed_variance(block: Block) -> np.ndarray:
@@ -43,9 +43,9 @@ def _smoothed_variance(block: Block) -> np.ndarray:
     return np.maximum(np.ascontiguousarray(variance.T), 1e-3 * block.unit()[:, None] ** 2)
 
 
-def rebuild_by_age(block: Block, predictive: Predictive) -> Law:
-    return by_age(block).law
+def rebuild_by_age(block: Block, predictive: Predictive) -> Distribution:
+    return by_age(block).distribution
 
 
-def rebuild_by_volatility(block: Block, predictive: Predictive) -> Law:
-    return by_volatility(block).law
+def rebuild_by_volatility(block: Block, predictive: Predictive) -> Distribution:
+    return by_volatility(block).distribution

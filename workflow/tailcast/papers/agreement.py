@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Table
 
 TOLERANCE = "within 5% of the printed number, or equal to it when rounded"
@@ -18,7 +18,7 @@ class Printed(str):
 
 
 def printed(
-    sample: Sample,
+    sample: SeriesResults,
     table: str,
     item: str,
     model: str = "",

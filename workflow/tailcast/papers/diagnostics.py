@@ -13,7 +13,7 @@ from tailcast.rolling.history import Block, History
 FINDINGS = ["group", "model", "item", "x", "date", "value"]
 
 
-class Evidence:
+class Diagnostics:
     """One series as one study uses it."""
 
     def __init__(

@@ -9,7 +9,7 @@ import pandas as pd
 from tailcast.papers import var_rules
 from tailcast.papers.rules import Reading
 from tailcast.papers.var_rules import Record
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 
 FEWEST_DAYS = 200
 
@@ -21,7 +21,7 @@ class Lacking(Exception):
 class Trial:
     """Forecasts are out of sample and from a model's shortest window, unless told otherwise."""
 
-    def __init__(self, sample: Sample, results: Results) -> None:
+    def __init__(self, sample: SeriesResults, results: Results) -> None:
         self.sample, self.results = sample, results
         self.levels = results.levels
 

@@ -71,7 +71,7 @@ def passes_backtests(
     """The claim that these VaRs of one series are right.
 
     Some tests reject a true VaR too, and often together, since nested levels share their hits. So
-    the count of rejections is set against its simulated law. A count is blind to how badly one
+    the count of rejections is set against its simulated distribution. A count is blind to how badly one
     level fails, so half of the test's size goes to an exact test of each number of hits.
     """
     found = np.concatenate([p_values(record, tests) for record in records])

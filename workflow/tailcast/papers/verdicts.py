@@ -6,7 +6,7 @@ from typing import Any
 
 from tailcast.papers.rules import SIGNIFICANCE, Reading, every, most
 from tailcast.papers.trial import FEWEST_DAYS, Lacking, Trial
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 
 HOLDS, MIXED, FAILS, NOT_TESTABLE = "holds", "mixed", "does not hold", "not testable"
 NO_VERDICT = ""  # simulated data cannot judge a claim about markets
@@ -84,7 +84,7 @@ def judge(results: Results, statements: Sequence[Statement]) -> Iterator[Claim]:
             yield Claim(statement.text, NOT_TESTABLE, reason, nearest, statement.section, ours)
 
 
-def _kind(sample: Sample, intraday: bool) -> str:
+def _kind(sample: SeriesResults, intraday: bool) -> str:
     if sample.simulated:
         return SIMULATED
     if not sample.paper:

@@ -11,7 +11,7 @@ PORTFOLIO = "portfolio"  # the name of the one series that `weights` makes
 
 
 @dataclass(frozen=True)
-class Entry:
+class SeriesSummary:
     """One series. `ingest` fills in the first five fields, and `realized_measures` the rest."""
 
     name: str
@@ -29,7 +29,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Contents:
-    series: list[Entry]
+    series: list[SeriesSummary]
     unusable: dict[str, str]  # each with its reason
 
     def write(self, path: str | Path) -> None:
@@ -39,7 +39,7 @@ class Contents:
     def read(cls, path: str | Path) -> Self:
         plain = json.loads(Path(path).read_text(encoding="utf-8"))
         series = [
-            Entry(**{**each, "inventory": Inventory(**each["inventory"])})
+            SeriesSummary(**{**each, "inventory": Inventory(**each["inventory"])})
             for each in plain["series"]
         ]
         return cls(series, plain["unusable"])

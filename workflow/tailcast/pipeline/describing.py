@@ -6,11 +6,11 @@ from hashlib import sha256
 import numpy as np
 
 from tailcast.data.market import Market
-from tailcast.pipeline.contents import Entry
+from tailcast.pipeline.contents import SeriesSummary
 from tailcast.rolling.design import inventory
 
 
-def described(entry: Entry, market: Market) -> Entry:
+def described(entry: SeriesSummary, market: Market) -> SeriesSummary:
     """The entry with all that the schedule and the answer need to know of the market."""
     days = market.daily.index
     return replace(

@@ -1,6 +1,6 @@
 """Predictive distributions in Parquet: one row a day, one row group a block of one model.
 
-A law that its model can `rebuild` is stored without its residuals.
+A distribution that its model can `rebuild` is stored without its residuals.
 """
 
 import json
@@ -22,8 +22,8 @@ _SCHEMA = pa.schema(
     [
         ("model", pa.string()), ("window", pa.int64()), ("sample", pa.string()),
         ("date", pa.timestamp("us")), ("status", pa.string()), ("location", pa.float64()),
-        ("scale", pa.float64()), ("law", pa.string()),
-        ("shape", _NUMBERS),  # the law's fields that hold one number a day
+        ("scale", pa.float64()), ("distribution", pa.string()),
+        ("shape", _NUMBERS),  # the distribution's fields that hold one number a day
         ("vectors", pa.map_(pa.string(), pa.list_(pa.float64()))),  # and those that hold many
         ("parameters", _NUMBERS),
     ]
@@ -42,10 +42,14 @@ _COMPACT = {
 def write_estimates(blocks: Iterable[Forecasts], path: str | Path) -> None:
     with pq.ParquetWriter(path, _SCHEMA, **_COMPACT) as writer:
         for block in blocks:
-            days, predictive, law = len(block.dates), block.predictive, block.predictive.law
-            kind = f"{type(law).__module__.removeprefix('tailcast.')}.{type(law).__name__}"
-            shape = {name: x for name, x in vars(law).items() if x.ndim == 1}
-            vectors = {name: x for name, x in vars(law).items() if x.ndim == 2}
+            days, predictive, distribution = (
+                len(block.dates),
+                block.predictive,
+                block.predictive.distribution,
+            )
+            kind = f"{type(distribution).__module__.removeprefix('tailcast.')}.{type(distribution).__name__}"
+            shape = {name: x for name, x in vars(distribution).items() if x.ndim == 1}
+            vectors = {name: x for name, x in vars(distribution).items() if x.ndim == 2}
             if block.model.rebuild:
                 vectors = {}
             columns = [
@@ -57,9 +61,11 @@ def write_estimates(blocks: Iterable[Forecasts], path: str | Path) -> None:
             writer.write_table(pa.table(columns, schema=_SCHEMA))
 
 
-def read_estimates(paths: Sequence[str | Path], with_laws: bool = True) -> Iterator[Forecasts]:
-    """The blocks as written. Without laws, which may be large, only fits can be looked at."""
-    columns = [name for name in _SCHEMA.names if with_laws or name != "vectors"]
+def read_estimates(
+    paths: Sequence[str | Path], with_distributions: bool = True
+) -> Iterator[Forecasts]:
+    """The blocks as written. Without distributions, which may be large, only fits can be looked at."""
+    columns = [name for name in _SCHEMA.names if with_distributions or name != "vectors"]
     for path in paths:
         with pq.ParquetFile(path) as file:
             for group in range(file.num_row_groups):
@@ -80,11 +86,11 @@ def read_failures(paths: Iterable[Path]) -> dict[str, str]:
 
 
 def read_parameters(paths: Sequence[str | Path], model: str, sample: str) -> pd.DataFrame:
-    """One model's estimates by date, with its law's shape, `location`, `scale` and `window`."""
+    """One model's estimates by date, with its distribution's shape, `location`, `scale` and `window`."""
     frames = [
-        pd.DataFrame({**p.parameters, **vars(p.law), "location": p.location, "scale": p.scale,
+        pd.DataFrame({**p.parameters, **vars(p.distribution), "location": p.location, "scale": p.scale,
                       "window": block.window}, block.dates)
-        for block in read_estimates(paths, with_laws=False)
+        for block in read_estimates(paths, with_distributions=False)
         if (block.model.name, block.sample) == (model, sample)
         for p in [block.predictive]
     ]  # fmt: skip
@@ -92,16 +98,18 @@ def read_parameters(paths: Sequence[str | Path], model: str, sample: str) -> pd.
 
 
 def _block(table: pa.Table) -> Forecasts:
-    name, window, sample, kind = (table[k][0].as_py() for k in ("model", "window", "sample", "law"))
-    module, _, law_name = kind.rpartition(".")
-    law = getattr(import_module(f"tailcast.{module}"), law_name)
+    name, window, sample, kind = (
+        table[k][0].as_py() for k in ("model", "window", "sample", "distribution")
+    )
+    module, _, distribution_name = kind.rpartition(".")
+    distribution = getattr(import_module(f"tailcast.{module}"), distribution_name)
     values = _unpack(table["shape"])
     if "vectors" in table.column_names:
         values |= _unpack(table["vectors"])
     predictive = Predictive(
         table["location"].to_numpy(),
         table["scale"].to_numpy(),
-        law(**{field.name: values.get(field.name) for field in fields(law)}),
+        distribution(**{field.name: values.get(field.name) for field in fields(distribution)}),
         np.array(table["status"].to_pylist()),
         _unpack(table["parameters"]),
     )

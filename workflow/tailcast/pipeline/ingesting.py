@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from tailcast.data.ingest import Prices, ingest
 from tailcast.data.panel_ingest import ingest_panel
 from tailcast.errors import InputError, suggestion
-from tailcast.pipeline.contents import Entry
+from tailcast.pipeline.contents import SeriesSummary
 from tailcast.pipeline.names import series_keys, stem
 from tailcast.pipeline.settings import Source
 from tailcast.pipeline.user_files import checksums
@@ -14,7 +14,7 @@ from tailcast.readers.settings import SeriesSettings
 
 def ingest_sources(
     sources: Iterable[Source], keys: Mapping[str, str], lenient: bool, unusable: dict[str, str]
-) -> Iterator[tuple[Entry, Prices]]:
+) -> Iterator[tuple[SeriesSummary, Prices]]:
     """Each series that can be read. Others join `unusable`; a whole source only if `lenient`."""
     for source in sources:
         settings = SeriesSettings.parse(source.reading)
@@ -30,7 +30,10 @@ def ingest_sources(
         by_stem = {stem(pair[0]): [pair] for pair in files} if len(series) > 1 else {}
         for name, prices in series.items():
             bars = 0 if prices.bars is None else len(prices.bars)
-            yield Entry(name, known[name], by_stem.get(name, files), bars, settings.minutes), prices
+            yield (
+                SeriesSummary(name, known[name], by_stem.get(name, files), bars, settings.minutes),
+                prices,
+            )
 
 
 def _series(

@@ -9,21 +9,11 @@ from dataclasses import asdict
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.config import plain
 from tailcast.pipeline.plan import Plan, paths_of
-from tailcast.pipeline.schedule import Sample, Schedule
+from tailcast.pipeline.schedule import Schedule, StudySeries
 from tailcast.pipeline.settings import Config
 from tailcast.pipeline.sources import file_digest, source_digest
 from tailcast.pipeline.user_files import stamps
 from tailcast.studies import STUDIES
-
-# What each series has in its batch's folder, and in which folder there.
-STEP_FILES = {
-    "notes": "forecasts/{key}.json",
-    "forecasts": "forecasts/{key}.parquet",
-    "backtests": "backtests/{key}.parquet",
-    "mcs": "mcs/{key}.parquet",
-    "pairs": "pairs/{key}.parquet",
-    "diagnostics": "diagnostics/{key}.parquet",
-}
 
 
 def code(plan: Plan, script: str, modules: Iterable[str] = (), models: Iterable[str] = ()) -> str:
@@ -61,7 +51,7 @@ def ingest(plan: Plan, group: str) -> Config:
     }
 
 
-def batch(plan: Plan, schedule: Schedule, samples: list[Sample]) -> Config:
+def batch(plan: Plan, schedule: Schedule, samples: list[StudySeries]) -> Config:
     members = [asdict(sample.member(plan.folder)) for sample in samples]
     return plain({"members": members, "design": asdict(schedule.design)})
 
@@ -80,7 +70,7 @@ def fitting(plan: Plan, study: str, models: list[str]) -> Config:
     }
 
 
-def risk(plan: Plan, schedule: Schedule, samples: list[Sample]) -> Config:
+def risk(plan: Plan, schedule: Schedule, samples: list[StudySeries]) -> Config:
     study = schedule.settings
     own_var = {sample.entry.key: sample.own_var for sample in samples if sample.own_var}
     return {
@@ -95,7 +85,7 @@ def risk(plan: Plan, schedule: Schedule, samples: list[Sample]) -> Config:
     }
 
 
-def night(plan: Plan, schedule: Schedule, samples: list[Sample]) -> Config:
+def night(plan: Plan, schedule: Schedule, samples: list[StudySeries]) -> Config:
     steps = f"{plan.folder}/league/steps"
     cleaned = schedule.design.calendar or schedule.design.season
     folders = {s.entry.key: f"{steps}/{schedule.batch_of(s)}" for s in samples if cleaned}
@@ -127,73 +117,4 @@ def answer(plan: Plan, schedule: Schedule) -> Config:
         "doubts": {entry.name: entry.doubts for entry in entries if entry.doubts},
         "unusable": schedule.unusable,
         "due": [sample.entry.name for sample in schedule.samples if sample.reaches_the_last_day],
-    }
-
-
-def about(plan: Plan, sample: Sample) -> Config:
-    described = plan.data.describe(sample.entry.name)
-    return {
-        "name": sample.entry.name,
-        "label": described.label,
-        "asset_class": described.asset_class,
-        "simulated": described.simulated,
-        "doubts": sample.entry.doubts,
-    }
-
-
-def results(plan: Plan, schedule: Schedule) -> Config:
-    """What a study's tables and figures need to know."""
-    study, question = schedule.settings, schedule.settings.question
-    series = {
-        sample.entry.key: about(plan, sample)
-        | {"paper": sample.paper, "other_vendor": sample.other_vendor}
-        | {"window": sample.period.window}
-        for sample in schedule.samples
-    }
-    return {
-        "study": study.key,
-        "series": series,
-        "unusable": schedule.unusable,
-        "own": plan.data.own,
-        "value": plan.config.get("value"),
-        "models": list(study.models),
-        "levels": list(question.levels),
-        "tails": list(question.tails),
-        "horizon": question.horizon or 1,
-        "mcs_size": study.mcs_size,
-        "calendar": study.design.calendar,
-        "season": study.design.season,
-        "seed": plan.config["seed"],
-        "resamples": plan.config["resamples"],
-    }
-
-
-def step_files(plan: Plan, schedule: Schedule) -> dict[str, list[str]]:
-    """For each step, what it made of each of the study's series."""
-    steps = f"{plan.folder}/{schedule.settings.key}/steps"
-    placed = [(name, sample) for name, samples in schedule.batches.items() for sample in samples]
-    files = {
-        step: [f"{steps}/{name}/{file.format(key=sample.entry.key)}" for name, sample in placed]
-        for step, file in STEP_FILES.items()
-    }
-    return files | {"market": [sample.member(plan.folder).market for _, sample in placed]}
-
-
-def pnl_config(plan: Plan) -> Config:
-    return {key: plan.config[key] for key in ("pnl", "seed", "simulations")}
-
-
-def record(plan: Plan, schedules: Iterable[Schedule]) -> Config:
-    """What the report says of the run itself."""
-    samples = {sample.entry.key: sample for each in schedules for sample in each.samples}
-    series = [
-        about(plan, sample)
-        | {"market": sample.member(plan.folder).market, "checksums": sample.entry.checksums}
-        for sample in samples.values()
-    ]
-    studies = {name: plan.config["studies"][name] for name in plan.run}
-    return {
-        "name": plan.folder.removeprefix("results/"),
-        "config": plan.config | {"studies": studies},
-        "series": series,
     }

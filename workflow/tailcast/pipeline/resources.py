@@ -6,7 +6,7 @@ docs/clusters.md gives the measurements behind the constants.
 from collections.abc import Iterable
 from pathlib import Path
 
-from tailcast.pipeline.schedule import Sample, Schedule, work
+from tailcast.pipeline.schedule import Schedule, StudySeries, work
 from tailcast.pipeline.user_files import files_in
 
 BASE_MB, BASE_MINUTES = 1000, 10
@@ -41,7 +41,7 @@ def _megabytes_as_text(file: Path) -> float:
     return size if file.suffix.lower() in _TEXT else PACKING * size
 
 
-def batch_memory(schedule: Schedule, samples: list[Sample], attempt: int) -> int:
+def batch_memory(schedule: Schedule, samples: list[StudySeries], attempt: int) -> int:
     """A job holds the forecasts of one series at a time."""
     question = schedule.settings.question
     groups = len(question.levels) * len(question.tails) * len(question.variants)
@@ -49,10 +49,10 @@ def batch_memory(schedule: Schedule, samples: list[Sample], attempt: int) -> int
     return _doubled(BASE_MB + MB_FOR_1000_ROWS * rows / 1000, attempt)
 
 
-def batch_minutes(samples: list[Sample], attempt: int) -> int:
+def batch_minutes(samples: list[StudySeries], attempt: int) -> int:
     fits = sum(work(sample) * len(sample.models) for sample in samples)
     return _doubled(BASE_MINUTES + SECONDS_FOR_1000_FITS * fits / 1000 / 60, attempt)
 
 
-def study_minutes(samples: list[Sample], attempt: int) -> int:
+def study_minutes(samples: list[StudySeries], attempt: int) -> int:
     return _doubled(BASE_MINUTES + SECONDS_TO_SHOW_A_SERIES * len(samples) / 60, attempt)

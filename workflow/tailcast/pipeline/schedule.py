@@ -6,7 +6,7 @@ from datetime import date
 
 from tailcast.errors import InputError, no_usable_series
 from tailcast.models.registry import MODELS
-from tailcast.pipeline.contents import PORTFOLIO, Contents, Entry
+from tailcast.pipeline.contents import PORTFOLIO, Contents, SeriesSummary
 from tailcast.pipeline.plan import Plan, check_names, own_var_by_series
 from tailcast.pipeline.settings import Config, Design, Member, Period, StudySettings
 from tailcast.rolling.windows import automatic_window
@@ -15,14 +15,14 @@ from tailcast.studies import STUDIES
 DAYS_IN_A_BATCH = 10_000  # some seconds of fitting for a family, against half a second to start
 MOST_BATCHES = 16  # beyond this, batches double in size
 SLOT_COST = 10  # a day of the models that fit every intraday slot, in ordinary days
-SERIES_IN_A_NIGHT = 250  # in one job that fits tomorrow alone
+SERIES_IN_A_NEXT_DAY_BATCH = 250  # in one job that fits tomorrow alone
 
 
 @dataclass(frozen=True)
-class Sample:
+class StudySeries:
     """One study on one series."""
 
-    entry: Entry
+    entry: SeriesSummary
     group: str  # whose jobs read it; empty for a portfolio
     period: Period
     models: tuple[str, ...]  # those of the study that it can feed
@@ -47,8 +47,8 @@ class Sample:
 class Schedule:
     settings: StudySettings
     design: Design
-    samples: list[Sample]
-    batches: dict[str, list[Sample]]
+    samples: list[StudySeries]
+    batches: dict[str, list[StudySeries]]
     unusable: dict[str, str]
 
     def models(self, batch: str, family: str | None = None) -> list[str]:
@@ -62,15 +62,17 @@ class Schedule:
         in_order = dict.fromkeys(MODELS[name].family for name in self.settings.models)
         return [family for family in in_order if family in fed]
 
-    def batch_of(self, sample: Sample) -> str:
+    def batch_of(self, sample: StudySeries) -> str:
         return next(key for key, batch in self.batches.items() if any(s is sample for s in batch))
 
     @property
-    def nights(self) -> dict[str, list[Sample]]:
+    def next_day_batches(self) -> dict[str, list[StudySeries]]:
         """The batches for tomorrow alone, which is far less work for a series."""
         samples = [s for s in self.samples if s.models and s.reaches_the_last_day]
-        firsts = range(0, len(samples), SERIES_IN_A_NIGHT)
-        return {str(n): samples[i : i + SERIES_IN_A_NIGHT] for n, i in enumerate(firsts, 1)}
+        firsts = range(0, len(samples), SERIES_IN_A_NEXT_DAY_BATCH)
+        return {
+            str(n): samples[i : i + SERIES_IN_A_NEXT_DAY_BATCH] for n, i in enumerate(firsts, 1)
+        }
 
 
 def make_schedule(plan: Plan, study: str, contents: Mapping[str, Contents]) -> Schedule:
@@ -98,8 +100,8 @@ def make_schedule(plan: Plan, study: str, contents: Mapping[str, Contents]) -> S
 
 
 def _sample(
-    plan: Plan, study: StudySettings, entry: Entry, group: str, own_var: Config | None
-) -> Sample:
+    plan: Plan, study: StudySettings, entry: SeriesSummary, group: str, own_var: Config | None
+) -> StudySeries:
     listed = plan.data.studies.get(study.key, {}).get(entry.name, {})
     period = _period(study, listed, study.samples.get(entry.name, {}))
     name_in_paper, window = listed.get("paper", (None, None))
@@ -109,7 +111,7 @@ def _sample(
         and plan.config["studies"][study.key].get("model_windows", {})
         == STUDIES[study.key].model_windows
     )
-    return Sample(
+    return StudySeries(
         entry=entry,
         group=group,
         period=period,
@@ -129,7 +131,7 @@ def _period(study: StudySettings, listed: Config, own: Config) -> Period:
     return period.overridden_by(own)
 
 
-def _refuse_unfed_models(study: StudySettings, samples: list[Sample]) -> None:
+def _refuse_unfed_models(study: StudySettings, samples: list[StudySeries]) -> None:
     """A model that the user chose, and that no series can feed, is an error."""
     fed = {name for sample in samples for name in sample.models}
     whole_field = set(study.models) >= set(STUDIES[study.key].models)
@@ -144,13 +146,13 @@ def _refuse_unfed_models(study: StudySettings, samples: list[Sample]) -> None:
         )
 
 
-def _batches(samples: list[Sample]) -> dict[str, list[Sample]]:
+def _batches(samples: list[StudySeries]) -> dict[str, list[StudySeries]]:
     """Filled in order, so that one more series, model or level leaves them as they are."""
     sizes = [work(sample) for sample in samples]
     limit = DAYS_IN_A_BATCH
     while sum(sizes) > MOST_BATCHES * limit:
         limit *= 2
-    batches: list[list[Sample]] = [[]]
+    batches: list[list[StudySeries]] = [[]]
     filled = 0
     for sample, size in zip(samples, sizes, strict=True):
         if filled and size and filled + size > limit:
@@ -161,7 +163,7 @@ def _batches(samples: list[Sample]) -> dict[str, list[Sample]]:
     return {str(number): batch for number, batch in enumerate(batches, 1)}
 
 
-def work(sample: Sample) -> int:
+def work(sample: StudySeries) -> int:
     """Roughly the days to forecast."""
     entry, period = sample.entry, sample.period
     if not sample.models or not entry.returns:

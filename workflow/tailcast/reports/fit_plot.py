@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tailcast.distributions.base import Law
+from tailcast.distributions.base import Distribution
 from tailcast.distributions.symmetric import Normal
 from tailcast.reports import plots
 
@@ -20,10 +20,10 @@ def fit_figure(
     mean: pd.Series,
     volatility: pd.Series,
     residuals: pd.Series,
-    law: Law | None,
+    distribution: Distribution | None,
     path: str | Path | None,
 ) -> Figure:
-    """Without a `law` that holds on all days, the residuals are set against the normal one."""
+    """Without a `distribution` that holds on all days, the residuals are set against the normal one."""
     with mpl.rc_context(plots.STYLE):
         figure = Figure((plots.WIDTH, 5.4), layout="constrained")
         axes = figure.subplot_mosaic([["series", "series"], ["quantiles", "squares"]])
@@ -35,7 +35,7 @@ def fit_figure(
         series.set(title=title, ylabel="Return (%)")
         series.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
 
-        _quantiles(axes["quantiles"], residuals.to_numpy(), law)
+        _quantiles(axes["quantiles"], residuals.to_numpy(), distribution)
         squares = residuals**2
         correlations = pd.Series({lag: squares.autocorr(lag) for lag in range(1, LAGS + 1)})
         plots.correlogram(axes["squares"], correlations, len(squares), "Squared residuals")
@@ -45,12 +45,18 @@ def fit_figure(
     return figure
 
 
-def _quantiles(axes: Axes, residuals: np.ndarray, law: Law | None) -> None:
-    name, law = ("the normal law", Normal()) if law is None else ("the fitted law", law)
+def _quantiles(axes: Axes, residuals: np.ndarray, distribution: Distribution | None) -> None:
+    name, distribution = (
+        ("the normal distribution", Normal())
+        if distribution is None
+        else ("the fitted distribution", distribution)
+    )
     levels = (np.arange(len(residuals)) + 0.5) / len(residuals)
-    lower = law.tail(levels[levels <= 0.5])[0][0]
-    upper = -law.mirrored().tail(1 - levels[levels > 0.5])[0][0]
+    lower = distribution.tail(levels[levels <= 0.5])[0][0]
+    upper = -distribution.mirrored().tail(1 - levels[levels > 0.5])[0][0]
     axes.axline((0, 0), slope=1, color=plots.INK, linewidth=0.5)
     axes.plot(np.append(lower, upper), np.sort(residuals), "o", markersize=2)
-    axes.set(title=f"Residuals against {name}", xlabel="Quantile of the law", ylabel="Residual")
+    axes.set(
+        title=f"Residuals against {name}", xlabel="Quantile of the distribution", ylabel="Residual"
+    )
     axes.margins(x=0.04)

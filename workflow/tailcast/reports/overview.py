@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tailcast.models.registry import MODELS, label
 from tailcast.papers.verdicts import FEWEST_DAYS
 from tailcast.readers.notes import listing
-from tailcast.reports.results import Results, Sample, select
+from tailcast.reports.results import Results, SeriesResults, select
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, percent
 from tailcast.rolling.predictive import STATUSES
 
@@ -28,7 +28,7 @@ def notes(results: Results) -> list[str]:
     return lines
 
 
-def _about(sample: Sample, results: Results) -> Iterator[str]:
+def _about(sample: SeriesResults, results: Results) -> Iterator[str]:
     past = select(sample.forecasts, sample="out")
     dates, windows = past["date"], [f"{window:,}" for window in sorted(past["window"].unique())]
     yield (
@@ -95,7 +95,7 @@ def tables(results: Results) -> Iterator[Table]:
     )
 
 
-def _left_out(sample: Sample) -> dict[str, str]:
+def _left_out(sample: SeriesResults) -> dict[str, str]:
     """For each reason, the models that it keeps out."""
     reasons: dict[str, list[str]] = {}
     for model, reason in sample.left_out.items():
@@ -103,7 +103,7 @@ def _left_out(sample: Sample) -> dict[str, str]:
     return {reason: listing(names, limit=len(MODELS)) for reason, names in reasons.items()}
 
 
-def _ranks(sample: Sample, results: Results) -> Iterator[Entry]:
+def _ranks(sample: SeriesResults, results: Results) -> Iterator[Entry]:
     for model in sample.models:
         for level in results.levels:
             row = sample.rank(model, level)

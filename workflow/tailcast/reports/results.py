@@ -26,7 +26,7 @@ def select(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     return frame
 
 
-class Sample:
+class SeriesResults:
     """One series of a study. Lookups are out of sample, default variant, unless told otherwise."""
 
     def __init__(
@@ -198,7 +198,7 @@ class Results:
         self._published = files.get("published")
         steps = {name: paths for name in _STEPS if (paths := files.get(name))}
         samples = [
-            Sample(key, about, {name: paths[i] for name, paths in steps.items()}, self)
+            SeriesResults(key, about, {name: paths[i] for name, paths in steps.items()}, self)
             for i, (key, about) in enumerate(settings["series"].items())
         ]
         self.unusable |= {s.name: s.unusable for s in samples if s.unusable}
@@ -207,7 +207,7 @@ class Results:
         if not any(True for _ in self):
             raise no_usable_series(self.unusable)
 
-    def __iter__(self) -> Iterator[Sample]:
+    def __iter__(self) -> Iterator[SeriesResults]:
         return (sample for sample in self.samples if len(sample.left_out) < len(self.models))
 
     @cached_property

@@ -38,6 +38,7 @@ class Block:
     in_sample: bool = False
     levels: tuple[float, ...] = ()  # with `tails`, only for models that are fitted for each level
     tails: tuple[str, ...] = ()
+    wanted: tuple[int, ...] | None = None  # the rows whose forecasts will be used; None for all
 
     def __len__(self) -> int:
         return len(self.days)

@@ -124,13 +124,13 @@ def _posed(block: Block, model: Model, question: Question | None) -> Block:
 
 
 def _predict(inputs: Inputs, model: Model, block: Block) -> Predictive:
-    predictive = model.function(model.home)(block, **model.options)
+    predictive = model.function(model.forecast)(block, **model.options)
     shift, stretch = inputs.factors(block.dates())
     days = len(shift)
     return Predictive(
         shift + stretch * predictive.location,
         stretch * predictive.scale,
-        predictive.law,
+        predictive.distribution,
         np.broadcast_to(predictive.status, days),
         {name: np.broadcast_to(x, days) for name, x in predictive.parameters.items()},
     )

@@ -16,18 +16,18 @@ class Model:
 
     Each also takes the `options` as keywords:
 
-        home(block) -> Predictive                        fit every window of a block
-        rebuild(block, predictive) -> Law                see below
+        forecast(block) -> Predictive                        fit every window of a block
+        rebuild(block, predictive) -> Distribution                see below
         ahead(block, predictive, horizon) -> Predictive  the sum of the next `horizon` returns
 
-    A law that holds a window's residuals is too large to keep for every day. With `rebuild` it is
+    A distribution that holds a window's residuals is too large to keep for every day. With `rebuild` it is
     not stored, and is made again, bit for bit, from the data and the predictive's `parameters`.
     `rebuild` and `ahead` fit nothing, and their blocks may begin on any day.
     """
 
     name: str
     label: str  # as in its paper's tables
-    home: str
+    forecast: str
     options: Mapping[str, Any] = field(default_factory=dict)
     needs: tuple[str, ...] = ()  # realized measures; every model needs daily returns
     variants: tuple[str, ...] = ()  # beside those that every model has
@@ -36,6 +36,7 @@ class Model:
     rebuild: str = ""
     ahead: str = ""  # without it, longer horizons use the square root of time
     per_level: bool = False  # fitted anew for each of the block's `levels` and `tails`
+    seeded: bool = False  # its one-day forecast draws random numbers, from `block.seeds()`
     regressor: bool = False  # reads the column that the user chose as `regressor`
     portfolio: bool = False  # reads a portfolio's assets and weights
     in_league: bool = True  # one of `models: all`
@@ -46,7 +47,7 @@ class Model:
         """The models that are fitted in one job: those of one module, or one of the user's."""
         if self.registered:
             return f"plugin-{self.name}"
-        return self.home.partition(".")[0]
+        return self.forecast.partition(".")[0]
 
     @property
     def slot_minutes(self) -> int | None:
@@ -66,12 +67,12 @@ class Model:
 
     @property
     def modules(self) -> list[str]:
-        """Where its functions live, that of `home` first."""
-        names = filter(None, (self.home, self.rebuild, self.ahead))
+        """Where its functions live, that of `forecast` first."""
+        names = filter(None, (self.forecast, self.rebuild, self.ahead))
         return [f"tailcast.models.{name.rpartition('.')[0]}" for name in names]
 
     def function(self, name: str) -> Callable[..., Any]:
-        """The function that `home`, `rebuild` or `ahead` names."""
+        """The function that `forecast`, `rebuild` or `ahead` names."""
         module, _, function = name.rpartition(".")
         return getattr(import_module(f"tailcast.models.{module}"), function)
 

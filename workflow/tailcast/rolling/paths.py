@@ -1,8 +1,8 @@
-"""The law of a sum of coming returns, by simulating paths through a model's own recursion.
+"""The distribution of a sum of coming returns, by simulating paths through a model's own recursion.
 
-A shock's PATHS values are not drawn: they stand evenly for its law, in one fixed, shuffled order.
+A shock's PATHS values are not drawn: they stand evenly for its distribution, in one fixed, shuffled order.
 Each day of a path reads them from another, random, place in that order. So every day's shocks have
-the law itself, as in a Latin hypercube, and a forecast needs only a few random numbers.
+the distribution itself, as in a Latin hypercube, and a forecast needs only a few random numbers.
 """
 
 from collections.abc import Mapping
@@ -12,30 +12,30 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tailcast.distributions.base import Law
+from tailcast.distributions.base import Distribution
 from tailcast.distributions.draws import Draws
 from tailcast.estimation.recursion import Recursion
 from tailcast.estimation.simulation import PATHS, simulator
 from tailcast.estimation.vectors import LANES
 
-_SLICES = 48  # of each half of a fitted law, whose quantiles are costly
+_SLICES = 48  # of each half of a fitted distribution, whose quantiles are costly
 
 
 @dataclass(frozen=True)
 class Shocks:
-    """A law as ascending values, each taken by `counts` of the paths."""
+    """A distribution as ascending values, each taken by `counts` of the paths."""
 
     values: np.ndarray  # day by value; one row serves for all days
     counts: np.ndarray
 
     @classmethod
-    def of(cls, law: Law) -> "Shocks":
-        """The means of slices of `law`, which narrow to a single path in the far tails."""
+    def of(cls, distribution: Distribution) -> "Shocks":
+        """The means of slices of `distribution`, which narrow to a single path in the far tails."""
         scores = np.linspace(ndtri(1 / PATHS), 0, _SLICES)
         edges = np.unique(np.round(PATHS * ndtr(scores)).astype(int))
         counts, levels = np.diff(edges, prepend=0), edges / PATHS
         halves = []
-        for side in (law, law.mirrored()):
+        for side in (distribution, distribution.mirrored()):
             _, mean_below = side.repaired(levels)[0].tail(levels)
             halves.append(np.diff(mean_below * edges, axis=1, prepend=0) / counts)
         return cls(np.hstack([halves[0], -halves[1][:, ::-1]]), np.append(counts, counts[::-1]))
@@ -57,7 +57,7 @@ def simulate_sums(
     seeds: np.ndarray,
     horizon: int,
 ) -> Draws:
-    """For each day, the law of the sum of the column `r` over `horizon` days, from `states` on.
+    """For each day, the distribution of the sum of the column `r` over `horizon` days, from `states` on.
 
     `parameters` and `states` are by day, under the names and in the units of the recursion.
     """

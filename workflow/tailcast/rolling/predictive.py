@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from tailcast.distributions.base import Law
+from tailcast.distributions.base import Distribution
 from tailcast.rolling.model import Model
 
 STATUSES = ("ok", "bound", "repaired", "failed")  # from best to worst
@@ -14,11 +14,11 @@ STATUSES = ("ok", "bound", "repaired", "failed")  # from best to worst
 
 @dataclass(frozen=True)
 class Predictive:
-    """return = location + scale * X, where X follows `law`. Arrays have one row a day."""
+    """return = location + scale * X, where X follows `distribution`. Arrays have one row a day."""
 
     location: np.ndarray
     scale: np.ndarray
-    law: Law
+    distribution: Distribution
     status: np.ndarray
     parameters: Mapping[str, np.ndarray] = field(default_factory=dict)
 
@@ -26,7 +26,9 @@ class Predictive:
         return Predictive(
             self.location[days],
             self.scale[days],
-            replace(self.law, **{name: x[days] for name, x in vars(self.law).items()}),
+            replace(
+                self.distribution, **{name: x[days] for name, x in vars(self.distribution).items()}
+            ),
             self.status[days],
             {name: x[days] for name, x in self.parameters.items()},
         )
@@ -34,9 +36,11 @@ class Predictive:
     def risk(self, levels: np.ndarray, tail: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """VaR and ES as positive losses, and their status, each by day and level."""
         lower = tail == "lower"
-        law, repaired = (self.law if lower else self.law.mirrored()).repaired(levels)
+        distribution, repaired = (
+            self.distribution if lower else self.distribution.mirrored()
+        ).repaired(levels)
         location = (self.location if lower else -self.location)[:, None]
-        var, es = (-(location + self.scale[:, None] * x) for x in law.tail(levels))
+        var, es = (-(location + self.scale[:, None] * x) for x in distribution.tail(levels))
         status = worst(
             [self.status[:, None], flag(repaired, "repaired"), flag(~np.isfinite(var), "failed")]
         )

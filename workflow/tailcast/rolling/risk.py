@@ -115,12 +115,14 @@ def block_of(run: Forecasts, inputs: Inputs, seed: int) -> Block:
 
 
 def rebuilt(run: Forecasts, inputs: Inputs, seed: int) -> Forecasts:
-    """Stored forecasts with their law, if it was too large to store."""
+    """Stored forecasts with their distribution, if it was too large to store."""
     model, stored = run.model, run.predictive
     if not model.rebuild:
         return run
-    law = model.function(model.rebuild)(block_of(run, inputs, seed), stored, **model.options)
-    return replace(run, predictive=replace(stored, law=law))
+    distribution = model.function(model.rebuild)(
+        block_of(run, inputs, seed), stored, **model.options
+    )
+    return replace(run, predictive=replace(stored, distribution=distribution))
 
 
 def _table(groups: dict[_Group, list[_Rows]]) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailcast.distributions.base import Law, Tail
+from tailcast.distributions.base import Distribution, Tail
 from tailcast.distributions.expansions import CornishFisher, GramCharlier
 from tailcast.errors import InputError, suggestion
 from tailcast.rolling.model import Model
@@ -19,7 +19,7 @@ PRINTED_MULTIPLIERS = {
 
 
 @dataclass(frozen=True)
-class _Printed(Law):
+class _Printed(Distribution):
     """Two quantiles, not a distribution, so there is no expected shortfall."""
 
     model: str
@@ -48,14 +48,21 @@ def defined_levels(model: Model, variant: str, levels: list[float]) -> list[floa
 
 
 def apply_variant(predictive: Predictive, model: Model, variant: str) -> Predictive:
-    law = vars(predictive.law)
+    distribution = vars(predictive.distribution)
     if variant.endswith("relative"):  # the loss measured from the mean, not from zero
-        mean = predictive.law.moments()[0] if isinstance(predictive.law, GramCharlier) else 0
+        mean = (
+            predictive.distribution.moments()[0]
+            if isinstance(predictive.distribution, GramCharlier)
+            else 0
+        )
         predictive = replace(predictive, location=-mean * predictive.scale)
     if variant.startswith("printed"):
-        return replace(predictive, law=_Printed(model.name))
+        return replace(predictive, distribution=_Printed(model.name))
     if variant == "raw-t":  # Lau (2015), eq. 2.21: the t quantile, whose variance is nu / (nu - 2)
-        return replace(predictive, scale=predictive.scale * np.sqrt(law["nu"] / (law["nu"] - 2)))
+        return replace(
+            predictive,
+            scale=predictive.scale * np.sqrt(distribution["nu"] / (distribution["nu"] - 2)),
+        )
     if variant == "naive":  # the density's parameters taken for its moments
-        return replace(predictive, law=CornishFisher(law["s"], law["k"]))
+        return replace(predictive, distribution=CornishFisher(distribution["s"], distribution["k"]))
     return predictive

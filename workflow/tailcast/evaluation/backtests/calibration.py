@@ -9,7 +9,7 @@ from tailcast.evaluation.backtests.sequences import HitSequences
 from tailcast.evaluation.groups import Group
 from tailcast.evaluation.monte_carlo import reference, stream
 
-# Of the generalised Pareto law of simulated excesses: between a normal tail and a Student t's.
+# Of the generalised Pareto distribution of simulated excesses: between a normal tail and a Student t's.
 TAIL_SHAPE = 0.1
 _COLLINEAR = 1e-10
 
@@ -27,7 +27,7 @@ def observed(group: Group) -> Calibration:
     return _calibration(hits, gap, hits.at_hits(gap), hits.at_hits(group.loss - group.var))
 
 
-def null_law(
+def null_distribution(
     group: Group, found: Calibration, hits: HitSequences, excess: np.ndarray
 ) -> np.ndarray:
     """The statistic if the group's VaR and ES met these hits, each `excess` times ES - VaR deep.

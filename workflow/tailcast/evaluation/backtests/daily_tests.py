@@ -57,7 +57,7 @@ def var_tests(group: Group, statistics: dict[str, float], settings: Settings) ->
     nulls: dict[str, np.ndarray] = {}
     draws = None
     if settings.simulations:
-        nulls = dict(_null_laws(days, level, settings.simulations, settings.seed))
+        nulls = dict(_null_distributions(days, level, settings.simulations, settings.seed))
         count = min(settings.simulations, monte_carlo.GROUP_SIMULATIONS)
         draws = HitSequences.simulated(days, level, count, rng)
     known = regressors(group, settings.squared_return)
@@ -100,7 +100,7 @@ def shortfall_tests(group: Group, settings: Settings) -> Iterator[Outcome]:
     mc_p_value, note = np.nan, ""
     if count := min(settings.simulations, monte_carlo.GROUP_SIMULATIONS):
         draws = calibration.daily_draws(len(group.hit), group.level, count, settings.seed)
-        null = calibration.null_law(group, found, *draws)
+        null = calibration.null_distribution(group, found, *draws)
         mc_p_value, note = ranked(statistic, null, rng.random(), count // 4)
     yield Outcome("nolde_ziegel", statistic, chdtrc(2, statistic), mc_p_value, 2, note)
 
@@ -125,7 +125,9 @@ def _hit_statistics(hits: HitSequences) -> dict[str, np.ndarray]:
 
 
 @lru_cache(maxsize=64)
-def _null_laws(days: int, level: float, simulations: int, seed: int) -> dict[str, np.ndarray]:
+def _null_distributions(
+    days: int, level: float, simulations: int, seed: int
+) -> dict[str, np.ndarray]:
     """`_hit_statistics` of a correct VaR, which all groups of this length and level share."""
     rng = monte_carlo.stream(seed, "null", days, level)
     size = max(int(_HITS_IN_A_BATCH / (days * level + 10)), _FEWEST_IN_A_BATCH)

@@ -13,12 +13,12 @@ _NEWTON_GAIN = 1e-8
 
 
 def gmm_conditional_coverage(hits: HitSequences) -> np.ndarray:
-    """J_CC(p) for p = 1, 2, 3, one row each, against the geometric law of the claimed level."""
+    """J_CC(p) for p = 1, 2, 3, one row each, against the geometric distribution of the claimed level."""
     return _gmm(hits.duration_powers, np.where(hits.count >= 2, hits.level, np.nan))
 
 
 def gmm_independence(hits: HitSequences) -> np.ndarray:
-    """J_IND(p) for p = 1, 2, 3, one row each, against the geometric law of the observed rate."""
+    """J_IND(p) for p = 1, 2, 3, one row each, against the geometric distribution of the observed rate."""
     defined = (hits.count >= 2) & (hits.count < hits.days)
     return _gmm(hits.duration_powers, np.where(defined, hits.count / hits.days, np.nan))
 

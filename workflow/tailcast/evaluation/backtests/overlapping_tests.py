@@ -25,7 +25,7 @@ NO_VALID_FORM = "undefined: the forecasts overlap, so the waits between hits are
 class _Null:
     """What all groups of one length, level and overlap share."""
 
-    laws: dict[str, np.ndarray]  # of the statistics that depend on the hits alone
+    distributions: dict[str, np.ndarray]  # of the statistics that depend on the hits alone
     hits: HitSequences  # fewer draws, for the statistics that also depend on the forecasts
     excess: np.ndarray
     pairs: np.ndarray
@@ -37,8 +37,8 @@ def var_tests(group: Group, settings: Settings) -> Iterator[Outcome]:
     known = regressors(group, settings.squared_return)
     statistics = _hit_statistics(hits, lag)
     statistics["dq"] = overlapping_dynamic_quantile(hits, known, lag, hits.pairs(lag))
-    laws = dict(null.laws)
-    laws["dq"] = monte_carlo.reference(
+    distributions = dict(null.distributions)
+    distributions["dq"] = monte_carlo.reference(
         overlapping_dynamic_quantile(null.hits, known, lag, null.pairs)
     )
     luck = _luck(group, settings)
@@ -48,10 +48,10 @@ def var_tests(group: Group, settings: Settings) -> Iterator[Outcome]:
         elif np.isnan(statistic := statistics[test][0]):
             yield Outcome(test, note=why_undefined(test, group))
         else:
-            yield _outcome(test, statistic, laws[test], luck, settings)
+            yield _outcome(test, statistic, distributions[test], luck, settings)
 
-    count, law = int(hits.count[0]), overlap.count_law(hits.days, hits.level, lag)
-    at_most, at_least = min(law[: count + 1].sum(), 1), min(law[count:].sum(), 1)
+    count, distribution = int(hits.count[0]), overlap.count_distribution(hits.days, hits.level, lag)
+    at_most, at_least = min(distribution[: count + 1].sum(), 1), min(distribution[count:].sum(), 1)
     yield Outcome("traffic_light", at_most, at_least, note=coverage.zone(count, at_most))
 
 
@@ -62,26 +62,26 @@ def shortfall_tests(group: Group, settings: Settings) -> Iterator[Outcome]:
     if np.isnan(statistic):
         yield Outcome("mcneil_frey", note=shortfall.TOO_FEW_HITS)
     else:
-        yield _outcome("mcneil_frey", statistic, null.laws["mcneil_frey"], luck, settings)
+        yield _outcome("mcneil_frey", statistic, null.distributions["mcneil_frey"], luck, settings)
 
     # A low Z2 is the evidence against the forecasts, so it is ranked with its sign turned.
     z2 = shortfall.z2(group)
-    law = monte_carlo.reference(-shortfall.simulated_z2(group, null.hits, null.excess))
-    yield _outcome("acerbi_szekely", -z2, law, luck, settings)._replace(statistic=z2)
+    distribution = monte_carlo.reference(-shortfall.simulated_z2(group, null.hits, null.excess))
+    yield _outcome("acerbi_szekely", -z2, distribution, luck, settings)._replace(statistic=z2)
 
     found = calibration.observed(group)
     statistic = float(found.statistic[0])
     if np.isnan(statistic):
         yield Outcome("nolde_ziegel", note=why_undefined("nolde_ziegel", group))
     else:
-        law = calibration.null_law(group, found, null.hits, null.excess)
-        yield _outcome("nolde_ziegel", statistic, law, luck, settings)
+        distribution = calibration.null_distribution(group, found, null.hits, null.excess)
+        yield _outcome("nolde_ziegel", statistic, distribution, luck, settings)
 
 
 def _outcome(
-    test: str, statistic: float, law: np.ndarray, luck: float, settings: Settings
+    test: str, statistic: float, distribution: np.ndarray, luck: float, settings: Settings
 ) -> Outcome:
-    p_value, note = ranked(statistic, law, luck, _simulations(settings))
+    p_value, note = ranked(statistic, distribution, luck, _simulations(settings))
     return Outcome(test, statistic, p_value, p_value if settings.simulations else np.nan, note=note)
 
 
@@ -113,7 +113,7 @@ def _null(days: int, level: float, lag: int, simulations: int, seed: int) -> _Nu
     hits, excess = overlap.simulated(days, level, lag, simulations, seed)
     statistics = _hit_statistics(hits, lag)
     statistics["mcneil_frey"] = shortfall.simulated_mcneil_frey(hits, excess)
-    laws = {test: monte_carlo.reference(values) for test, values in statistics.items()}
+    distributions = {test: monte_carlo.reference(values) for test, values in statistics.items()}
     fewer = min(simulations, monte_carlo.GROUP_SIMULATIONS)
     hits, excess = overlap.simulated(days, level, lag, fewer, seed)
-    return _Null(laws, hits, excess, hits.pairs(lag))
+    return _Null(distributions, hits, excess, hits.pairs(lag))

@@ -65,7 +65,7 @@ def simulated_z2(group: Group, hits: HitSequences, excess: np.ndarray) -> np.nda
 def acerbi_szekely(group: Group) -> tuple[float, float]:
     """Z2 = 1 - S / (T level), where S sums loss / ES over the hits, and P(Z2 or less).
 
-    Acerbi and Szekely (2014) simulate the p-value from the whole predictive law. Here the tail is
+    Acerbi and Szekely (2014) simulate the p-value from the whole predictive distribution. Here the tail is
     the exponential one with the forecast VaR and ES, so each of the binomially many hits adds
     (1 - w) + w E to S, with E standard exponential and w the mean of 1 - VaR / ES. Then
 

@@ -16,7 +16,7 @@ _SAME_RETURN = 1e-3  # Of the largest return: loose enough for a file with few d
 
 
 @dataclass(frozen=True)
-class Contest:
+class AlignedLosses:
     """Rival models' quantile and FZ0 losses, one row a model and one column a common day."""
 
     keys: dict[str, Any]
@@ -50,7 +50,7 @@ class Contest:
         return same.argmax(axis=1)
 
 
-def contests(forecasts: pd.DataFrame) -> list[Contest]:
+def contests(forecasts: pd.DataFrame) -> list[AlignedLosses]:
     """One contest for each combination of the keys other than `model`."""
     groups = split(forecasts)
     names = [name for name in groups[0].keys if name != "model"]
@@ -62,7 +62,7 @@ def contests(forecasts: pd.DataFrame) -> list[Contest]:
     ]
 
 
-def _line_up(rivals: list[Group]) -> Contest:
+def _line_up(rivals: list[Group]) -> AlignedLosses:
     keys = {name: value for name, value in rivals[0].keys.items() if name != "model"}
     models = [rival.keys["model"] for rival in rivals]
     dates = common = rivals[0].dates
@@ -95,4 +95,4 @@ def _line_up(rivals: list[Group]) -> Contest:
     level = rivals[0].level
     quantile, fz0 = quantile_score(level, loss, var), fz0_score(level, loss, var, es)
     overlap = rows_in_horizon(common, rivals[0].horizon)
-    return Contest(keys, models, quantile, fz0, len(dates) - len(common), overlap)
+    return AlignedLosses(keys, models, quantile, fz0, len(dates) - len(common), overlap)

@@ -11,7 +11,7 @@ from scipy.special import ndtr, stdtr
 
 from tailcast.errors import InputError
 from tailcast.evaluation import overlap
-from tailcast.evaluation.comparison.alignment import Contest, contests
+from tailcast.evaluation.comparison.alignment import AlignedLosses, contests
 from tailcast.evaluation.comparison.confidence_set import (
     block_draws,
     max_p_values,
@@ -87,11 +87,11 @@ def _joined(tables: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(joined).infer_objects()
 
 
-def _too_short(contest: Contest) -> bool:
+def _too_short(contest: AlignedLosses) -> bool:
     return contest.overlap > 1 and contest.days < FEWEST_HORIZONS * contest.overlap
 
 
-def _p_values(contest: Contest, block: int | None, resamples: int, seed: int) -> np.ndarray:
+def _p_values(contest: AlignedLosses, block: int | None, resamples: int, seed: int) -> np.ndarray:
     """One row for T_max and one for T_R. Models with the same losses compete as one."""
     distinct, place = np.unique(contest.twin, return_inverse=True)
     if len(distinct) == 1:
@@ -144,7 +144,7 @@ def diebold_mariano(forecasts: pd.DataFrame) -> pd.DataFrame:
     return _joined(tables)
 
 
-def _equal_loss_tests(contest: Contest) -> tuple[np.ndarray, np.ndarray]:
+def _equal_loss_tests(contest: AlignedLosses) -> tuple[np.ndarray, np.ndarray]:
     """Every pair's statistic and p-value, with floor(4 (T / 100)^(2/9)) lags.
 
     Under overlap the lags span a bootstrap block. Few such blocks fit in a sample, so the
@@ -162,7 +162,7 @@ def _equal_loss_tests(contest: Contest) -> tuple[np.ndarray, np.ndarray]:
     return t, 2 * stdtr(overlap.degrees_of_freedom(contest.days, span), -np.abs(t))
 
 
-def _pairwise_t(contest: Contest, span: int) -> np.ndarray:
+def _pairwise_t(contest: AlignedLosses, span: int) -> np.ndarray:
     """Mean loss differences over their Newey-West errors, with span - 1 lags.
 
     The Bartlett-weighted sum of autocovariances is the mean square of moving sums of `span`

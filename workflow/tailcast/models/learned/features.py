@@ -178,7 +178,7 @@ def recent(x: np.ndarray, decays: tuple[float, ...]) -> np.ndarray:
 
 
 def own_tails(residuals: np.ndarray, traded: np.ndarray) -> np.ndarray:
-    """Tukey's law, fitted to the residuals' quantiles on each side and shrunk to the typical.
+    """Tukey's distribution, fitted to the residuals' quantiles on each side and shrunk to the typical.
 
     Its quantile q at the normal's z has ln(q / z) = a + h (z^2 - 4) / 2, which is a straight line.
     """

@@ -1,4 +1,4 @@
-"""Step 4 of the learned model: the networks' law, moved part of the way to GJR's.
+"""Step 4 of the learned model: the networks' distribution, moved part of the way to GJR's.
 
 GJR with a skewed t is fitted to the window alone and errs in other ways, so that a little of it
 lowers the loss on held-out series. It may not move a side by more than LARGEST_RATIO ** weight.
@@ -11,13 +11,13 @@ import numpy as np
 
 from tailcast.models.garch import garch
 from tailcast.models.learned.features import Description, describe
-from tailcast.models.learned.network import law_of
+from tailcast.models.learned.network import distribution_of
 from tailcast.models.learned.weights import Weights, read_weights
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, flag
 
 GJR_WEIGHT, GJR_WEIGHT_AHEAD = 0.2, 0.3
-GJR_LEVEL = np.array([0.05])  # at which the two laws are compared
+GJR_LEVEL = np.array([0.05])  # at which the two distributions are compared
 LARGEST_RATIO = 2.0
 TAILS = ("lower", "upper")
 
@@ -44,16 +44,21 @@ def predict(
     volatility = description.for_horizon(horizon).volatility
     outputs = _outputs(description, weights, horizon)
 
-    _, law = law_of(outputs)
-    own = [side.median() - side.tail(GJR_LEVEL)[0][:, 0] for side in (law, law.mirrored())]
+    _, distribution = distribution_of(outputs)
+    own = [
+        side.median() - side.tail(GJR_LEVEL)[0][:, 0]
+        for side in (distribution, distribution.mirrored())
+    ]
     theirs = gjr_var / volatility[:, None] + outputs[:, :1] * (1, -1)  # also from the median
     ratio = np.clip(theirs / np.column_stack(own), 1 / LARGEST_RATIO, LARGEST_RATIO)
     weight = GJR_WEIGHT if horizon == 1 else GJR_WEIGHT_AHEAD
     outputs[:, 1:3] += weight * np.nan_to_num(np.log(ratio))
 
-    mean, law = law_of(outputs)
+    mean, distribution = distribution_of(outputs)
     scale = volatility * np.sqrt(horizon)
-    return Predictive(mean * scale, scale, law, flag(np.isnan(gjr_var).any(axis=1), "repaired"))
+    return Predictive(
+        mean * scale, scale, distribution, flag(np.isnan(gjr_var).any(axis=1), "repaired")
+    )
 
 
 def _is_halted(block: Block) -> np.ndarray:

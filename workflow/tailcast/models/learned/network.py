@@ -1,4 +1,4 @@
-"""Step 3 of the learned model: from the features to a law, by a line plus one hidden layer.
+"""Step 3 of the learned model: from the features to a distribution, by a line plus one hidden layer.
 
 The five outputs are the median, each side's log scale at z = 2, and each side's h as a logit. They
 are in units of the volatility times the root of the horizon.
@@ -13,7 +13,7 @@ from tailcast.distributions.tukey import TwoSidedTukey
 from tailcast.models.learned.features import TYPICAL_H, TYPICAL_SCALE, Features
 from tailcast.models.learned.filters import weighted_sums
 
-LARGEST_H = 0.45  # below 1/2, so that the law has a variance
+LARGEST_H = 0.45  # below 1/2, so that the distribution has a variance
 LARGEST_INPUT = 6.0  # standard deviations; the network is not trusted further from its data
 OWN_SCALE, OWN_H = 0.9, 0.5  # how much of the window's own tails a forecast starts from
 
@@ -48,9 +48,9 @@ def starting_point(own_tails: np.ndarray) -> np.ndarray:
     return np.column_stack([np.zeros(len(own_tails)), scales, logits])
 
 
-def law_of(outputs: np.ndarray) -> tuple[np.ndarray, TwoSidedTukey]:
-    """The mean, and the law around it."""
+def distribution_of(outputs: np.ndarray) -> tuple[np.ndarray, TwoSidedTukey]:
+    """The mean, and the distribution around it."""
     h = LARGEST_H * expit(outputs[:, 3:])
     scale = np.exp(outputs[:, 1:3] - 2 * h)
-    law = TwoSidedTukey(scale[:, 0], scale[:, 1], h[:, 0], h[:, 1])
-    return outputs[:, 0] - law.median(), law
+    distribution = TwoSidedTukey(scale[:, 0], scale[:, 1], h[:, 0], h[:, 1])
+    return outputs[:, 0] - distribution.median(), distribution

@@ -26,7 +26,7 @@ ECHO_WEIGHTS = np.concatenate([_ON_TIME, np.full(len(_LATE), 0.25)]) / 10
 
 @dataclass(frozen=True)
 class Prior:
-    """A normal law of the slopes. The precision is in units of the regression's error variance."""
+    """A normal distribution of the slopes. The precision is in units of the regression's error variance."""
 
     mean: np.ndarray
     precision: np.ndarray

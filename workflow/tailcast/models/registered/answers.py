@@ -13,7 +13,7 @@ from tailcast.distributions.tabulated import LEVELS, means_below
 
 FEWEST_DRAWS = 20
 _FORMS = (
-    "Return a frozen scipy.stats law, such as stats.norm(mean, sd), or an array of at least "
+    "Return a frozen scipy.stats distribution, such as stats.norm(mean, sd), or an array of at least "
     f"{FEWEST_DRAWS} draws."
 )
 
@@ -54,18 +54,20 @@ def raised(error: BaseException, function: Callable[..., Any]) -> str:
 
 def _of_quantiles(given: object, values: Any) -> Answer:
     if hasattr(given, "freeze"):
-        raise AnswerError(f"returned a family of laws, without its parameters. {_FORMS}")
+        raise AnswerError(f"returned a family of distributions, without its parameters. {_FORMS}")
     quantiles = _numbers(values, given)
     if quantiles.size != 2 * len(LEVELS):
-        raise AnswerError(f"returned several laws at once. {_FORMS}")
+        raise AnswerError(f"returned several distributions at once. {_FORMS}")
     quantiles = quantiles.reshape(2, -1) * [[1], [-1]]
     if not np.isfinite(quantiles).all():
         raise AnswerError(
-            "returned a law whose quantiles are not finite. Check that its scale is positive and "
+            "returned a distribution whose quantiles are not finite. Check that its scale is positive and "
             "that no parameter is NaN."
         )
     if (np.diff(quantiles) < -1e-6 * np.abs(quantiles).max()).any():
-        raise AnswerError("returned a law whose quantiles fall as the level rises. Check its ppf.")
+        raise AnswerError(
+            "returned a distribution whose quantiles fall as the level rises. Check its ppf."
+        )
     return Answer(quantiles, np.array([means_below(side) for side in quantiles]))
 
 

@@ -17,7 +17,7 @@ from tailcast.rolling.predictive import Predictive, all_ok
 logger = logging.getLogger(__name__)
 
 
-def home(block: Block, name: str, function: Callable[[np.ndarray], Any]) -> Predictive:
+def forecast(block: Block, name: str, function: Callable[[np.ndarray], Any]) -> Predictive:
     seeds, dates = block.seeds(), block.dates()
 
     def ask_about(day: int, window: np.ndarray) -> Answer:
@@ -45,10 +45,10 @@ def _predictive(block: Block, answers: list[Answer]) -> Predictive:
     lower, upper = tables[:, 0], tables[:, 1]
     mean = (lower[:, -1:] - upper[:, -1:]) / 2  # of the two halves' means
     unit = block.unit()[:, None]
-    law = Tabulated(
+    distribution = Tabulated(
         ((lower - mean) / unit).astype(np.float32), ((upper + mean) / unit).astype(np.float32)
     )
-    return Predictive(mean[:, 0], unit[:, 0], law, all_ok(len(block)))
+    return Predictive(mean[:, 0], unit[:, 0], distribution, all_ok(len(block)))
 
 
 @cache

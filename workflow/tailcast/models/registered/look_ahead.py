@@ -17,7 +17,7 @@ Ask = Callable[[int, np.ndarray], Answer]  # a day of the block, and the window 
 
 _SAME = 1e-3  # of the window's sd: room for an optimiser that starts from its last result
 _NEAR = 0.05  # the same, for an optimiser that a rounding error sends another way
-_SAMPLING = 5  # standard errors by which two samples of one law may differ
+_SAMPLING = 5  # standard errors by which two samples of one distribution may differ
 _COMPARED = LEVELS >= 0.01
 _FEWEST_DAYS = 50
 _ONLY_THE_WINDOW = "A forecast may use only the window that it is given."

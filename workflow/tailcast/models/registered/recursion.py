@@ -21,7 +21,7 @@ from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion,
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import Symbol, sqrt
-from tailcast.models.garch import LAWS, windows
+from tailcast.models.garch import DISTRIBUTIONS, windows
 from tailcast.models.registered.answers import raised
 from tailcast.models.registered.quantity import Quantity, symbol_of
 from tailcast.models.variance import floored
@@ -32,18 +32,18 @@ from tailcast.rolling.predictive import Predictive
 
 @dataclass(frozen=True)
 class OwnVariance(Recursion):
-    """The user's names begin with `own_` here, so that they cannot clash with the law's."""
+    """The user's names begin with `own_` here, so that they cannot clash with the distribution's."""
 
     name: str
     function: Callable[..., Any]
     ranges: tuple[tuple[str, float, float, float], ...]  # name, lowest, start, highest
-    law: str
+    distribution: str
 
     search = Search(starts=8, keep=2, spacing=16)
 
     @property
     def innovation(self) -> type[Innovation]:
-        return LAWS[self.law]
+        return DISTRIBUTIONS[self.distribution]
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -103,7 +103,7 @@ class OwnVariance(Recursion):
         return {"r": p.mu + sqrt(state.h) * shock.z}
 
 
-def home(block: Block, **options: Any) -> Predictive:
+def forecast(block: Block, **options: Any) -> Predictive:
     """The `parameters` stay in the units of the fit, but for the log-likelihood."""
     recursion, unit = OwnVariance(**options), block.unit()
     fits = fit(recursion, windows(block))
@@ -113,12 +113,16 @@ def home(block: Block, **options: Any) -> Predictive:
             f"has no likelihood on the window before {block.dates()[0]:%Y-%m-%d}: its variance "
             "is infinite or NaN. Check the starts, and what it takes roots and logs of.",
         )
-    law = recursion.innovation(**{x.name: fits[x.name] for x in fields(recursion.innovation)})
+    distribution = recursion.innovation(
+        **{x.name: fits[x.name] for x in fields(recursion.innovation)}
+    )
     parameters = {**fits.results, "loglik": fits["loglik"] - block.length * np.log(unit)}
-    return Predictive(fits["mu"] * unit, np.sqrt(fits["h"]) * unit, law, fits.status, parameters)
+    return Predictive(
+        fits["mu"] * unit, np.sqrt(fits["h"]) * unit, distribution, fits.status, parameters
+    )
 
 
 def ahead(block: Block, predictive: Predictive, horizon: int, **options: Any) -> Predictive:
-    fitted, shocks = predictive.parameters, {"z": Shocks.of(predictive.law)}
+    fitted, shocks = predictive.parameters, {"z": Shocks.of(predictive.distribution)}
     sums = simulate_sums(OwnVariance(**options), fitted, fitted, shocks, block.seeds(), horizon)
     return Predictive(np.zeros(len(block)), block.unit(), sums, predictive.status)

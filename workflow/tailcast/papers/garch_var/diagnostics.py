@@ -8,35 +8,35 @@ from tailcast.estimation.rolling import fit
 from tailcast.evaluation import diagnostics
 from tailcast.models import garch
 from tailcast.models.inference import garch_errors
-from tailcast.papers.diagnostics import Evidence
+from tailcast.papers.diagnostics import Diagnostics
 from tailcast.rolling.history import Block
 
 PORTMANTEAU_LAGS, RESIDUAL_LM_LAGS = 20, 12
 
 
-def diagnose(evidence: Evidence) -> None:
-    block = evidence.first_window(evidence.inputs.daily)
-    returns = pd.Series(block["return"][0], evidence.daily.index[: block.length])
-    evidence.note("describe", "", diagnostics.describe(returns))
+def diagnose(diagnostics: Diagnostics) -> None:
+    block = diagnostics.first_window(diagnostics.inputs.daily)
+    returns = pd.Series(block["return"][0], diagnostics.daily.index[: block.length])
+    diagnostics.note("describe", "", diagnostics.describe(returns))
     for lags in range(4):
-        evidence.note(
+        diagnostics.note(
             "adf",
             "",
             diagnostics.named(f"adf{lags}", diagnostics.dickey_fuller(returns, "n", lags)),
         )
     for name, partial in (("Autocorrelation", False), ("Partial autocorrelation", True)):
-        evidence.curve("correlogram", name, diagnostics.autocorrelations(returns, 30, partial))
+        diagnostics.curve("correlogram", name, diagnostics.autocorrelations(returns, 30, partial))
 
     lagged = np.column_stack([returns.shift(1), returns.shift(2)])[2:]
     coefficients = np.linalg.lstsq(lagged, returns.iloc[2:])[0]
     residuals = returns.iloc[2:] - lagged @ coefficients
-    evidence.note("ar", "", {"c1": coefficients[0], "c2": coefficients[1]})
-    evidence.note("arch", "", _arch_tests(residuals, PORTMANTEAU_LAGS))
-    evidence.curve("series", "return", returns)
-    evidence.curve("series", "residual", residuals)
-    for law in garch.LAWS:
-        if f"garch-{law}" in evidence.models:
-            _fit(evidence, block, law)
+    diagnostics.note("ar", "", {"c1": coefficients[0], "c2": coefficients[1]})
+    diagnostics.note("arch", "", _arch_tests(residuals, PORTMANTEAU_LAGS))
+    diagnostics.curve("series", "return", returns)
+    diagnostics.curve("series", "residual", residuals)
+    for distribution in garch.DISTRIBUTIONS:
+        if f"garch-{distribution}" in diagnostics.models:
+            _fit(diagnostics, block, distribution)
 
 
 def _arch_tests(residuals: pd.Series, lm_lags: int) -> dict[str, float]:
@@ -44,11 +44,14 @@ def _arch_tests(residuals: pd.Series, lm_lags: int) -> dict[str, float]:
     return portmanteau | diagnostics.named("lm", diagnostics.arch_lm(residuals, lm_lags))
 
 
-def _fit(evidence: Evidence, block: Block, law: str) -> None:
+def _fit(diagnostics: Diagnostics, block: Block, distribution: str) -> None:
     data = garch.windows(block)
-    fits = fit(garch.Garch(garch.LAWS[law]), data)
+    fits = fit(garch.Garch(garch.DISTRIBUTIONS[distribution]), data)
     found = {
-        name: x[0] for name, x in garch.predictive(block, fits, garch.LAWS[law]).parameters.items()
+        name: x[0]
+        for name, x in garch.predictive(
+            block, fits, garch.DISTRIBUTIONS[distribution]
+        ).parameters.items()
     }
     found |= {
         f"{name}_p": 2 * ndtr(-abs(found[name]) / error)
@@ -56,10 +59,10 @@ def _fit(evidence: Evidence, block: Block, law: str) -> None:
     }
     found["aic"] = (2 * fits.theta.shape[1] - 2 * found["loglik"]) / block.length
     paths = fits.paths()
-    # Each day's part of the AIC, up to a constant that the laws share, gives a difference an error.
+    # Each day's part of the AIC, up to a constant that the distributions share, gives a difference an error.
     daily_aic = 2 * fits.theta.shape[1] / block.length - 2 * np.diff(paths["loglik"][0])
-    evidence.curve("daily aic", f"garch-{law}", pd.Series(daily_aic))
+    diagnostics.curve("daily aic", f"garch-{distribution}", pd.Series(daily_aic))
     residuals = (data.columns["r"][0] - fits["mu"]) / np.sqrt(paths["h"][0, :-1])
-    evidence.note(
-        "fit", f"garch-{law}", found | _arch_tests(pd.Series(residuals), RESIDUAL_LM_LAGS)
+    diagnostics.note(
+        "fit", f"garch-{distribution}", found | _arch_tests(pd.Series(residuals), RESIDUAL_LM_LAGS)
     )

@@ -7,7 +7,7 @@ import pandas as pd
 from tailcast.models.registry import label
 from tailcast.reports import plots
 from tailcast.reports.plots import Plot
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import percent
 
 _GARCH = ("garch-normal", "garch-t", "garch-ged")
@@ -36,12 +36,12 @@ def figures(results: Results) -> Iterator[Plot]:
         yield from _overlay(sample, results)
 
 
-def _in_points(sample: Sample, rows: pd.DataFrame) -> pd.DataFrame:
+def _in_points(sample: SeriesResults, rows: pd.DataFrame) -> pd.DataFrame:
     change = sample.market.daily["close"].diff().loc[rows.index]
     return rows.assign(loss=change.where(rows["tail"] == "upper", -change), var=rows["var_points"])
 
 
-def _one_model(sample: Sample, results: Results, models: dict[int, str]) -> Iterator[Plot]:
+def _one_model(sample: SeriesResults, results: Results, models: dict[int, str]) -> Iterator[Plot]:
     for place, model in models.items():
         if model in sample.models:
             curves = {
@@ -56,7 +56,7 @@ def _one_model(sample: Sample, results: Results, models: dict[int, str]) -> Iter
             )
 
 
-def _overlay(sample: Sample, results: Results) -> Iterator[Plot]:
+def _overlay(sample: SeriesResults, results: Results) -> Iterator[Plot]:
     (level,) = results.nearest_levels(0.05)
     models = [model for model in _GARCH if model in sample.models]
     shown = [

@@ -9,7 +9,7 @@ from tailcast.models.registry import label
 from tailcast.papers.agreement import placed, printed
 from tailcast.papers.var_rules import accepted_hits
 from tailcast.papers.verdicts import SIGNIFICANCE, hit_rate
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, percent
 from tailcast.rolling.variants import PRINTED_MULTIPLIERS
 
@@ -80,7 +80,7 @@ def tables(results: Results) -> Iterator[Table]:
         )
 
 
-def _accepted(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+def _accepted(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for level in levels:
         for days in dict.fromkeys((1000, sample.days)):
             accepted = accepted_hits(days, level)
@@ -91,7 +91,7 @@ def _accepted(sample: Sample, levels: list[float]) -> Iterator[Entry]:
             yield (percent(1 - level),), (f"T = {days}",), cell.beside(theirs)
 
 
-def _moments(sample: Sample) -> Iterator[Entry]:
+def _moments(sample: SeriesResults) -> Iterator[Entry]:
     found = sample.found("describe")
     for item, heading in _MOMENTS.items():
         yield (
@@ -101,7 +101,7 @@ def _moments(sample: Sample) -> Iterator[Entry]:
         )
 
 
-def _tests(sample: Sample, table: str, group: str, rows: dict[str, str]) -> Iterator[Entry]:
+def _tests(sample: SeriesResults, table: str, group: str, rows: dict[str, str]) -> Iterator[Entry]:
     found = sample.found(group)
     for test, row in rows.items():
         for item, heading in ((test, "Statistic"), (f"{test}_p", "P-value")):
@@ -112,7 +112,7 @@ def _tests(sample: Sample, table: str, group: str, rows: dict[str, str]) -> Iter
             )
 
 
-def _fits(sample: Sample) -> Iterator[Entry]:
+def _fits(sample: SeriesResults) -> Iterator[Entry]:
     for item, (row, form) in _FIT.items():
         for model in sample.models:
             if item in (found := sample.found("fit", model)):
@@ -127,15 +127,15 @@ def _fits(sample: Sample) -> Iterator[Entry]:
                 )
 
 
-def _multipliers(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+def _multipliers(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for model, multipliers in PRINTED_MULTIPLIERS.items():
         if not (found := sample.found("fit", model)):
             continue
         shape = np.array([found.get("nu")])
-        law = {"garch-t": StudentT(shape), "garch-ged": GeneralisedError(shape)}.get(
+        distribution = {"garch-t": StudentT(shape), "garch-ged": GeneralisedError(shape)}.get(
             model, Normal()
         )
-        for level, quantile in zip(levels, law.tail(np.array(levels))[0][0], strict=True):
+        for level, quantile in zip(levels, distribution.tail(np.array(levels))[0][0], strict=True):
             cell = number(-quantile, ".3f").beside(printed(sample, "6", "quantile", model, level))
             yield (percent(1 - level), "Unit variance"), (label(model),), cell
             if level in multipliers:
@@ -146,7 +146,7 @@ def _multipliers(sample: Sample, levels: list[float]) -> Iterator[Entry]:
                 )
 
 
-def _backtests(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+def _backtests(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     sources = {
         "Unit variance": ("relative", "default"),
         "As printed": ("printed-relative", "printed"),
@@ -173,7 +173,7 @@ def _backtests(sample: Sample, levels: list[float]) -> Iterator[Entry]:
                         )
 
 
-def _points(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+def _points(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     means = sample.rows(sample.forecasts).groupby(["model", "level"])["var_points"].mean()
     for model in sample.models:
         for level in levels:

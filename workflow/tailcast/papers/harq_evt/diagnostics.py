@@ -5,25 +5,24 @@ import pandas as pd
 from scipy.stats import genpareto
 
 from tailcast.distributions.pareto import tail_count
-from tailcast.evaluation import diagnostics
 from tailcast.models import har
 from tailcast.models.registry import MODELS
-from tailcast.papers.diagnostics import Evidence
+from tailcast.papers.diagnostics import Diagnostics
 from tailcast.rolling.history import Block
 
 
-def diagnose(evidence: Evidence) -> None:
-    kinds = [name for name in evidence.models if MODELS[name].family == "har"]
+def diagnose(diagnostics: Diagnostics) -> None:
+    kinds = [name for name in diagnostics.models if MODELS[name].family == "har"]
     if not kinds:
         return
     for column in ("return", "rv"):
-        values = evidence.daily[column]
+        values = diagnostics.daily[column]
         unit_root = diagnostics.named("adf", diagnostics.dickey_fuller(values, "c", lags=0))
-        evidence.note("describe", column, diagnostics.describe(values) | unit_root)
+        diagnostics.note("describe", column, diagnostics.describe(values) | unit_root)
     for column in ("close", "return", "rv"):
-        evidence.curve("series", column, evidence.daily[column])
+        diagnostics.curve("series", column, diagnostics.daily[column])
 
-    block = evidence.whole_sample(evidence.inputs.realized)
+    block = diagnostics.whole_sample(diagnostics.inputs.realized)
     for kind in kinds:
         terms = har.regressors(kind, block.history.columns)
         x = pd.DataFrame(
@@ -33,28 +32,28 @@ def diagnose(evidence: Evidence) -> None:
         estimates, fit = diagnostics.newey_west(rv, x)
         # Scaled so that their mean orders the models as the adjusted R-squared does.
         squares = (rv - x @ estimates[""]).dropna() ** 2
-        evidence.curve("squared errors", kind, squares / (len(squares) - len(terms)))
+        diagnostics.curve("squared errors", kind, squares / (len(squares) - len(terms)))
         if kind == "shar":
-            _leverage(evidence, rv, x)
+            _leverage(diagnostics, rv, x)
         values = {name + end: value for (name, end), value in estimates.stack().items()}
-        rolling = evidence.parameters(kind, "out")
+        rolling = diagnostics.parameters(kind, "out")
         fitted_days = (rolling["window"] - har.MONTH).sum()
         values["replaced_fitted"] = rolling["replaced_fitted"].sum() / fitted_days
         values["replaced_forecast"] = rolling["replaced_forecast"].sum()
-        evidence.note("regression", kind, values | {"adj_r2": fit})
-    _tails(evidence, block, "harq" if "harq" in kinds else kinds[0])
+        diagnostics.note("regression", kind, values | {"adj_r2": fit})
+    _tails(diagnostics, block, "harq" if "harq" in kinds else kinds[0])
 
 
-def _leverage(evidence: Evidence, rv: pd.Series, x: pd.DataFrame) -> None:
+def _leverage(diagnostics: Diagnostics, rv: pd.Series, x: pd.DataFrame) -> None:
     """With all of RV in place of its rising part, the falling part's slope is the difference."""
     estimates, _ = diagnostics.newey_west(rv, x.assign(beta1_up=x["beta1_up"] + x["beta1_down"]))
     difference, error, _ = estimates.loc["beta1_down"]
-    evidence.note("leverage", "shar", {"difference": difference, "error": error})
+    diagnostics.note("leverage", "shar", {"difference": difference, "error": error})
 
 
-def _tails(evidence: Evidence, block: Block, kind: str) -> None:
-    law = har.har(block, kind).law
-    for side, each in (("lower", law), ("upper", law.mirrored())):
+def _tails(diagnostics: Diagnostics, block: Block, kind: str) -> None:
+    distribution = har.har(block, kind).distribution
+    for side, each in (("lower", distribution), ("upper", distribution.mirrored())):
         fitted = vars(each)
         ordered = fitted["ordered"][0].astype(float)
         count = tail_count(len(ordered))
@@ -62,7 +61,7 @@ def _tails(evidence: Evidence, block: Block, kind: str) -> None:
         shape, scale = fitted["shape"][0, 0], fitted["spread"][0, 0]
         grid = np.linspace(0, excesses[-1], 200)
         empirical = pd.Series(np.arange(1, count + 1) / count, excesses)
-        evidence.curve(f"tail {side}", "Empirical", empirical)
+        diagnostics.curve(f"tail {side}", "Empirical", empirical)
         gpd = pd.Series(genpareto.cdf(grid, shape, scale=scale), grid)
-        evidence.curve(f"tail {side}", f"GPD on {MODELS[kind].label} residuals", gpd)
-        evidence.note("tails", side, {"shape": shape, "scale": scale})
+        diagnostics.curve(f"tail {side}", f"GPD on {MODELS[kind].label} residuals", gpd)
+        diagnostics.note("tails", side, {"shape": shape, "scale": scale})

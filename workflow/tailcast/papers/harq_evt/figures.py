@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tailcast.models.registry import label
 from tailcast.reports import plots
 from tailcast.reports.plots import Plot
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import percent
 
 DAYS_SHOWN = 200
@@ -17,7 +17,7 @@ def figures(results: Results) -> Iterator[Plot]:
             yield from draw(sample, results)
 
 
-def _series(sample: Sample, results: Results) -> Iterator[Plot]:
+def _series(sample: SeriesResults, results: Results) -> Iterator[Plot]:
     if curves := sample.curves("series"):
         shown = {
             "Price": curves["close"],
@@ -29,7 +29,7 @@ def _series(sample: Sample, results: Results) -> Iterator[Plot]:
         )
 
 
-def _tails(sample: Sample, results: Results) -> Iterator[Plot]:
+def _tails(sample: SeriesResults, results: Results) -> Iterator[Plot]:
     if not sample.found("tails", "lower"):
         return
     figure, axes = plots.panels(1, 2, height=2.5, sharey=True)
@@ -47,7 +47,7 @@ def _tails(sample: Sample, results: Results) -> Iterator[Plot]:
     )
 
 
-def _forecasts(sample: Sample, results: Results) -> Iterator[Plot]:
+def _forecasts(sample: SeriesResults, results: Results) -> Iterator[Plot]:
     model = "harq" if "harq" in sample.models else sample.models[0]
     curves = {
         f"{percent(level)} VaR": sample.by_model([model], level)[label(model)].iloc[:DAYS_SHOWN]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tailcast.models.registry import label
 from tailcast.papers.agreement import printed
 from tailcast.papers.verdicts import SIGNIFICANCE
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, starred, stars, text
 
 _STARS = "*, ** and ***: significant at 10%, 5% and 1%."
@@ -52,7 +52,7 @@ def tables(results: Results) -> Iterator[Table]:
             )
 
 
-def _descriptive(sample: Sample) -> Iterator[Entry]:
+def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
     tested = {
         "skewness": "Skewness",
         "kurtosis": "Excess kurtosis",
@@ -73,7 +73,7 @@ def _descriptive(sample: Sample) -> Iterator[Entry]:
             yield (sample.label, row), (heading,), cell.beside(printed(sample, "1", item, name))
 
 
-def _estimates(sample: Sample) -> Iterator[Entry]:
+def _estimates(sample: SeriesResults) -> Iterator[Entry]:
     fits = {model: found for model in sample.models if (found := sample.found("regression", model))}
     yield from ((("β₁",), (label(model),), Cell()) for model in fits)  # fixes the column order
     for item, row in _COEFFICIENTS.items():
@@ -101,7 +101,7 @@ def _estimates(sample: Sample) -> Iterator[Entry]:
 
 
 def _p_values(
-    sample: Sample, table: str, tail: str, tests: dict[str, str], levels: list[float]
+    sample: SeriesResults, table: str, tail: str, tests: dict[str, str], levels: list[float]
 ) -> Iterator[Entry]:
     for test, heading in tests.items():
         for level in sorted(levels, reverse=True):

@@ -37,7 +37,7 @@ def claims(results: Results) -> Iterator[Claim]:
             intraday=True,
         ),
         Statement(
-            "The NIG law backtests better than Cornish-Fisher on the same moments.",
+            "The NIG distribution backtests better than Cornish-Fisher on the same moments.",
             "Sections 1 and 3.3",
             "Backtests that reject at 10%, with the fitted and the fixed decay together",
             _nig_beats_cornish_fisher,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tailcast.models.registry import MODELS, label
 from tailcast.papers.agreement import printed
 from tailcast.papers.verdicts import hit_rate
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Entry, Table, number
 
 _MOMENTS = {"mean": "Realized mean", "rv": "Realized variance", "m3": "RM(3)", "m4": "RM(4)"}
@@ -39,7 +39,7 @@ def tables(results: Results) -> Iterator[Table]:
         )
 
 
-def _autocorrelation(sample: Sample) -> Iterator[Entry]:
+def _autocorrelation(sample: SeriesResults) -> Iterator[Entry]:
     for name, row in _MOMENTS.items():
         for item, p_value in sample.found("autocorrelation", name).items():
             yield (
@@ -54,7 +54,7 @@ def _emphasis(p_value: float) -> str:
     return next((style for limit, style in styles.items() if p_value <= limit), "")
 
 
-def _backtests(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+def _backtests(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     rows = sample.rows(sample.forecasts, variant=list(_VARIANTS))
     groups = rows.assign(repaired=rows["status"] == "repaired").groupby(
         ["model", "variant", "level"]

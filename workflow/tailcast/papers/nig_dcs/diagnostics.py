@@ -5,33 +5,32 @@ import pandas as pd
 from scipy.stats import norminvgauss
 
 from tailcast.data import calendar_effects
-from tailcast.evaluation import diagnostics
-from tailcast.papers.diagnostics import Evidence
+from tailcast.papers.diagnostics import Diagnostics
 from tailcast.rolling.design import SLOT_MINUTES
 
 LAGS = 20
 
 
-def diagnose(evidence: Evidence) -> None:
-    _describe(evidence)
-    _correlate_slots(evidence)
-    if (season := evidence.inputs.season) is not None:
-        evidence.curve("season", "return", season["return"])
+def diagnose(diagnostics: Diagnostics) -> None:
+    _describe(diagnostics)
+    _correlate_slots(diagnostics)
+    if (season := diagnostics.inputs.season) is not None:
+        diagnostics.curve("season", "return", season["return"])
     for sample in ("in", "out"):
         for model in ("nig-dcs", "nig-dcs-30min"):
-            _test_scores(evidence, model, sample)
+            _test_scores(diagnostics, model, sample)
 
 
-def _describe(evidence: Evidence) -> None:
+def _describe(diagnostics: Diagnostics) -> None:
     """The paper's Table 1 calls its prices closes, but they are the daily highs: show both."""
-    market = evidence.inputs.market.daily
+    market = diagnostics.inputs.market.daily
     if "high" in market and market["high"].equals(market["close"]):
         return  # a run on the highs, which the series of closes describes already
-    days = evidence.daily.index
+    days = diagnostics.daily.index
     for column in market.columns.intersection(["close", "high"]):
         prices = market[column]
         returns = (market["return"] if column == "close" else np.log(prices).diff()).loc[days]
-        if evidence.inputs.calendar is not None:
+        if diagnostics.inputs.calendar is not None:
             effects = calendar_effects.estimate_effects(
                 returns, calendar_effects.day_kinds(market.index)
             )
@@ -40,32 +39,32 @@ def _describe(evidence: Evidence) -> None:
         for name, values in {"price": prices.loc[days], "return": returns}.items():
             if values.count() > 2:
                 unit_root = diagnostics.named("adf", diagnostics.dickey_fuller(values))
-                evidence.note(column, name, diagnostics.describe(values) | unit_root)
+                diagnostics.note(column, name, diagnostics.describe(values) | unit_root)
 
 
-def _correlate_slots(evidence: Evidence) -> None:
-    table = evidence.inputs.table.loc[evidence.daily.index]
+def _correlate_slots(diagnostics: Diagnostics) -> None:
+    table = diagnostics.inputs.table.loc[diagnostics.daily.index]
     for minutes in SLOT_MINUTES:
-        slots = [table[name] for name in evidence.inputs.realized.slots(minutes)]
+        slots = [table[name] for name in diagnostics.inputs.realized.slots(minutes)]
         p_values = {
             f"{i}-{i + 1}": diagnostics.pearson(*slots[i - 1 : i + 1]) for i in range(1, len(slots))
         }
-        evidence.note("pearson", f"nig-dcs-{minutes}min", p_values)
+        diagnostics.note("pearson", f"nig-dcs-{minutes}min", p_values)
 
 
-def _test_scores(evidence: Evidence, model: str, sample: str) -> None:
-    scores: pd.DataFrame = evidence.parameters(model, sample).filter(like="score_")
+def _test_scores(diagnostics: Diagnostics, model: str, sample: str) -> None:
+    scores: pd.DataFrame = diagnostics.parameters(model, sample).filter(like="score_")
     for column, values in scores.items():
         state = str(column).removeprefix("score_").replace("lam", "lambda")
         _, p_value = diagnostics.robust_portmanteau(values, LAGS)
-        evidence.note(f"scores {sample}", model, {state: p_value})
+        diagnostics.note(f"scores {sample}", model, {state: p_value})
         if sample == "in" and (model == "nig-dcs" or state in ("mu1", "v1")):
-            evidence.curve("correlogram", state, diagnostics.autocorrelations(values, LAGS))
-    if sample == "out" and len(fits := evidence.parameters(model, sample)):
-        _note_densities(evidence, model, fits)
+            diagnostics.curve("correlogram", state, diagnostics.autocorrelations(values, LAGS))
+    if sample == "out" and len(fits := diagnostics.parameters(model, sample)):
+        _note_densities(diagnostics, model, fits)
 
 
-def _note_densities(evidence: Evidence, model: str, fits: pd.DataFrame) -> None:
+def _note_densities(diagnostics: Diagnostics, model: str, fits: pd.DataFrame) -> None:
     """The predictive density on the calmest, a middling and the wildest day."""
     ordered = fits.sort_values("scale")
     grid = np.linspace(-4, 4, 401) * fits["scale"].median()
@@ -75,4 +74,4 @@ def _note_densities(evidence: Evidence, model: str, fits: pd.DataFrame) -> None:
         density = norminvgauss.pdf(
             grid, a, a * rho, day["location"] - sd * rho * np.sqrt(zeta), delta
         )
-        evidence.curve(f"density {model}", f"{date:%Y-%m-%d}", pd.Series(density, grid))
+        diagnostics.curve(f"density {model}", f"{date:%Y-%m-%d}", pd.Series(density, grid))

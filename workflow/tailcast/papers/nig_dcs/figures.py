@@ -7,7 +7,7 @@ import pandas as pd
 from tailcast.models.registry import label
 from tailcast.reports import plots
 from tailcast.reports.plots import Plot
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import percent
 
 _STATES = {
@@ -41,7 +41,7 @@ def _season(results: Results) -> Iterator[Plot]:
     yield Plot("figure1", "Figure 1. The yearly cycle", note, figure, results.simulated)
 
 
-def _in_sample(sample: Sample, results: Results) -> Iterator[Plot]:
+def _in_sample(sample: SeriesResults, results: Results) -> Iterator[Plot]:
     models = [m for m in ("nig-dcs", "nig-dcs-30min") if m in sample.models]
     if models:
         (level,) = results.nearest_levels(0.05)
@@ -51,7 +51,7 @@ def _in_sample(sample: Sample, results: Results) -> Iterator[Plot]:
         yield plots.of(sample, "figure2", "Figure 2. In-sample VaR", figure)
 
 
-def _correlograms(sample: Sample, results: Results) -> Iterator[Plot]:
+def _correlograms(sample: SeriesResults, results: Results) -> Iterator[Plot]:
     if curves := sample.curves("correlogram"):
         rows = -(-len(curves) // 2)
         figure, axes = plots.panels(rows, 2, height=0.3 + 1.4 * rows, sharey=True)
@@ -67,7 +67,7 @@ def _correlograms(sample: Sample, results: Results) -> Iterator[Plot]:
         )
 
 
-def _densities(sample: Sample, results: Results) -> Iterator[Plot]:
+def _densities(sample: SeriesResults, results: Results) -> Iterator[Plot]:
     for model in ("nig-dcs-30min", "nig-dcs"):
         if curves := sample.curves(f"density {model}"):
             figure, (axes,) = plots.panels(height=2.4)
@@ -82,7 +82,7 @@ def _densities(sample: Sample, results: Results) -> Iterator[Plot]:
             return
 
 
-def _out_of_sample(sample: Sample, results: Results) -> Iterator[Plot]:
+def _out_of_sample(sample: SeriesResults, results: Results) -> Iterator[Plot]:
     wanted = ("nig-dcs-30min", "nig-dcs", "rgarch-sstd-rv", "rgarch-sstd-rrv")
     models = [m for m in wanted if m in sample.models] or sample.models[:3]
     levels = results.nearest_levels(0.06, 0.05, 0.04)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import rel_entr
 
 from tailcast.models.registry import label
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Entry, number
 
 APPENDIX = {
@@ -30,7 +30,7 @@ def benchmark_hits(results: Results) -> Iterator[Entry]:
                 yield from _rows(sample, sample.paper, model, sorted(results.levels, reverse=True))
 
 
-def _rows(sample: Sample, index: str, model: str, levels: list[float]) -> Iterator[Entry]:
+def _rows(sample: SeriesResults, index: str, model: str, levels: list[float]) -> Iterator[Entry]:
     stub = (index.capitalize(), label(model))
     distances = []
     for level in levels:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from tailcast.models.registry import label
 from tailcast.papers.agreement import printed
 from tailcast.papers.nig_dcs.hits import APPENDIX, benchmark_hits
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, starred, stars
 from tailcast.rolling.design import SLOT_MINUTES
 
@@ -89,7 +89,7 @@ def tables(results: Results) -> Iterator[Table]:
         )
 
 
-def _descriptive(sample: Sample) -> Iterator[Entry]:
+def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
     for source, heading in (("close", "Closes"), ("high", "Daily highs")):
         for place, name in enumerate(("price", "return")):
             if not (found := sample.found(source, name)):
@@ -104,7 +104,7 @@ def _descriptive(sample: Sample) -> Iterator[Entry]:
                 yield (sample.label, row), (heading, name.capitalize()), cell.beside(theirs)
 
 
-def _pearson(sample: Sample) -> Iterator[Entry]:
+def _pearson(sample: SeriesResults) -> Iterator[Entry]:
     ratios = []
     for minutes in SLOT_MINUTES:
         model, column = f"nig-dcs-{minutes}min", (f"{minutes} min",)
@@ -123,7 +123,9 @@ def _pearson(sample: Sample) -> Iterator[Entry]:
     yield from ratios
 
 
-def _backtests(results: Results, sample: Sample, kind: str, levels: list[float]) -> Iterator[Entry]:
+def _backtests(
+    results: Results, sample: SeriesResults, kind: str, levels: list[float]
+) -> Iterator[Entry]:
     table = APPENDIX.get((kind, sample.paper or ""), "")
     rivals = results.study.in_sample if kind == "in" else results.study.finalists
     comparable = set(rivals) <= set(sample.models)
@@ -147,7 +149,7 @@ def _backtests(results: Results, sample: Sample, kind: str, levels: list[float])
                 yield row, ("Finalist MCS p",), number(rank.finalist_p_value)
 
 
-def _backtest_note(results: Results, sample: Sample, kind: str) -> str:
+def _backtest_note(results: Results, sample: SeriesResults, kind: str) -> str:
     note = (
         "Alpha is 1 - level, as in the paper. Chi-square p-values in brackets; bold is rejected. "
         f"{_STARS} DQ has 7 degrees of freedom. The rank is by quantile loss, and a model is in "
@@ -168,7 +170,7 @@ def _backtest_note(results: Results, sample: Sample, kind: str) -> str:
     return note
 
 
-def _score_tests(sample: Sample, table: str, kind: str, model: str) -> Iterator[Entry]:
+def _score_tests(sample: SeriesResults, table: str, kind: str, model: str) -> Iterator[Entry]:
     for item, p_value in sample.found(f"scores {kind}", model).items():
         state, slot = re.findall(r"([a-z]+)(\d*)", item)[0]
         cell = number(p_value, style="bold" if p_value < CUTS[0] else "")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tailcast.models.registry import label
 from tailcast.reports import plots
 from tailcast.reports.plots import Plot
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 
 _NAMES = {"return": "Return (%)", "rv": "RV × 10⁴", "rs": "RS", "rk": "RK"}
 
@@ -20,7 +20,7 @@ def figures(results: Results) -> Iterator[Plot]:
         yield plots.of(sample, "figure2", "Figure 2. Returns and realized measures", figure)
 
 
-def _moments(sample: Sample) -> Iterator[Plot]:
+def _moments(sample: SeriesResults) -> Iterator[Plot]:
     for model in sample.models:
         if curves := sample.curves(f"moments {model}"):
             figure, axes = plots.panels(2, height=3.4, sharex=True)

@@ -10,7 +10,7 @@ from tailcast.evaluation.backtests.running import backtest
 from tailcast.models.registry import label
 from tailcast.papers.agreement import printed
 from tailcast.papers.verdicts import hit_rate
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, starred
 
 _STARS = "*, ** and ***: Kupiec's test rejects at 10%, 5% and 1%."
@@ -83,14 +83,19 @@ def tables(results: Results) -> Iterator[Table]:
         yield sample.table(
             "table8",
             "Table 8. Both tests on the whole sample and its halves",
-            ("Sample", "q (%)"),
+            ("SeriesResults", "q (%)"),
             _other_market(sample, levels, halves[sample.key][0]),
             _STARS,
         )
 
 
 def _printed(
-    sample: Sample, table: str, item: str, model: str, level: float | None = None, aside: str = ""
+    sample: SeriesResults,
+    table: str,
+    item: str,
+    model: str,
+    level: float | None = None,
+    aside: str = "",
 ) -> str | None:
     """The paper's RG-SK stands beside both of ours."""
     return printed(sample, table, item, model.removesuffix("-printed"), level, aside)
@@ -111,7 +116,7 @@ def _both(
     yield row, ("P-value", label(model)), starred(cc.p_value, cc.p_value).beside(theirs[1])
 
 
-def _descriptive(sample: Sample) -> Iterator[Entry]:
+def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
     for name, row in {"return": "R", "rv": "RV", "rs": "RS", "rk": "RK"}.items():
         found = sample.found("describe", name)
         for item, heading in _STATISTICS.items() if found else ():
@@ -122,7 +127,7 @@ def _descriptive(sample: Sample) -> Iterator[Entry]:
             )
 
 
-def _estimates(sample: Sample) -> Iterator[Entry]:
+def _estimates(sample: SeriesResults) -> Iterator[Entry]:
     fits = {model: found for model in sample.models if (found := sample.found("fit", model))}
     if "rg-rsrk" in fits:
         fits["rg-rsrk"]["loglik_all"] = fits["rg-rsrk"]["loglik"]
@@ -149,14 +154,16 @@ def _estimates(sample: Sample) -> Iterator[Entry]:
             )
 
 
-def _printed_gain(sample: Sample, model: str) -> str | None:
+def _printed_gain(sample: SeriesResults, model: str) -> str | None:
     own, base = (_printed(sample, "2", "loglik_r_rv", name) for name in (model, "rg"))
     if own is None or base is None:
         return None
     return str(int(own.replace(",", "")) - int(base.replace(",", "")))
 
 
-def _main(sample: Sample, levels: list[float], table: str = "4", name: str = "") -> Iterator[Entry]:
+def _main(
+    sample: SeriesResults, levels: list[float], table: str = "4", name: str = ""
+) -> Iterator[Entry]:
     for level in levels:
         for model in sample.models:
             uc, cc = (sample.test(test, model, level) for test in ("uc", "cc"))
@@ -164,28 +171,28 @@ def _main(sample: Sample, levels: list[float], table: str = "4", name: str = "")
             yield from _both((name or sample.label, _q(level)), model, uc, cc, theirs)
 
 
-def _naive(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+def _naive(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for model, level in product(sample.models, levels):
         if test := sample.test("uc", model, level, variant="naive"):
             cell = _rate(test).beside(_printed(sample, "5", "rate", model, level))
             yield (sample.label, label(model)), ("q (%)", _q(level)), cell
 
 
-def _longer_windows(sample: Sample, levels: list[float]) -> Iterator[Entry]:
+def _longer_windows(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for window, model, level in product(sample.windows[1:], sample.models, levels):
         if test := sample.test("uc", model, level, window=window):
             cell = _rate(test).beside(_printed(sample, "6", f"rate{window}", model, level))
             yield (sample.label, _q(level)), (f"{window} days", label(model)), cell
 
 
-def _split(sample: Sample, halves: Halves) -> Iterator[Entry]:
+def _split(sample: SeriesResults, halves: Halves) -> Iterator[Entry]:
     for (half, model, level, name), test in halves.items():
         if name == "uc":
             cell = _rate(test).beside(_printed(sample, "7", f"rate_{half}", model, level))
             yield (sample.label, _q(level)), (f"{half.capitalize()} half", label(model)), cell
 
 
-def _halves(sample: Sample) -> tuple[Halves, str]:
+def _halves(sample: SeriesResults) -> tuple[Halves, str]:
     """The tests of the shortest window on each half of its days, and where the second begins."""
     rows = sample.rows(sample.forecasts).drop(columns="es")
     dates = rows["date"].drop_duplicates().sort_values()
@@ -197,7 +204,7 @@ def _halves(sample: Sample) -> tuple[Halves, str]:
     }, f"{middle:%Y-%m-%d}"
 
 
-def _other_market(sample: Sample, levels: list[float], halves: Halves) -> Iterator[Entry]:
+def _other_market(sample: SeriesResults, levels: list[float], halves: Halves) -> Iterator[Entry]:
     yield from _main(sample, levels, "8", "Whole")
     for (half, model, level, name), uc in halves.items():
         if name == "uc":

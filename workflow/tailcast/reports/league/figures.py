@@ -14,9 +14,9 @@ from tailcast.reports import plots
 from tailcast.reports.answer import Answer, amount
 from tailcast.reports.contributions import contributions_plot
 from tailcast.reports.league import findings, series_tables
-from tailcast.reports.league.results import Ranking, Survey, survey
+from tailcast.reports.league.results import LeagueResults, Ranking, survey
 from tailcast.reports.plots import Plot
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import percent
 from tailcast.studies import STUDIES
 
@@ -43,7 +43,7 @@ def figures(results: Results) -> Iterator[Plot]:
         yield _best(league, sample)
 
 
-def _best(league: Survey, sample: Sample) -> Plot:
+def _best(league: LeagueResults, sample: SeriesResults) -> Plot:
     models = [series_tables.best_model(league, sample), league.record(sample).benchmark]
     paths = {league.name(m): league.path(sample, m) for m in models}
     title = f"The best model's {percent(league.level)} VaR"
@@ -51,7 +51,7 @@ def _best(league: Survey, sample: Sample) -> Plot:
     return plots.of(sample, "best", title, plots.var_panels([("", shown)]))
 
 
-def _answer(league: Survey) -> Plot:
+def _answer(league: LeagueResults) -> Plot:
     found = [answer for s in league.samples if (answer := findings.answer_for(league, s))]
     level, simulated = percent(league.level), league.results.simulated
     if len(league.samples) == 1:
@@ -66,7 +66,7 @@ def _answer(league: Survey) -> Plot:
     return Plot("answer", title, note, figure, simulated, place="answer")
 
 
-def _history(league: Survey, sample: Sample, answer: Answer) -> Figure:
+def _history(league: LeagueResults, sample: SeriesResults, answer: Answer) -> Figure:
     risk = answer.risks[0]
     path = 100 * league.path(sample, answer.model).tail(DAYS_SHOWN)
     hits = path["loss"][path["loss"] > path["var"]]
@@ -106,7 +106,7 @@ def _riskiest(found: list[Answer]) -> Figure:
     return figure
 
 
-def _at_a_glance(league: Survey, ranking: Ranking) -> Plot:
+def _at_a_glance(league: LeagueResults, ranking: Ranking) -> Plot:
     table, with_classes = ranking.table, len(ranking.by_class) > 1
     widths = [2.0, 0.9]
     if with_classes:
@@ -137,7 +137,7 @@ def _at_a_glance(league: Survey, ranking: Ranking) -> Plot:
     return Plot("league", "The league at a glance", note, figure, simulated, True, "standings")
 
 
-def _kind(league: Survey, model: str) -> str:
+def _kind(league: LeagueResults, model: str) -> str:
     if model != "oracle" and (model not in MODELS or MODELS[model].registered):
         return "Yours"
     if league.results.own:

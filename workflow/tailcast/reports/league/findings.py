@@ -12,8 +12,8 @@ from tailcast.models.registry import label
 from tailcast.papers.verdicts import FEWEST_DAYS, SIGNIFICANCE
 from tailcast.readers.notes import count, listing
 from tailcast.reports.answer import Answer, gather, scaled_by_root, subject
-from tailcast.reports.league.results import Ranking, Survey
-from tailcast.reports.results import Sample
+from tailcast.reports.league.results import LeagueResults, Ranking
+from tailcast.reports.results import SeriesResults
 from tailcast.reports.table import percent
 from tailcast.studies import STUDIES
 
@@ -43,7 +43,7 @@ def class_label(asset_class: str) -> str:
     return _CLASSES.get(asset_class, asset_class)
 
 
-def challenges(league: Survey) -> Iterator[Challenge]:
+def challenges(league: LeagueResults) -> Iterator[Challenge]:
     """Each paper on the widest data that its models can use, and wherever more of them can."""
     seen: dict[str, set[str]] = {}
     for ranking in league.rankings:
@@ -61,7 +61,7 @@ def challenges(league: Survey) -> Iterator[Challenge]:
             yield Challenge(ranking, study.paper, best, gap, p_value)
 
 
-def headline(league: Survey) -> list[str]:
+def headline(league: LeagueResults) -> list[str]:
     if not league.rankings:
         return ["The models have no day in common, so there are no standings."]
     ranking = league.rankings[0]
@@ -96,12 +96,12 @@ def headline(league: Survey) -> list[str]:
     return [f"{first}. {second}", *_papers_against_textbook(league)]
 
 
-def _why_not_the_leader(league: Survey, leader: str) -> Iterator[str]:
+def _why_not_the_leader(league: LeagueResults, leader: str) -> Iterator[str]:
     if league.answers and all(answer.model != leader for answer in league.answers.values()):
         yield "A lead on past days is often luck, so the recommendation does not follow it."
 
 
-def _papers_against_textbook(league: Survey) -> Iterator[str]:
+def _papers_against_textbook(league: LeagueResults) -> Iterator[str]:
     if not (found := [best for best in challenges(league) if math.isfinite(best.gap.error)]):
         return
     winners = [best for best in found if best.significant and best.gap.difference < 0]
@@ -117,7 +117,7 @@ def _papers_against_textbook(league: Survey) -> Iterator[str]:
         yield f"No paper's model is significantly ahead of a textbook GJR. The best is {detail}"
 
 
-def caveats(league: Survey) -> Iterator[str]:
+def caveats(league: LeagueResults) -> Iterator[str]:
     """What could mislead a reader of the standings."""
     runs = list(league.runs.values())
     if overlap := sum(run.training_days for run in runs):
@@ -139,26 +139,26 @@ def caveats(league: Survey) -> Iterator[str]:
         yield f"Under {FEWEST_DAYS} days are forecast, which is too few to judge a model by."
 
 
-def answer_for(league: Survey, sample: Sample) -> Answer | None:
+def answer_for(league: LeagueResults, sample: SeriesResults) -> Answer | None:
     """With the series under its label."""
     answer = league.answers.get(sample.key)
     return replace(answer, series=sample.label) if answer else None
 
 
-def too_good(league: Survey, sample: Sample) -> list[str]:
+def too_good(league: LeagueResults, sample: SeriesResults) -> list[str]:
     if not (suspects := league.runs[sample.key].too_good):
         return []
     return [foresight.warning(listing(map(label, suspects), 3), min(suspects.values()))]
 
 
-def doubts_about(league: Survey, sample: Sample) -> list[str]:
+def doubts_about(league: LeagueResults, sample: SeriesResults) -> list[str]:
     answer = league.answers.get(sample.key)
     cautions = answer.cautions() if answer else []
     warned = [note.removeprefix("Warning: ") for note in sample.notes if note.startswith("Warning")]
     return list(dict.fromkeys([*too_good(league, sample), *sample.doubts, *warned, *cautions]))
 
 
-def raised(sample: Sample) -> list[str]:
+def raised(sample: SeriesResults) -> list[str]:
     """The models that broke on a series, as against those that it cannot feed."""
     return [
         f"{label(model)} {reason}"
@@ -167,14 +167,14 @@ def raised(sample: Sample) -> list[str]:
     ]
 
 
-def once_each(league: Survey, remarks: dict[str, list[str]]) -> list[str]:
+def once_each(league: LeagueResults, remarks: dict[str, list[str]]) -> list[str]:
     """Each remark once, after the series that it concerns."""
     if len(league.results.samples) + len(league.results.unusable) == 1:
         return list(gather(remarks))
     return [f"{listing(names, 5)}: {remark}" for remark, names in gather(remarks).items()]
 
 
-def notes(league: Survey) -> list[str]:
+def notes(league: LeagueResults) -> list[str]:
     lines = []
     if len(league.results.tails) > 1:
         lines.append("The standings pool both tails. The other tables show the lower one.")
@@ -190,7 +190,7 @@ def notes(league: Survey) -> list[str]:
     return lines
 
 
-def about(league: Survey, sample: Sample) -> list[str]:
+def about(league: LeagueResults, sample: SeriesResults) -> list[str]:
     run, window = league.runs[sample.key], int(league.record(sample).window)
     sentences = [
         f"{count(run.days, 'day')} forecast, {run.first:%Y-%m-%d} to {run.last:%Y-%m-%d}, from a "

@@ -12,8 +12,8 @@ from tailcast.papers.verdicts import SIGNIFICANCE
 from tailcast.readers.notes import listing
 from tailcast.reports.answer import Answer, amount, in_money
 from tailcast.reports.league import findings, series_tables
-from tailcast.reports.league.results import Survey, survey
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.league.results import LeagueResults, survey
+from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Table, percent
 
 DAYS_PLOTTED = 600_000  # over all series, at about ten bytes each
@@ -59,7 +59,7 @@ def _lede(horizon: int) -> str:
     )
 
 
-def _one_answer(league: Survey) -> dict[str, Any]:
+def _one_answer(league: LeagueResults) -> dict[str, Any]:
     (sample,) = league.samples
     if not (answer := findings.answer_for(league, sample)):
         return {"figures": [], "paragraphs": [_NO_TOMORROW]}
@@ -79,7 +79,7 @@ def _money(value: float) -> str:
     return in_money(value) if math.isfinite(value) else ""
 
 
-def _source(league: Survey, sample: Sample, answer: Answer) -> list[str]:
+def _source(league: LeagueResults, sample: SeriesResults, answer: Answer) -> list[str]:
     case = league.record(sample)
     sentences = [f"The forecast comes from the model {label(answer.model)}."]
     if case.model == answer.model:
@@ -98,7 +98,7 @@ def _source(league: Survey, sample: Sample, answer: Answer) -> list[str]:
     return sentences
 
 
-def _many_answers(league: Survey) -> dict[str, Any]:
+def _many_answers(league: LeagueResults) -> dict[str, Any]:
     found = [answer for s in league.samples if (answer := findings.answer_for(league, s))]
     if not found:
         return {"figures": [], "paragraphs": [_NO_TOMORROW]}
@@ -123,7 +123,7 @@ def _many_answers(league: Survey) -> dict[str, Any]:
     return {"figures": figures, "paragraphs": paragraphs}
 
 
-def _detail(league: Survey, sample: Sample) -> dict[str, Any]:
+def _detail(league: LeagueResults, sample: SeriesResults) -> dict[str, Any]:
     """What report.js shows of one series."""
     answer = findings.answer_for(league, sample)
     tables = [
@@ -147,7 +147,7 @@ def _detail(league: Survey, sample: Sample) -> dict[str, Any]:
     }
 
 
-def _plot(league: Survey, sample: Sample) -> dict[str, Any]:
+def _plot(league: LeagueResults, sample: SeriesResults) -> dict[str, Any]:
     """Small whole numbers keep the file small: gaps between dates, and multiples of a unit."""
     case = league.record(sample)
     shown = max(DAYS_PLOTTED // len(league.samples), FEWEST_DAYS_PLOTTED)
@@ -166,7 +166,7 @@ def _plot(league: Survey, sample: Sample) -> dict[str, Any]:
     }
 
 
-def _compact(table: Table, sample: Sample) -> dict[str, Any]:
+def _compact(table: Table, sample: SeriesResults) -> dict[str, Any]:
     return {
         "title": table.title.removesuffix(f": {sample.label}"),
         "note": table.note,

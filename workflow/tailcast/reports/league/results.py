@@ -18,7 +18,7 @@ from tailcast.reports.answer import Answer, answers, scaled_by_root
 from tailcast.reports.league import FEW_SERIES, stored
 from tailcast.reports.league.divisions import Division, divisions
 from tailcast.reports.league.rows import Case, cases_by_series, next_days_by_series
-from tailcast.reports.results import Results, Sample
+from tailcast.reports.results import Results, SeriesResults
 
 ROOT = " (square root)"
 _TOMORROW = ["es", "status", "horizon", "var_money", "es_money"]
@@ -46,7 +46,7 @@ class Run:
     too_good: dict[str, float]
 
 
-class Survey:
+class LeagueResults:
     """`cases` and `tomorrow` hold every series. `cases_of` and `tomorrow_of` have their rows in
     one `tail` by the series' key. `level` is the rarest, which the answer is given at."""
 
@@ -73,7 +73,7 @@ class Survey:
         self.cases_of = cases_by_series(self.cases[self.cases["tail"] == self.tail])
         self.tomorrow_of = next_days_by_series(self.tomorrow[self.tomorrow["tail"] == self.tail])
 
-    def _visit(self, sample: Sample) -> pd.DataFrame:
+    def _visit(self, sample: SeriesResults) -> pd.DataFrame:
         """Add a series to its pools, and return its forecasts for tomorrow."""
         rows = stored.forecasts(sample, _TOMORROW)
         default, past = (rows["variant"] == "default").to_numpy(), rows["return"].notna().to_numpy()
@@ -96,7 +96,7 @@ class Survey:
         self.runs[sample.key] = _run(sample, losses)
         return rows[default & ~past]
 
-    def _add_roots(self, sample: Sample, rows: pd.DataFrame) -> None:
+    def _add_roots(self, sample: SeriesResults, rows: pd.DataFrame) -> None:
         """Set the models that look ahead in their own way against their square-root variant."""
         widest = next(iter(self._pools))
         own_way = [m for m in widest.models if m in MODELS and not scaled_by_root(m)]
@@ -161,13 +161,13 @@ class Survey:
         rows = rows[(rows["level"] == self.level) & (rows["tail"] == self.tail)]
         return rows.filter(["series", "weight", "var", "es", "var_money", "es_money"])
 
-    def record(self, sample: Sample) -> Case:
+    def record(self, sample: SeriesResults) -> Case:
         """The case of the recommended model at the rarest level, or else of the preferred one."""
         rarest = [case for case in self.cases_of[sample.key] if case.level == self.level]
         chosen = self.answers[sample.key].model if sample.key in self.answers else None
         return min(rarest, key=lambda case: (case.model != chosen, place(case.model)))
 
-    def path(self, sample: Sample, model: str) -> pd.DataFrame:
+    def path(self, sample: SeriesResults, model: str) -> pd.DataFrame:
         """At the rarest level. The preferred model's was kept, which saves reading a file twice."""
         if (sample.key, model) in self._paths:
             return self._paths[sample.key, model]
@@ -180,7 +180,7 @@ class Survey:
         return label(model)
 
 
-def _run(sample: Sample, losses: DailyLosses) -> Run:
+def _run(sample: SeriesResults, losses: DailyLosses) -> Run:
     training_days = 0
     if "learned" in losses.models and not sample.simulated:
         training_days = int((losses.dates <= np.datetime64(LAST_TRAINING_DAY)).sum())
@@ -189,5 +189,5 @@ def _run(sample: Sample, losses: DailyLosses) -> Run:
 
 
 @lru_cache(maxsize=1)
-def survey(results: Results) -> Survey:
-    return Survey(results)
+def survey(results: Results) -> LeagueResults:
+    return LeagueResults(results)

@@ -13,9 +13,9 @@ from tailcast.papers.verdicts import SIGNIFICANCE
 from tailcast.readers.notes import listing
 from tailcast.reports.answer import Answer, in_money
 from tailcast.reports.league.findings import class_label, doubts_about
-from tailcast.reports.league.results import Survey
+from tailcast.reports.league.results import LeagueResults
 from tailcast.reports.league.rows import Case, NextDay
-from tailcast.reports.results import Sample
+from tailcast.reports.results import SeriesResults
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number, percent, text
 
 MARKS = (
@@ -30,7 +30,7 @@ _TESTS = {
 _ZONES = {"yellow": "caution", "red": "bad"}
 
 
-def tables(league: Survey) -> Iterator[Table]:
+def tables(league: LeagueResults) -> Iterator[Table]:
     several = len(league.samples) > 1
     if several:
         yield _overview(league).at("series")
@@ -51,7 +51,7 @@ def marked(day: NextDay, share: float) -> Cell:
     return number(100 * share, style="bold" if day.recommended else "")
 
 
-def left_out(sample: Sample) -> dict[str, str]:
+def left_out(sample: SeriesResults) -> dict[str, str]:
     """For each reason, the models that it keeps out."""
     reasons: dict[str, list[str]] = {}
     for model, reason in sample.left_out.items():
@@ -67,7 +67,7 @@ def _p_value(p_value: float) -> Cell:
     return number(p_value, ".3f", "bold" if p_value <= SIGNIFICANCE else "")
 
 
-def _answer(league: Survey, answer: Answer) -> Table:
+def _answer(league: LeagueResults, answer: Answer) -> Table:
     past = league.cases[league.cases["model"] == answer.model].set_index(["tail", "level"])
     entries: list[Entry] = []
     for risk in answer.risks:
@@ -95,7 +95,7 @@ def _answer(league: Survey, answer: Answer) -> Table:
     )
 
 
-def _overview(league: Survey) -> Table:
+def _overview(league: LeagueResults) -> Table:
     entries: list[Entry] = []
     for sample in league.samples:
         cells = _overview_row(league, sample)
@@ -110,7 +110,7 @@ def _overview(league: Survey) -> Table:
     )
 
 
-def _overview_row(league: Survey, sample: Sample) -> dict[str, Cell]:
+def _overview_row(league: LeagueResults, sample: SeriesResults) -> dict[str, Cell]:
     case, cells = league.record(sample), {}
     if league.results.simulated:
         cells["Data"] = Cell("simulated" if sample.simulated else "real", style="words")
@@ -133,7 +133,7 @@ def _overview_row(league: Survey, sample: Sample) -> dict[str, Cell]:
     return cells
 
 
-def _by_model(league: Survey) -> Iterator[Table]:
+def _by_model(league: LeagueResults) -> Iterator[Table]:
     """Tomorrow's VaR and the loss of every model on every series."""
     tomorrow: list[Entry] = []
     losses: list[Entry] = []
@@ -166,18 +166,18 @@ def _by_model(league: Survey) -> Iterator[Table]:
     )  # fmt: skip
 
 
-def _best_first(league: Survey, sample: Sample) -> dict[str, list[Case]]:
+def _best_first(league: LeagueResults, sample: SeriesResults) -> dict[str, list[Case]]:
     by_model = defaultdict(list)
     for case in league.cases_of[sample.key]:
         by_model[case.model].append(case)
     return dict(sorted(by_model.items(), key=lambda item: fmean(c.ratio for c in item[1])))
 
 
-def best_model(league: Survey, sample: Sample) -> str:
+def best_model(league: LeagueResults, sample: SeriesResults) -> str:
     return next(model for model in _best_first(league, sample) if model != "oracle")
 
 
-def models_tomorrow(league: Survey, sample: Sample) -> Table:
+def models_tomorrow(league: LeagueResults, sample: SeriesResults) -> Table:
     days = defaultdict(list)
     for day in league.tomorrow_of[sample.key]:
         days[day.model].append(day)
@@ -193,7 +193,7 @@ def models_tomorrow(league: Survey, sample: Sample) -> Table:
     return sample.table("models", "Every model's forecast", ("Model",), entries, note)
 
 
-def by_level(league: Survey, sample: Sample) -> Table:
+def by_level(league: LeagueResults, sample: SeriesResults) -> Table:
     entries: list[Entry] = []
     for model, cases in _best_first(league, sample).items():
         for case in sorted(cases, key=lambda case: league.results.levels.index(case.level)):
@@ -213,7 +213,7 @@ def by_level(league: Survey, sample: Sample) -> Table:
     return sample.table("levels", "Hits and ranks by level", ("Model",), entries, note)
 
 
-def further_tests(league: Survey, sample: Sample, with_rivals: bool) -> Table:
+def further_tests(league: LeagueResults, sample: SeriesResults, with_rivals: bool) -> Table:
     (level,) = league.results.nearest_levels(0.025)
     ordered = [case for cases in _best_first(league, sample).values() for case in cases]
     cases = [case for case in ordered if case.level == level]
@@ -245,7 +245,7 @@ def further_tests(league: Survey, sample: Sample, with_rivals: bool) -> Table:
     return sample.table("tests", title, ("Model",), entries, note)
 
 
-def _contributions(league: Survey, rows: pd.DataFrame) -> Table:
+def _contributions(league: LeagueResults, rows: pd.DataFrame) -> Table:
     parts = rows.sort_values("es", ascending=False).set_index("series")
     total = parts.sum()
     entries: list[Entry] = []

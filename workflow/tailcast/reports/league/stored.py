@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tailcast.reports.league.divisions import benchmark_among
-from tailcast.reports.results import Sample
+from tailcast.reports.results import SeriesResults
 
 CASE = ["series", "model", "tail", "level"]
 SERIES_AT_ONCE = 50
@@ -18,7 +18,7 @@ _FORECASTS = ["window", "sample", "date", "model", "variant", "tail", "level", "
 _GROUP = ["window", "sample", "model", "variant", "tail", "level"]
 
 
-def _read(sample: Sample, step: str, columns: Sequence[str], **options: Any) -> pa.Table:
+def _read(sample: SeriesResults, step: str, columns: Sequence[str], **options: Any) -> pa.Table:
     with pq.ParquetFile(sample.path(step), **options) as file:
         present = [name for name in columns if name in file.schema_arrow.names]
         return file.read(present, use_threads=False).replace_schema_metadata()
@@ -30,7 +30,7 @@ def _shortest_window(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return rows[rows["window"] == rows.groupby(keys, observed=True)["window"].transform("min")]
 
 
-def forecasts(sample: Sample, more: Sequence[str] = ()) -> pd.DataFrame:
+def forecasts(sample: SeriesResults, more: Sequence[str] = ()) -> pd.DataFrame:
     """Out of sample, from each model's shortest window, with tomorrow's rows."""
     columns = [*_FORECASTS, *more]
     words = [name for name in _WORDS if name in columns]
@@ -52,7 +52,7 @@ def as_path(rows: pd.DataFrame, tail: str) -> pd.DataFrame:
     return pd.DataFrame(columns, rows["date"].to_numpy()).sort_index()
 
 
-def cases(samples: Sequence[Sample]) -> pd.DataFrame:
+def cases(samples: Sequence[SeriesResults]) -> pd.DataFrame:
     """A row for each series, model, tail and level, with what its backtests and MCS found.
 
     `ratio` is the loss over the series' benchmark's, and `p_<test>` a test's p-value, by Monte
@@ -64,7 +64,7 @@ def cases(samples: Sequence[Sample]) -> pd.DataFrame:
     return table.assign(simulated=table["series"].isin(simulated))
 
 
-def _cases(samples: Sequence[Sample]) -> pd.DataFrame:
+def _cases(samples: Sequence[SeriesResults]) -> pd.DataFrame:
     ranks = _joined(samples, "mcs", ["days", "loss", "fz0", "rank", "p_value", "in_set"])
     ranks = ranks.rename(columns={"p_value": "mcs_p_value"})
     benchmarks = ranks.groupby("series")["model"].transform(lambda x: benchmark_among(list(x)))
@@ -82,7 +82,7 @@ def _cases(samples: Sequence[Sample]) -> pd.DataFrame:
     return ranks.join(lights.join(p_values), on=CASE)
 
 
-def _joined(samples: Sequence[Sample], step: str, columns: list[str]) -> pd.DataFrame:
+def _joined(samples: Sequence[SeriesResults], step: str, columns: list[str]) -> pd.DataFrame:
     tables = [_read(sample, step, [*_GROUP, *columns]) for sample in samples]
     rows = pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)
     rows["series"] = np.repeat([sample.key for sample in samples], list(map(len, tables)))

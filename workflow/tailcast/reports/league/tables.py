@@ -11,7 +11,7 @@ from tailcast.models.registry import MODELS, label
 from tailcast.readers.notes import listing
 from tailcast.reports.league import series_tables
 from tailcast.reports.league.findings import TEXTBOOK, challenges, class_label
-from tailcast.reports.league.results import ROOT, Ranking, Survey, survey
+from tailcast.reports.league.results import ROOT, LeagueResults, Ranking, survey
 from tailcast.reports.results import Results
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, bracketed, number, percent
 from tailcast.rolling.predictive import STATUSES
@@ -32,7 +32,7 @@ def tables(results: Results) -> Iterator[Table]:
     yield _left_out(league)
 
 
-def _standings(league: Survey, ranking: Ranking) -> Table:
+def _standings(league: LeagueResults, ranking: Ranking) -> Table:
     division, standings = ranking.division, ranking.standings
     confidence = percent(1 - league.results.settings["mcs_size"])
     title, place = "The league table", "standings"
@@ -66,7 +66,7 @@ def _standings(league: Survey, ranking: Ranking) -> Table:
     return table.at(place)
 
 
-def _guests(league: Survey, ranking: Ranking) -> pd.DataFrame:
+def _guests(league: LeagueResults, ranking: Ranking) -> pd.DataFrame:
     """Models that ran on the same series at fewer levels, as a user's own VaR often does."""
     later = league.rankings[league.rankings.index(ranking) :]
     rows = pd.concat([x.table for x in later if x.division.series == ranking.division.series])
@@ -74,7 +74,9 @@ def _guests(league: Survey, ranking: Ranking) -> pd.DataFrame:
     return guests.assign(mcs_p_value=math.nan, in_set=False)
 
 
-def _standings_entries(league: Survey, ranking: Ranking, guests: pd.DataFrame) -> Iterator[Entry]:
+def _standings_entries(
+    league: LeagueResults, ranking: Ranking, guests: pd.DataFrame
+) -> Iterator[Entry]:
     ranks = ranking.table["loss_ratio"].drop("oracle", errors="ignore").rank(method="min")
     table = pd.concat([ranking.table, guests]).sort_values("loss_ratio", kind="stable")
     for model in table.itertuples():
@@ -104,7 +106,7 @@ def _share(count: int, total: int) -> Cell:
     return Cell(f"{count} of {total}", style="bad" if count < total / 2 else "")
 
 
-def _by_class(league: Survey, ranking: Ranking) -> Table:
+def _by_class(league: LeagueResults, ranking: Ranking) -> Table:
     entries = []
     for name, standings in ranking.by_class.items():
         table = league.table(standings)
@@ -130,7 +132,7 @@ def _by_class(league: Survey, ranking: Ranking) -> Table:
     return table.at("standings")
 
 
-def _against_textbook(league: Survey) -> Table:
+def _against_textbook(league: LeagueResults) -> Table:
     entries: list[Entry] = []
     for best in challenges(league):
         row = (best.ranking.division.where, best.paper)
@@ -157,7 +159,7 @@ def _against_textbook(league: Survey) -> Table:
     return table.at("standings")
 
 
-def _square_root(league: Survey, roots: Standings) -> Table:
+def _square_root(league: LeagueResults, roots: Standings) -> Table:
     entries: list[Entry] = []
     hit_ratios = dict(zip(roots.models, roots.hit_ratios, strict=True))
     for model in sorted((m for m in roots.models if m + ROOT in roots.models), key=roots.ratio):
@@ -178,7 +180,7 @@ def _square_root(league: Survey, roots: Standings) -> Table:
     )
 
 
-def _fits(league: Survey) -> Table:
+def _fits(league: LeagueResults) -> Table:
     entries: list[Entry] = []
     for model in (name for name in league.models if name in MODELS):
         days = pd.Series({status: league.statuses[model, status] for status in STATUSES})
@@ -195,7 +197,7 @@ def _fits(league: Survey) -> Table:
     )
 
 
-def _left_out(league: Survey) -> Table:
+def _left_out(league: LeagueResults) -> Table:
     """Series that lack the same models for the same reason share a row."""
     series_of: dict[tuple[str, str], list[str]] = {}
     for sample in league.results.samples:

@@ -18,7 +18,7 @@ from tailcast.estimation.recursion import Parameter
 from tailcast.estimation.special import exp
 
 LEVELS = np.array([0.001, 0.01, 0.05, 0.4, 0.5])
-INNOVATIONS = [  # the law, its name in `obvious`, its fields, and the parameters that give them
+INNOVATIONS = [  # the distribution, its name in `obvious`, its fields, and the parameters that give them
     (Normal, "normal", {}, []),
     (StudentT, "t", {"nu": 5.0}, [0.2]),
     (GeneralisedError, "ged", {"nu": 1.3}, [1.3]),
@@ -28,8 +28,8 @@ INNOVATIONS = [  # the law, its name in `obvious`, its fields, and the parameter
 ]
 
 
-def one_day(law, **fields):
-    return law(**{name: np.array([value]) for name, value in fields.items()})
+def one_day(distribution, **fields):
+    return distribution(**{name: np.array([value]) for name, value in fields.items()})
 
 
 def integral(function, low, high):
@@ -39,10 +39,10 @@ def integral(function, low, high):
     )
 
 
-@pytest.mark.parametrize(("law", "name", "fields", "values"), INNOVATIONS)
-def test_the_density_is_standardised_and_matches_scipy(law, name, fields, values):
+@pytest.mark.parametrize(("distribution", "name", "fields", "values"), INNOVATIONS)
+def test_the_density_is_standardised_and_matches_scipy(distribution, name, fields, values):
     z = np.sinh(np.linspace(-7, 7, 20001))
-    density = np.exp(evaluate(law.log_density, z, law.parameters, values)[0])
+    density = np.exp(evaluate(distribution.log_density, z, distribution.parameters, values)[0])
     assert_allclose([np.trapezoid(z**k * density, z) for k in range(3)], [1, 0, 1], atol=1e-5)
     assert_allclose(
         density[6000:14000], obvious.innovation(name, fields).pdf(z[6000:14000]), rtol=1e-7
@@ -50,9 +50,9 @@ def test_the_density_is_standardised_and_matches_scipy(law, name, fields, values
 
 
 @pytest.mark.parametrize("sign", [1, -1], ids=["lower", "upper"])
-@pytest.mark.parametrize(("law", "name", "fields", "values"), INNOVATIONS)
-def test_quantiles_and_tail_means_match_integrals(law, name, fields, values, sign):
-    pdf, day = obvious.innovation(name, fields).pdf, one_day(law, **fields)
+@pytest.mark.parametrize(("distribution", "name", "fields", "values"), INNOVATIONS)
+def test_quantiles_and_tail_means_match_integrals(distribution, name, fields, values, sign):
+    pdf, day = obvious.innovation(name, fields).pdf, one_day(distribution, **fields)
     quantiles, means = (day if sign == 1 else day.mirrored()).tail(LEVELS)
     for level, quantile, mean in zip(LEVELS, quantiles[0], means[0], strict=True):
         assert integral(lambda z: pdf(sign * z), -np.inf, quantile) == pytest.approx(
@@ -63,23 +63,23 @@ def test_quantiles_and_tail_means_match_integrals(law, name, fields, values, sig
         )
 
 
-@pytest.mark.parametrize(("law", "name", "fields", "values"), INNOVATIONS)
-def test_the_moments_that_variance_equations_use(law, name, fields, values):
+@pytest.mark.parametrize(("distribution", "name", "fields", "values"), INNOVATIONS)
+def test_the_moments_that_variance_equations_use(distribution, name, fields, values):
     def value(moment):
-        return evaluate(lambda x, p: x * moment(p), [1.0], law.parameters, values)[0][0]
+        return evaluate(lambda x, p: x * moment(p), [1.0], distribution.parameters, values)[0][0]
 
     below = obvious.expectation(lambda z: z * z * (z < 0), name, fields)
-    assert value(law.variance_below_zero) == pytest.approx(below, abs=1e-4)
+    assert value(distribution.variance_below_zero) == pytest.approx(below, abs=1e-4)
     mean_absolute = obvious.expectation(abs, name, fields)
-    assert value(law.mean_absolute) == pytest.approx(mean_absolute, abs=1e-4)
+    assert value(distribution.mean_absolute) == pytest.approx(mean_absolute, abs=1e-4)
 
 
 @pytest.mark.parametrize("sign", [1, -1], ids=["lower", "upper"])
 def test_a_weighted_sample_interpolates_in_cumulative_weight(sign):
     rng = np.random.default_rng(0)
     x, weights = np.sort(rng.normal(size=60)), rng.dirichlet(np.full(60, 5))
-    law = one_day(Weighted, ordered=x, weights=weights)
-    quantiles, means = (law if sign == 1 else law.mirrored()).tail(LEVELS)
+    distribution = one_day(Weighted, ordered=x, weights=weights)
+    quantiles, means = (distribution if sign == 1 else distribution.mirrored()).tail(LEVELS)
 
     def quantile(level):
         return np.interp(level, weights[::sign].cumsum(), sign * x[::sign])
@@ -90,8 +90,8 @@ def test_a_weighted_sample_interpolates_in_cumulative_weight(sign):
 
 
 def nig_quantile(a, b, level):
-    mean, sd, law = nig.standardise(*np.array([[0.0], [1.0], [a], [b]]))
-    return (mean + sd * law.tail(np.array([level]))[0][0])[0]
+    mean, sd, distribution = nig.standardise(*np.array([[0.0], [1.0], [a], [b]]))
+    return (mean + sd * distribution.tail(np.array([level]))[0][0])[0]
 
 
 def test_nig_quantiles_where_scipy_gives_up():
@@ -145,10 +145,10 @@ def test_gram_charlier_moments_match_integrals(s, k):
     )
 
 
-def test_cornish_fisher_approximates_a_gamma_law():
+def test_cornish_fisher_approximates_a_gamma_distribution():
     exact = stats.gamma(100, loc=-10, scale=0.1)
-    law = one_day(FullCornishFisher, s=0.2, k=3.06)
-    assert_allclose(law.tail(LEVELS)[0][0], exact.ppf(LEVELS), atol=2e-3)
+    distribution = one_day(FullCornishFisher, s=0.2, k=3.06)
+    assert_allclose(distribution.tail(LEVELS)[0][0], exact.ppf(LEVELS), atol=2e-3)
 
 
 @pytest.mark.parametrize("kind", [CornishFisher, FullCornishFisher])
@@ -158,9 +158,9 @@ def test_cornish_fisher_is_repaired_only_where_it_must_be(kind):
         kind(rng.normal(0, 1.5, 500), rng.uniform(1.5, 25, 500)),
         np.geomspace(0.001, 0.1, 60),
     )
-    law, repaired = raw.repaired(levels)
+    distribution, repaired = raw.repaired(levels)
     repaired = repaired[:, 0]
-    before, after = raw.tail(levels)[0], law.tail(levels)[0]
+    before, after = raw.tail(levels)[0], distribution.tail(levels)[0]
     broken = (np.diff(before) <= 0).any(axis=1) | (before >= 0).any(axis=1)
     assert (np.diff(after) > 0).all() and (after < 0).all()
     assert repaired[broken].all() and 0 < broken.sum() <= repaired.sum() < 1.1 * broken.sum()
@@ -172,7 +172,7 @@ def test_cornish_fisher_is_repaired_only_where_it_must_be(kind):
     assert_allclose(further[:, 2:4], after[:, [0, -1]])
 
 
-def sample_laws():
+def sample_distributions():
     ordered = np.sort(np.random.default_rng(0).standard_t(5, (1, 500)))
     yield Empirical(ordered)
     yield OrderStatistic(ordered)
@@ -184,11 +184,15 @@ def sample_laws():
     yield one_day(NormalMixture, weights=[0.9, 0.1], means=[0.1, -1.0], sds=[1.0, 2.5])
 
 
-@pytest.mark.parametrize("law", list(sample_laws()), ids=lambda law: type(law).__name__)
+@pytest.mark.parametrize(
+    "distribution",
+    list(sample_distributions()),
+    ids=lambda distribution: type(distribution).__name__,
+)
 @pytest.mark.parametrize("level", [0.025, 0.2])
-def test_a_tail_mean_is_the_mean_of_the_quantiles_below(law, level):
+def test_a_tail_mean_is_the_mean_of_the_quantiles_below(distribution, level):
     u = (np.arange(20_000) + 0.5) / 20_000
-    repaired = law.repaired(np.array([level]))[0]
+    repaired = distribution.repaired(np.array([level]))[0]
     expected = np.mean(repaired.tail(level * u**2)[0] * 2 * u)
     assert repaired.tail(np.array([level]))[1] == pytest.approx(expected, rel=2e-4)
 
@@ -196,11 +200,11 @@ def test_a_tail_mean_is_the_mean_of_the_quantiles_below(law, level):
 @pytest.mark.parametrize("level", [0.0005, 0.001, 0.01, 0.3])
 def test_a_straightened_cornish_fisher_tail_counts_in_the_mean(level):
     rng, at = np.random.default_rng(0), np.array([level])
-    law = FullCornishFisher(rng.normal(0, 1, 60), rng.uniform(2, 12, 60)).repaired(at)[0]
-    assert 5 < law.repaired(np.array([1e-4]))[1].sum() < 55
+    distribution = FullCornishFisher(rng.normal(0, 1, 60), rng.uniform(2, 12, 60)).repaired(at)[0]
+    assert 5 < distribution.repaired(np.array([1e-4]))[1].sum() < 55
     u = (np.arange(5_000) + 0.5) / 5_000
-    expected = np.mean(law.tail(level * u**2)[0] * 2 * u, axis=1)
-    assert_allclose(law.tail(at)[1][:, 0], expected, rtol=2e-4)
+    expected = np.mean(distribution.tail(level * u**2)[0] * 2 * u, axis=1)
+    assert_allclose(distribution.tail(at)[1][:, 0], expected, rtol=2e-4)
 
 
 def test_sample_quantiles_match_numpy():
@@ -212,18 +216,18 @@ def test_sample_quantiles_match_numpy():
 
 def test_pareto_quantiles_match_scipy():
     ordered = np.sort(np.random.default_rng(2).normal(size=(1, 1000)))
-    law = ParetoTails(ordered, np.array([[0.25, 0.0]]), np.array([[0.6, 0.5]]))
+    distribution = ParetoTails(ordered, np.array([[0.25, 0.0]]), np.array([[0.6, 0.5]]))
     expected = ordered[0, 100] - stats.genpareto.isf(LEVELS[:3] / 0.1, 0.25, scale=0.6)
-    assert_allclose(law.tail(LEVELS)[0][0], [*expected, *np.quantile(ordered, LEVELS[3:])])
+    assert_allclose(distribution.tail(LEVELS)[0][0], [*expected, *np.quantile(ordered, LEVELS[3:])])
 
 
 def test_a_sum_of_nig_draws_is_nig():
     days, alpha, beta = 40, 1.5, -0.4
     delta = np.tile([0.2, 0.5, 0.3], (days, 1))
-    law = SimulatedNigSum(
+    distribution = SimulatedNigSum(
         np.arange(days), np.ones(days), delta, 0 * delta + alpha, 0 * delta + beta
     )
     expected = stats.norminvgauss.ppf(LEVELS[1:3], alpha, beta) - stats.norminvgauss.mean(
         alpha, beta
     )
-    assert_allclose(law.tail(LEVELS[1:3])[0].mean(axis=0), expected, rtol=0.015)
+    assert_allclose(distribution.tail(LEVELS[1:3])[0].mean(axis=0), expected, rtol=0.015)
