@@ -1,4 +1,4 @@
-# tailcast's settings, at the papers' values. docs/configuration.md describes every key.
+# tailcast's settings, at the papers' values. docs/reference/configuration.md describes every key.
 # Mappings from --configfile or --config merge into these, and lists replace them.
 
 data: embedded # embedded (offline), public or world (downloaded), or papers (licensed)

@@ -2,7 +2,7 @@
 
     PYTHONPATH=tests python benchmarks/judges.py [--replications N] [--days D ...] [--seed S]
 
-Prints the Markdown table of docs/verdicts.md.
+Prints the Markdown table of docs/methods/verdicts.md.
 """
 
 import argparse

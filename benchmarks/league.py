@@ -1,4 +1,4 @@
-"""The tables of docs/league.md, in Markdown, from finished runs.
+"""The tables of docs/methods/league.md, in Markdown, from finished runs.
 
 python benchmarks/league.py results/world results/public
 """

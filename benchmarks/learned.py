@@ -2,7 +2,7 @@
 
     python benchmarks/learned.py [--cache FOLDER]
 
-Prints the figures of docs/learned.md, in about ten CPU minutes. Forecasts are kept in the
+Prints the figures of docs/methods/learned.md, in about ten CPU minutes. Forecasts are kept in the
 cache, so empty it after a change to a model.
 """
 

@@ -2,7 +2,8 @@
 
     TAILCAST_DATA=FOLDER PYTHONPATH=tests python benchmarks/rg_sk.py
 
-Changes one choice at a time on the Oxford-Man series, and prints the table of docs/findings.md.
+Changes one choice at a time on the Oxford-Man series, and prints the table of
+docs/methods/findings.md.
 """
 
 import logging

@@ -3,7 +3,7 @@
     python benchmarks/size.py [PART ...] [--replications N] [--days D ...] [--levels L ...]
 
 The parts are `daily`, `horizon`, `power` and `comparison`. Prints the Markdown tables of
-docs/backtests.md.
+docs/methods/backtests.md.
 """
 
 import argparse

@@ -221,7 +221,7 @@ def test_a_bad_plugin_is_refused(text, cause, tmp_path):
 
 
 def test_the_manuals_examples(tmp_path, monkeypatch):
-    page = (ROOT / "docs/own-model.md").read_text()
+    page = (ROOT / "docs/how-to/own-model.md").read_text()
     *definitions, use = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "my_models.py").write_text("\n".join(definitions))

@@ -10,18 +10,48 @@ import obvious
 from running import GARCH
 from samples import ROOT, one_window
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+SOURCES = ["benchmarks", "profiles", "report", "scripts", "workflow"]
+SUFFIXES = {".py", ".smk", ".yaml", ".toml", ".j2", ".js", ".cff", ""}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def prose(page):
+    """The page without its blocks of code, in which `#` starts a comment and not a heading."""
+    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page).lower(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def exists(target, anchor):
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text())
-    for file, anchor in links:
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page))
+    broken = [
+        (file, anchor)
+        for file, anchor in links
+        if not exists(page.parent / file if file else page, anchor)
+    ]
+    assert not broken
+
+
+def test_pages_named_in_the_source_exist():
+    files = [*ROOT.iterdir(), *(file for name in SOURCES for file in (ROOT / name).rglob("*"))]
+    named = [
+        (file, page, anchor)
+        for file in files
+        if file.is_file() and file.suffix in SUFFIXES and not file.name.startswith(".")
+        for page, anchor in re.findall(
+            r"(docs/[\w/-]+\.\w+)#?([\w-]*)", file.read_text(encoding="utf-8", errors="replace")
+        )
+    ]
+    assert named
+    assert not [(file, page) for file, page, anchor in named if not exists(ROOT / page, anchor)]
 
 
 def test_every_rule_is_in_the_graph():
@@ -37,7 +67,9 @@ def test_every_rule_is_in_the_graph():
 def test_every_config_key_is_described():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
     keys = {*schema["properties"], *schema["$defs"]["study"]["properties"]} - {"studies"}
-    assert keys <= set(re.findall(r"`(\w+)`", (ROOT / "docs/configuration.md").read_text()))
+    assert keys <= set(
+        re.findall(r"`(\w+)`", (ROOT / "docs/reference/configuration.md").read_text())
+    )
 
 
 def test_the_example_of_a_new_model_works():

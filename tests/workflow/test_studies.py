@@ -38,7 +38,10 @@ def results(tmp_path_factory):
 @pytest.mark.parametrize("study", PAPERS)
 def test_every_table_and_figure_of_a_paper_is_mapped_and_made(results, study):
     section = (
-        (ROOT / "docs/outputs.md").read_text().partition(f"### `{study}`")[2].partition("###")[0]
+        (ROOT / "docs/reference/outputs.md")
+        .read_text()
+        .partition(f"### `{study}`")[2]
+        .partition("###")[0]
     )
     rows = re.findall(r"^\| (Table|Figure)s? ([\w, ]+) \|.*`(.+)` \|$", section, re.MULTILINE)
     mapped = {(kind, number) for kind, numbers, _ in rows for number in numbers.split(", ")}

@@ -15,7 +15,9 @@ STEP = re.compile(r"(?:Save\s[^`]*`([\w.]+)`[^:]*:\n\n)?```(\w+)\n(.*?)```", re.
 
 def test_the_tour(tmp_path):
     printed, commands = "", 0
-    for file, language, text in STEP.findall((ROOT / "docs/tour.md").read_text(encoding="utf-8")):
+    for file, language, text in STEP.findall(
+        (ROOT / "docs/learn/tour.md").read_text(encoding="utf-8")
+    ):
         if file:
             (tmp_path / file).write_text(text, encoding="utf-8")
         elif language == "text":

@@ -1,5 +1,5 @@
 # 92 real daily series, downloaded from the pinned addresses under `sources`, or read from
-# TAILCAST_DATA. docs/panels.md says whose prices they are, and on what terms.
+# TAILCAST_DATA. docs/how-to/panels.md says whose prices they are, and on what terms.
 series:
   SPX: {class: equity_index, files: [ohlc_SP500.rda, {path: om_sp500.rda, units: percent}]}
   DAX: {class: equity_index, files: [ohlc_DAX.rda, {path: om_dax.rda, units: percent}]}

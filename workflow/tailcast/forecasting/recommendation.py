@@ -1,7 +1,7 @@
 """Which of tomorrow's forecasts to use, and which to distrust. The rule needs no history.
 
 A series' own past says little about its best model: a year holds a few 1% events, so last year's
-winner is mostly luck. The order below is fixed instead. docs/league.md measures how it does.
+winner is mostly luck. The order below is fixed instead. docs/methods/league.md measures it.
 """
 
 import numpy as np

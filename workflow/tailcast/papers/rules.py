@@ -1,4 +1,4 @@
-"""The rules that read a claim on one series. docs/verdicts.md gives how often each one errs.
+"""The rules that read a claim on one series. docs/methods/verdicts.md gives their error rates.
 
 A rule says two things: whether the paper's own criterion is met, and how strongly the data speak
 against the claim. The second is a p-value whose null hypothesis is that the claim is true.

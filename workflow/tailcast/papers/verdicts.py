@@ -1,4 +1,4 @@
-"""From a claim's readings on each series to its verdict. docs/verdicts.md is the manual."""
+"""From a claim's readings on each series to its verdict. docs/methods/verdicts.md is the manual."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

@@ -109,7 +109,7 @@ def _explain(error: jsonschema.ValidationError) -> str:
         return f"{where}: {value!r} is not {schema['description']}."
     if error.validator == "type" and "array" in schema["type"]:
         return f"{where}: expected a list. Write it as [{value}]."
-    return f"{where}: {error.message}. See docs/configuration.md."
+    return f"{where}: {error.message}. See docs/reference/configuration.md."
 
 
 def _check_study(study: Config, where: str) -> None:

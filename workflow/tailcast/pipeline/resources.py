@@ -1,6 +1,6 @@
 """What a job asks of a cluster: enough for its input, and twice as much on each retry.
 
-docs/clusters.md gives the measurements behind the constants.
+docs/how-to/clusters.md gives the measurements behind the constants.
 """
 
 from collections.abc import Iterable

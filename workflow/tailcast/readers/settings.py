@@ -31,7 +31,7 @@ Hours = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True)
 class FileSettings:
-    """How to read one file. `docs/your-data.md` describes each setting."""
+    """How to read one file. `docs/how-to/your-data.md` describes each setting."""
 
     path: str
     price: str = "close"

@@ -1,4 +1,4 @@
-"""Run every backtest on every group of a forecast frame. docs/backtests.md is the manual."""
+"""Run every backtest on every group of a forecast frame. See docs/methods/backtests.md."""
 
 import numpy as np
 import pandas as pd

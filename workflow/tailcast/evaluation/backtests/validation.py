@@ -16,7 +16,7 @@ VAR = ["desk", "model", "level"]
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """The frames are the CSV files of docs/pnl.md."""
+    """The frames are the CSV files of docs/how-to/pnl.md."""
 
     ledger: Ledger
     summary: pd.DataFrame  # a row a VaR, on its last day

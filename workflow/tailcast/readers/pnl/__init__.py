@@ -1,1 +1,1 @@
-"""Read a desk's own P&L and VaR. docs/pnl.md is the manual."""
+"""Read a desk's own P&L and VaR. docs/how-to/pnl.md is the manual."""

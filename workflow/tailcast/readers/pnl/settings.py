@@ -25,7 +25,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class PnlSettings:
-    """How to read a P&L file. `docs/pnl.md` describes each setting."""
+    """How to read a P&L file. `docs/how-to/pnl.md` describes each setting."""
 
     path: str
     columns: tuple[Choice, ...] = ()
