@@ -69,9 +69,9 @@ class Likelihood:
         self._loaded = np.full(LANES, -1, np.int64)
         self._days = _aligned((len(columns), self.length, LANES), np.float32)
 
-    def incomplete(self) -> np.ndarray:
-        """The rows of the windows with missing data."""
-        return np.flatnonzero(np.isnan(self._table).any(axis=(1, 2)))
+    def has_gaps(self) -> np.ndarray:
+        """Whether each window has missing data."""
+        return np.isnan(self._table).any(axis=(1, 2))
 
     @cached_property
     def lanes(self) -> Lanes:

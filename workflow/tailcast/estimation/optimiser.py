@@ -20,7 +20,7 @@ TOLERANCE = 1e-8  # log-likelihood points that a step must still promise
 
 
 @dataclass(frozen=True)
-class Climb:
+class Optima:
     """Where each task stands."""
 
     theta: np.ndarray
@@ -28,10 +28,10 @@ class Climb:
     curvature: np.ndarray  # estimate of minus the Hessian, which speeds up a later climb nearby
     converged: np.ndarray
 
-    def __getitem__(self, tasks: np.ndarray) -> "Climb":
-        return Climb(*(array[tasks] for array in vars(self).values()))
+    def __getitem__(self, tasks: np.ndarray) -> "Optima":
+        return Optima(*(array[tasks] for array in vars(self).values()))
 
-    def __setitem__(self, tasks: np.ndarray, other: "Climb") -> None:
+    def __setitem__(self, tasks: np.ndarray, other: "Optima") -> None:
         for name, array in vars(self).items():
             array[tasks] = getattr(other, name)
 
@@ -45,7 +45,7 @@ def maximise(
     reach: np.ndarray,
     rounds: int = 600,
     tolerance: float = TOLERANCE,
-) -> Climb:
+) -> Optima:
     """Maximise `objective(theta, rows)` from each start; no step is longer than `reach`."""
     tasks, size = theta.shape
     start = np.clip(theta, bounds[:, 0], bounds[:, 1])
@@ -80,7 +80,7 @@ def maximise(
 
     phase, height, ends = records[:, 0], records[:, 1], records[:, progress.shape[1] :]
     curvature = ends[:, 4 * size :].reshape(tasks, size, size)
-    return Climb(ends[:, size : 2 * size], height, curvature, phase == CONVERGED)
+    return Optima(ends[:, size : 2 * size], height, curvature, phase == CONVERGED)
 
 
 def _lanes_of(objective: Objective, holders: np.ndarray, size: int) -> Lanes:

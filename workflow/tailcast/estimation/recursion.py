@@ -10,6 +10,7 @@ import numpy as np
 from tailcast.estimation.symbols import Symbol, Value
 
 Formulas = dict[str, Value]
+Wanted = tuple[int, ...] | None  # the rows of a block whose results will be used; None for all
 ALIGNMENT = 32  # a block of windows begins at a multiple of this from the series' first window
 
 
@@ -89,3 +90,9 @@ class Windows:
 
     columns: Mapping[str, np.ndarray]  # window by day; NaN where missing
     constants: Mapping[str, np.ndarray | float] = field(default_factory=dict)  # by window
+    wanted: Wanted = None  # a model passes on `block.wanted`, so that no other row is optimised
+
+    def extended(
+        self, columns: Mapping[str, np.ndarray], constants: Mapping[str, np.ndarray | float]
+    ) -> "Windows":
+        return Windows({**self.columns, **columns}, {**self.constants, **constants}, self.wanted)

@@ -12,7 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailcast.distributions.quantiles import Quantiles
-from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
+from tailcast.estimation.recursion import (
+    Formulas,
+    Names,
+    Parameter,
+    Recursion,
+    Search,
+    Wanted,
+    Windows,
+)
 from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.symbols import where
 from tailcast.rolling.history import Block
@@ -71,7 +79,7 @@ class _Sharpened(Caviar):
     search = Search(starts=1, keep=1, spacing=1)  # each window goes on from its own estimates
 
 
-def fit_level(r: np.ndarray, level: float, asymmetric: bool) -> Fits:
+def fit_level(r: np.ndarray, level: float, asymmetric: bool, wanted: Wanted = None) -> Fits:
     """The lower tail of each row of `r`."""
     constants = {
         "level": level,
@@ -80,9 +88,9 @@ def fit_level(r: np.ndarray, level: float, asymmetric: bool) -> Fits:
         "mean_gain": np.maximum(r, 0).mean(axis=1),
         "mean_loss": np.maximum(-r, 0).mean(axis=1),
     }
-    fits = fit(Caviar(asymmetric), Windows({"r": r}, {**constants, "width": WIDTHS[0]}))
+    fits = fit(Caviar(asymmetric), Windows({"r": r}, {**constants, "width": WIDTHS[0]}, wanted))
     for width in WIDTHS[1:]:
-        data = Windows({"r": r}, {**constants, "width": width})
+        data = Windows({"r": r}, {**constants, "width": width}, wanted)
         fits = fit(_Sharpened(asymmetric), data, fits.by_name())
     return fits
 
@@ -110,7 +118,7 @@ def caviar(block: Block, asymmetric: bool) -> Predictive:
         if tail not in block.tails:
             continue
         for i, level in enumerate(levels):
-            fits = fit_level(sign * returns, level, asymmetric)
+            fits = fit_level(sign * returns, level, asymmetric, block.wanted)
             path = np.ascontiguousarray(fits.paths()["var"])
             fitted[side, i] = path[:, -1]
             var[side, i], gap[side, i] = _risk(sign * returns, path, level)

@@ -20,7 +20,7 @@ from tailcast.distributions.skew_t import SkewT
 from tailcast.distributions.symmetric import StudentT
 from tailcast.estimation.likelihood import filtered
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Windows
-from tailcast.estimation.rolling import fit
+from tailcast.estimation.rolling import fit, with_anchors
 from tailcast.estimation.special import exp
 from tailcast.estimation.symbols import Symbol, known, where
 from tailcast.models import garch, realized_garch
@@ -141,8 +141,8 @@ def volatility(block: Block, r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def combined(block: Block) -> Predictive:
     unit = block.unit()
     r = block.traded() / unit[:, None]
-    sd, status = volatility(block, r)
-    tail = fit(ShrunkSkewT(), Windows({"z": r / sd[:, :-1]}))
+    sd, status = volatility(replace(block, wanted=with_anchors(block.wanted, ShrunkSkewT())), r)
+    tail = fit(ShrunkSkewT(), Windows({"z": r / sd[:, :-1]}, wanted=block.wanted))
     scale = unit * sd[:, -1] * tail["sd"]
     distribution = SkewT(tail["nu"], tail["xi"])
     return Predictive(scale * tail["mu"], scale, distribution, worst([status, tail.status]))

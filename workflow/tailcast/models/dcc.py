@@ -18,9 +18,9 @@ from tailcast.distributions.empirical import OrderStatistic
 from tailcast.errors import InputError
 from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.recursion import ALIGNMENT
-from tailcast.estimation.rolling import fit
+from tailcast.estimation.rolling import fit, wanted_rows, with_anchors
 from tailcast.models import garch
-from tailcast.models.dcc_correlations import Correlations, filtered, fit_correlations
+from tailcast.models.dcc_correlations import Correlations, Pairs, filtered, fit_correlations
 from tailcast.models.variance import LEAST_VARIANCE
 from tailcast.rolling.history import Block, History
 from tailcast.rolling.predictive import Predictive, worst
@@ -77,7 +77,9 @@ def rebuild(block: Block, predictive: Predictive) -> Distribution:
 
 
 def _ordered_scenarios(block: Block, estimates: Estimates) -> np.ndarray:
-    return np.array([np.sort(evening.scenarios()) for evening in evenings(block, estimates)])
+    _, copied = wanted_rows(block.wanted, len(block))
+    ordered = [np.sort(evening.scenarios()) for evening in evenings(block, estimates)]
+    return np.array(ordered)[copied]
 
 
 def from_scenarios(ordered: np.ndarray, status: np.ndarray, estimates: Estimates) -> Predictive:
@@ -97,8 +99,9 @@ def estimate(block: Block) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """Each day's estimates and their status: first each asset's margin, then a and b."""
     estimates: dict[str, np.ndarray] = {}
     statuses = []
+    at_anchors_too = replace(block, wanted=with_anchors(block.wanted, Pairs()))
     for name in asset_names(block.history):
-        own = _one_asset(block, name)
+        own = _one_asset(at_anchors_too, name)
         _check_moves(own, name)
         fits = fit(MARGIN, garch.windows(own))
         estimates.update({f"{key}[{name}]": x for key, x in fits.by_name().items()})
@@ -106,27 +109,33 @@ def estimate(block: Block) -> tuple[dict[str, np.ndarray], np.ndarray]:
     dynamics = []
     for piece, own_estimates in _pieces(block, estimates):
         _, z = _filter_margins(piece, own_estimates)
-        dynamics.append(fit_correlations(z))
-    a, b, status = (np.concatenate(part) for part in zip(*dynamics, strict=True))
+        rows, _ = wanted_rows(piece.wanted, len(piece))
+        dynamics.append([x[rows] for x in fit_correlations(z, piece.wanted)])
+    _, copied = wanted_rows(block.wanted, len(block))
+    a, b, status = (np.concatenate(part)[copied] for part in zip(*dynamics, strict=True))
     return {"a": a, "b": b, **estimates}, worst([*statuses, status])
 
 
 def evenings(block: Block, estimates: Estimates) -> Iterator[Evening]:
-    """The filters' states before each of the block's days, at the given estimates."""
+    """The filters' states before each of the block's wanted days, at the given estimates."""
     columns = block.history.columns
     names = asset_names(block.history)
     for piece, own in _pieces(block, estimates):
         margins, z = _filter_margins(piece, own)
-        for row, day in enumerate(piece.days):
+        for row in wanted_rows(piece.wanted, len(piece))[0]:
+            day = piece.days[row]
             weights = np.array([columns[f"weight_{name}"][day - 1] for name in names])
             yield Evening(weights, margins[row], filtered(z[row], own["a"][row], own["b"][row]))
 
 
 def _pieces(block: Block, estimates: Estimates) -> Iterator[tuple[Block, Estimates]]:
     """A few days at a time, since each has a window of residuals for every asset."""
+    wanted, _ = wanted_rows(block.wanted, len(block))
     for first in range(0, len(block), ALIGNMENT):
         rows = slice(first, first + ALIGNMENT)
-        yield replace(block, days=block.days[rows]), {k: x[rows] for k, x in estimates.items()}
+        if inside := tuple(row - first for row in wanted if rows.start <= row < rows.stop):
+            piece = replace(block, days=block.days[rows], wanted=inside)
+            yield piece, {name: x[rows] for name, x in estimates.items()}
 
 
 def _one_asset(block: Block, name: str) -> Block:

@@ -13,7 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailcast.estimation.jit import jit
-from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
+from tailcast.estimation.recursion import (
+    Formulas,
+    Names,
+    Parameter,
+    Recursion,
+    Search,
+    Wanted,
+    Windows,
+)
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import known, sqrt, where
@@ -63,7 +71,9 @@ class Pairs(Recursion):
         return {"loglik": state.loglik / p.pairs, "a": a, "b": b}
 
 
-def fit_correlations(z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def fit_correlations(
+    z: np.ndarray, wanted: Wanted = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """a, b and their status, for consecutive windows. `z` is by window, asset and day."""
     windows, assets, _ = z.shape
     if assets == 1:
@@ -79,7 +89,7 @@ def fit_correlations(z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     target[:, :, 0] = np.where(are_copies, 0, (1 - SHRINKAGE) * correlation)
     columns = {"x": x, "y": y, "target": target}
     in_a_row = {name: column.reshape(windows, -1) for name, column in columns.items()}
-    fits = fit(Pairs(), Windows(in_a_row, {"pairs": assets - 1}))
+    fits = fit(Pairs(), Windows(in_a_row, {"pairs": assets - 1}, wanted))
     return fits["a"], fits["b"], fits.status
 
 

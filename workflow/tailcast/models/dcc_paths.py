@@ -11,6 +11,7 @@ the covariance Q. The signs take the size of that e, so that a wild day is wild 
 
 import numpy as np
 
+from tailcast.estimation.rolling import wanted_rows
 from tailcast.estimation.simulation import PATHS
 from tailcast.models.dcc import RUIN, Evening, Margins, evenings, from_scenarios
 from tailcast.rolling.history import Block
@@ -19,9 +20,10 @@ from tailcast.rolling.predictive import Predictive
 
 def ahead(block: Block, predictive: Predictive, horizon: int) -> Predictive:
     """The weights stay those of the evening before the first day, and are restored daily."""
-    days = zip(evenings(block, predictive.parameters), block.seeds(), strict=True)
+    rows, copied = wanted_rows(block.wanted, len(block))
+    days = zip(evenings(block, predictive.parameters), block.seeds()[rows], strict=True)
     ordered = [np.sort(simulate(day, horizon, np.random.default_rng(seed))) for day, seed in days]
-    return from_scenarios(np.array(ordered), predictive.status, predictive.parameters)
+    return from_scenarios(np.array(ordered)[copied], predictive.status, predictive.parameters)
 
 
 def simulate(evening: Evening, horizon: int, generator: np.random.Generator) -> np.ndarray:

@@ -9,7 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailcast.distributions.pareto import ParetoTails, tail_count
-from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
+from tailcast.estimation.recursion import (
+    Formulas,
+    Names,
+    Parameter,
+    Recursion,
+    Search,
+    Wanted,
+    Windows,
+)
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import exp, log
 from tailcast.estimation.symbols import where
@@ -42,21 +50,23 @@ class Pareto(Recursion):
         return {"loglik": state.loglik, "shape": p.shape, "scale": exp(p.log_scale)}
 
 
-def fit_pareto(excesses: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def fit_pareto(
+    excesses: np.ndarray, wanted: Wanted = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The shape, scale and status for each row of excesses."""
     unit = np.maximum(excesses.mean(axis=1), np.finfo(float).tiny)
-    fits = fit(Pareto(), Windows({"excess": excesses / unit[:, None]}))
+    fits = fit(Pareto(), Windows({"excess": excesses / unit[:, None]}, wanted=wanted))
     return fits["shape"], fits["scale"] * unit, fits.status
 
 
-def fit_tails(residuals: np.ndarray) -> tuple[ParetoTails, np.ndarray]:
+def fit_tails(residuals: np.ndarray, wanted: Wanted = None) -> tuple[ParetoTails, np.ndarray]:
     """The distribution of each row of standardised returns, and the status of its two fits."""
     ordered = np.sort(residuals.astype(np.float32), axis=1)
     count = tail_count(ordered.shape[1])
     lower = -ordered[:, : count + 1].astype(float)  # the outermost first, and the threshold last
     upper = ordered[:, : -count - 2 : -1].astype(float)
-    lower_shape, lower_scale, lower_status = fit_pareto(lower[:, :-1] - lower[:, -1:])
-    upper_shape, upper_scale, upper_status = fit_pareto(upper[:, :-1] - upper[:, -1:])
+    lower_shape, lower_scale, lower_status = fit_pareto(lower[:, :-1] - lower[:, -1:], wanted)
+    upper_shape, upper_scale, upper_status = fit_pareto(upper[:, :-1] - upper[:, -1:], wanted)
     shapes = np.column_stack([lower_shape, upper_shape])
     scales = np.column_stack([lower_scale, upper_scale])
     return ParetoTails(ordered, shapes, scales), worst([lower_status, upper_status])

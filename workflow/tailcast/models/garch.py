@@ -124,7 +124,7 @@ def windows(block: Block, realized: bool = False) -> Windows:
     if realized:
         columns["rv"] = block["rv"] / np.nanmean(block["rv"], axis=1, keepdims=True)
     backcast = np.average(r[:, : len(_BACKCAST)] ** 2, axis=1, weights=_BACKCAST)
-    return Windows(columns, {"mean": r.mean(axis=1), "backcast": backcast})
+    return Windows(columns, {"mean": r.mean(axis=1), "backcast": backcast}, block.wanted)
 
 
 def windows_of(block: Block, recursion: Garch) -> Windows:
@@ -132,7 +132,7 @@ def windows_of(block: Block, recursion: Garch) -> Windows:
     if not recursion.regressor:
         return data
     regressor = Regressor.of(block)
-    return Windows({**data.columns, "x": regressor.x}, {**data.constants, **regressor.constants()})
+    return data.extended({"x": regressor.x}, regressor.constants())
 
 
 @lru_cache(maxsize=8)
@@ -174,7 +174,7 @@ def garch(block: Block, distribution: str, **options: Any) -> Predictive:
     z = residuals(block, recursion, raw)
     if distribution == "fhs":
         return replace(result, distribution=_filtered(z))
-    tails, status = fit_tails(z)
+    tails, status = fit_tails(z, block.wanted)
     parameters = {**result.parameters, **tail_estimates(tails)}
     return replace(
         result, distribution=tails, status=worst([result.status, status]), parameters=parameters

@@ -80,7 +80,7 @@ def fitted_variance(block: Block, kind: str) -> tuple[np.ndarray, dict[str, np.n
 def har(block: Block, kind: str) -> Predictive:
     variance, estimates = fitted_variance(block, kind)
     sd = np.sqrt(variance)
-    distribution, status = fit_tails(block["return"][:, MONTH:] / sd[:, :-1])
+    distribution, status = fit_tails(block["return"][:, MONTH:] / sd[:, :-1], block.wanted)
     status = worst([status, flag(estimates["replaced_forecast"], "repaired")])
     return Predictive(
         np.zeros(len(block)),

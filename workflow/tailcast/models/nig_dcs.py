@@ -11,7 +11,7 @@ their window's standard deviation.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,7 +19,7 @@ import numpy as np
 from tailcast.distributions import nig
 from tailcast.distributions.empirical import SimulatedNigSum
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
-from tailcast.estimation.rolling import Fits, fit
+from tailcast.estimation.rolling import Fits, fit, with_anchors
 from tailcast.estimation.special import SMALLEST_BESSEL_ARGUMENT, exp
 from tailcast.estimation.symbols import Symbol, clip, known, sqrt, where
 from tailcast.rolling.history import Block
@@ -156,16 +156,21 @@ def fit_daily(block: Block) -> Fits:
 
 
 def daily_windows(block: Block, column: str, unit: np.ndarray) -> Windows:
-    return Windows({"r": block.traded(column) / unit[:, None], "season": block.next_season(column)})
+    columns = {"r": block.traded(column) / unit[:, None], "season": block.next_season(column)}
+    return Windows(columns, wanted=block.wanted)
+
+
+def _daily_for_slots(block: Block) -> Fits:
+    return fit_daily(replace(block, wanted=with_anchors(block.wanted, Slot())))
 
 
 def slot_windows(block: Block, minutes: int) -> Iterator[Windows]:
     """Each slot's returns beside the daily fit's predicted path of ln alpha and beta / alpha."""
-    path = {f: x[:, :-1] for f, x in fit_daily(block).paths().items()}
+    path = {f: x[:, :-1] for f, x in _daily_for_slots(block).paths().items()}
     shared = {"log_alpha": path["v"] - path["lam"], "rho": np.tanh(path["eta"])}
     unit = block.unit()[:, None]
     for slot in block.history.slots(minutes):
-        yield Windows({"r": block.traded(slot) / unit, **shared})
+        yield Windows({"r": block.traded(slot) / unit, **shared}, wanted=block.wanted)
 
 
 def bootstrap_windows(block: Block, minutes: int) -> Iterator[tuple[np.ndarray, Windows]]:
@@ -227,7 +232,7 @@ def ahead(block: Block, predictive: Predictive, horizon: int) -> Predictive:
 
 def parametric_sum(block: Block, minutes: int) -> Predictive:
     """NIG(sum mu, sum delta, alpha, beta): the NIG is closed under sums at equal alpha and beta."""
-    day, unit = fit_daily(block), block.unit()
+    day, unit = _daily_for_slots(block), block.unit()
     _, _, alpha, beta = _nig_parameters(_states(block, day), unit)
     mu, delta, statuses = np.zeros_like(alpha), np.zeros_like(alpha), [day.status]
     parameters: dict[str, np.ndarray] = {}

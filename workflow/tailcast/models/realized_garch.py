@@ -111,7 +111,7 @@ def windows(block: Block, measure: str = "rv") -> Windows:
     r = block.traded() / block.unit()[:, None]
     first_guess = {"omega0": 0.0, "omega1": 1.0, "omega2": 0.0, "omega3": 0.0}
     columns = {"r": r, "log_x": centred(block.windows(np.log(block.history.columns[measure])))}
-    return Windows(columns, {"mean": np.nanmean(r, axis=1), **first_guess})
+    return Windows(columns, {"mean": np.nanmean(r, axis=1), **first_guess}, block.wanted)
 
 
 @lru_cache(maxsize=1)

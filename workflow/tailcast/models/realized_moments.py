@@ -21,7 +21,7 @@ import numpy as np
 from tailcast.distributions.expansions import GramCharlier
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
 from tailcast.estimation.regression import Measurement
-from tailcast.estimation.rolling import Fits, fit
+from tailcast.estimation.rolling import Fits, fit, with_anchors
 from tailcast.estimation.special import exp
 from tailcast.estimation.symbols import Symbol, clip, known, where
 from tailcast.models import realized_garch
@@ -148,17 +148,18 @@ def windows(block: Block, realized: bool) -> Windows:
         return data
     columns = {"rs": centred(block["rs"]), "log_rk": centred(np.log(block["rk"]))}
     first_guess = {f"{name}{i}": 0.0 for name in ("delta", "theta") for i in range(3)}
-    return Windows({**data.columns, **columns}, {**data.constants, **first_guess})
+    return data.extended(columns, first_guess)
 
 
 def fit_block(block: Block, realized: bool, printed_start: bool = False) -> Fits:
     """Every cold start takes its variance equation from the plain Realized GARCH nested here."""
-    nested = realized_garch.fit_block(block, "normal", "rv").by_name()
     recursion: Recursion = DailyMoments()
     if realized:
         recursion = RealizedMoments()
     elif printed_start:
         recursion = DailyMomentsFromPrinted()
+    at_anchors_too = replace(block, wanted=with_anchors(block.wanted, recursion))
+    nested = realized_garch.fit_block(at_anchors_too, "normal", "rv").by_name()
     return fit(recursion, windows(block, realized), nested)
 
 

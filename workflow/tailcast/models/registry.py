@@ -54,6 +54,7 @@ _MODELS = [
         "nig_dcs.bootstrap",
         {"minutes": 30},
         ("rv",),
+        seeded=True,
     ),
     *(
         Model(
@@ -85,7 +86,7 @@ _MODELS = [
         smallest_window=20,
         rebuild="simple.rebuild_historical",
     ),
-    Model("monte-carlo", "Monte Carlo", "simple.monte_carlo", smallest_window=20),
+    Model("monte-carlo", "Monte Carlo", "simple.monte_carlo", smallest_window=20, seeded=True),
     # Wang, Yan and Huang (2019)
     Model(
         "rg",

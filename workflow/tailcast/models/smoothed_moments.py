@@ -57,7 +57,7 @@ def windows(block: Block, moment: str) -> tuple[np.ndarray, Windows]:
     """A moment's unit in each window, and its values in that unit."""
     unit = np.nanmean(np.abs(block[moment]), axis=1) + np.finfo(float).tiny
     values = block[moment] / unit[:, None]
-    return unit, Windows({"moment": values}, {"mean": np.nanmean(values, axis=1)})
+    return unit, Windows({"moment": values}, {"mean": np.nanmean(values, axis=1)}, block.wanted)
 
 
 @lru_cache(maxsize=2)

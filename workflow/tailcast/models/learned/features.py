@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
+from tailcast.estimation.rolling import wanted_rows
 from tailcast.models.learned import filters
 from tailcast.models.learned.volatility import (
     Past,
@@ -79,12 +80,16 @@ class _Filtered:
 
 
 def describe(block: Block, prior: Prior) -> Description:
+    """The features of the days from the first wanted one to the last. The others get copies."""
+    wanted, _ = wanted_rows(block.wanted, len(block))
+    days = block.days[wanted[0] : wanted[-1] + 1]
     at_once = max(VALUES_AT_ONCE // block.length, 1)
     parts = []
-    for first in range(0, len(block), at_once):
-        filtered = _filter(replace(block, days=block.days[first : first + at_once]), prior)
+    for first in range(0, len(days), at_once):
+        filtered = _filter(replace(block, days=days[first : first + at_once], wanted=None), prior)
         parts.append(Description(_daily(filtered), _lasting(filtered)))
-    return joined(parts)
+    whole, copied = joined(parts), np.clip(np.arange(len(block)) - wanted[0], 0, len(days) - 1)
+    return Description(whole.daily[copied], whole.lasting[copied])
 
 
 def joined(parts: list[Description]) -> Description:
