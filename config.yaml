@@ -20,6 +20,7 @@ seed: 0 # for simulated quantiles, Monte Carlo p-values and the bootstrap of the
 parts: 1 # jobs into which each rolling fit is split; the numbers do not depend on it
 simulations: 9999 # draws behind each Monte Carlo p-value; 0 leaves them out
 resamples: 5000 # bootstrap samples behind each model confidence set
+formats: [csv] # of each study's large result tables: csv, parquet or both
 
 # A window counts returns. A level is a tail probability. Each study also takes `series` (a list),
 # `start` and `end` (the days forecast), and `samples` (window, start and end for one series).

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from tailcast.pipeline import params, report_params, resources
+from tailcast.reports import formats
 from tailcast.studies import STUDIES, pages_package
 from tailcast.pipeline.contents import PORTFOLIO, Contents
 from tailcast.pipeline.plan import make_plan, paths_of, refuse_missing
@@ -225,7 +226,7 @@ def study_minutes(wildcards, input, attempt):
 
 
 def study_results(study):
-    names = ["forecasts.csv", "backtests.csv", "mcs.csv", "tables", "figures"]
+    names = [*formats.file_names(PLAN.config["formats"]), "tables", "figures"]
     if study == "league":
         names.append("next_day.csv")
         if PLAN.has_portfolio:

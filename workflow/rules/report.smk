@@ -1,15 +1,14 @@
-# What people read: CSV files, tables, figures and the report.
+# What people read: result files, tables, figures and the report.
+
+FORMATS = PLAN.config["formats"]
 
 
 rule collect:
-    """Join a study's series into its CSV files."""
+    """Join a study's series into its large result tables."""
     input:
         steps=study_steps,
     output:
-        forecasts=OUT / "{study}/forecasts.csv",
-        backtests=OUT / "{study}/backtests.csv",
-        mcs=OUT / "{study}/mcs.csv",
-        pairs=OUT / "{study}/diebold_mariano.csv",
+        [OUT / "{study}" / name for name in formats.file_names(FORMATS)],
     log:
         LOGS / "{study}/collect.log",
     conda:
@@ -20,9 +19,20 @@ rule collect:
     params:
         results=for_study(report_params.results),
         files=for_study(report_params.step_files),
+        formats=sorted(FORMATS),
         code=code("collect"),
     script:
         "../../scripts/collect.py"
+
+
+rule refuse_other_format:
+    """Explain why a result table is not made in a format that `formats` does not list."""
+    input:
+        lambda wildcards: checked(formats.refuse_other_format, wildcards.name, FORMATS),
+    output:
+        OUT / "{study}/{name}",
+    wildcard_constraints:
+        name="|".join(map(re.escape, formats.other_file_names(FORMATS))) or "none",
 
 
 rule tables:

@@ -31,6 +31,7 @@ properties:
   parts: {type: integer, minimum: 1, maximum: 1000}
   simulations: {type: integer, minimum: 0, maximum: 99999}
   resamples: {type: integer, minimum: 100, maximum: 100000}
+  formats: {type: array, minItems: 1, uniqueItems: true, items: {enum: [csv, parquet]}}
   studies:
     type: object
     additionalProperties: false

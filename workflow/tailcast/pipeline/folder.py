@@ -69,7 +69,8 @@ def prepare(plan: Plan) -> str | None:
 
 
 def _move_aside(folder: Path, earlier: list[Path], came_from: str) -> str | None:
-    if not any(folder.glob("*/*.csv")) and not (folder / "report.html").exists():
+    tables = [*folder.glob("*/*.csv"), *folder.glob("*/forecasts.parquet")]
+    if not tables and not (folder / "report.html").exists():
         return None  # a run that never got as far as a result
     stamp = f"{datetime.now():%Y-%m-%d-%H%M%S}"
     aside = folder.with_name(f"{folder.name}-until-{stamp}")

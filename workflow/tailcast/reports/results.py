@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from tailcast.data.market import Market
 from tailcast.errors import no_usable_series
@@ -97,8 +99,18 @@ class SeriesResults:
         """The days that all models forecast from the shortest window."""
         return int(self.rows(self.mcs)["days"].min())
 
-    def labelled(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return frame.assign(series=self.name)[["series", *frame.columns]]
+    def labelled(self, step: str, schema: pa.Schema) -> pa.Table:
+        """A step's rows under the series' name, with the columns of the study's `schema`."""
+        with pq.ParquetFile(self.path(step)) as file:
+            table = file.read(use_threads=False)
+        if not len(table):
+            return schema.empty_table()
+        if step == "forecasts":
+            table = table.filter(table["return"].is_valid())  # tomorrow's are in next_day.csv
+        table = table.append_column("series", pa.repeat(self.name, len(table)))
+        absent = pa.nulls(len(table))
+        columns = [table[name] if name in table.column_names else absent for name in schema.names]
+        return pa.table(columns, schema.names).cast(schema)
 
     def rows(self, frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
         """Of each model's shortest window."""
@@ -209,6 +221,17 @@ class Results:
 
     def __iter__(self) -> Iterator[SeriesResults]:
         return (sample for sample in self.samples if len(sample.left_out) < len(self.models))
+
+    def schema(self, step: str) -> pa.Schema:
+        """`series`, and every column that a step wrote for any of the series."""
+        files = [pq.read_metadata(series.path(step)) for series in self]
+        # The columns of a file without rows have arbitrary types.
+        schemas = [file.schema.to_arrow_schema() for file in files if file.num_rows]
+        schema = pa.unify_schemas(
+            schemas or [files[0].schema.to_arrow_schema()], promote_options="permissive"
+        )
+        fields = [field for field in schema if not field.name.startswith("__index_level_")]
+        return pa.schema([("series", pa.string()), *fields] if fields else [])
 
     @cached_property
     def contributions(self) -> pd.DataFrame | None:
