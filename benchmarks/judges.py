@@ -10,7 +10,7 @@ import argparse
 import numpy as np
 
 from reports.worlds import CASES
-from tailcast.papers.verdicts import FAILS, HOLDS, verdict
+from tailcast.papers.verdicts.judging import FAILS, HOLDS, verdict
 
 
 def simulate(world, options, rng):

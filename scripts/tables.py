@@ -8,8 +8,8 @@ from typing import Any
 
 from tailcast.pipeline.script import run
 
+from tailcast.papers import overview
 from tailcast.papers.agreement import agreement
-from tailcast.reports import overview
 from tailcast.reports.results import Results
 from tailcast.reports.table_files import write_tables
 from tailcast.studies import pages_package

@@ -11,12 +11,12 @@ from evaluation.frames import correct
 from reports import worlds
 from tailcast.evaluation import diagnostics
 from tailcast.evaluation.backtests.running import backtest
-from tailcast.papers import var_rules
 from tailcast.papers.agreement import agreement, agrees, placed
 from tailcast.papers.nig_dcs.hits import implied_hits
-from tailcast.papers.rules import Reading
-from tailcast.papers.trial import Lacking
-from tailcast.papers.verdicts import FAILS, HOLDS, MIXED, Statement, judge, verdict
+from tailcast.papers.verdicts import var_rules
+from tailcast.papers.verdicts.evidence import Lacking
+from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.judging import FAILS, HOLDS, MIXED, Statement, judge, verdict
 from tailcast.reports.table import Cell, Table
 
 MET, OPEN, REFUTED = Reading(True, 1), Reading(False, 0.4), Reading(False, 0.001)

@@ -12,8 +12,8 @@ import pandas as pd
 from scipy import signal, stats
 
 from tailcast.evaluation import diagnostics
-from tailcast.papers import rules, var_rules
-from tailcast.papers.var_rules import Record
+from tailcast.papers.verdicts import general_rules, var_rules
+from tailcast.papers.verdicts.var_rules import Record
 
 NU = 5
 SIX_LEVELS = (0.005, 0.01, 0.015, 0.02, 0.025, 0.05)
@@ -53,7 +53,9 @@ def underestimates(hit_ratio):
 
     def world(days, rng):
         records = var(*market(days, rng), SIX_LEVELS[:5], hit_ratio)
-        return rules.most([var_rules.underestimates(r, 0.1, 1.6 * r.level) for r in records])
+        return general_rules.most(
+            [var_rules.underestimates(r, 0.1, 1.6 * r.level) for r in records]
+        )
 
     return world
 
@@ -93,7 +95,7 @@ def by_backtests(ours, theirs):
 
 
 def by_hits(ours, theirs):
-    return rules.lower_mean(ours[1].hit, theirs[1].hit)
+    return general_rules.lower_mean(ours[1].hit, theirs[1].hit)
 
 
 def by_average_var(ours, theirs):
@@ -110,7 +112,9 @@ def scores_are_white(correlation):
 
     def world(days, rng):
         scores = [score(days, rng, rho) for rho in (correlation, 0, 0, 0)]
-        return rules.none_rejects([diagnostics.robust_portmanteau(x, 20)[1] for x in scores])
+        return general_rules.none_rejects(
+            [diagnostics.robust_portmanteau(x, 20)[1] for x in scores]
+        )
 
     return world
 
@@ -121,7 +125,7 @@ def autocorrelated(correlation):
     def world(days, rng):
         values = pd.Series(persistent(days, rng, correlation) * market(days, rng)[1]) ** 3
         _, p_value = diagnostics.robust_portmanteau(values, 20)
-        return rules.autocorrelated(
+        return general_rules.autocorrelated(
             p_value, *diagnostics.robust_autocorrelations(values.rank(), 3), least=0.1
         )
 
@@ -133,7 +137,7 @@ def positive(slope):
         noise, x = market(days, rng)
         terms = pd.DataFrame({"constant": 1.0, "slope": x})
         estimates, _ = diagnostics.newey_west(pd.Series(slope * x + noise), terms)
-        return rules.positive(*estimates.loc["slope", ["", "_se"]])
+        return general_rules.positive(*estimates.loc["slope", ["", "_se"]])
 
     return world
 

@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tailcast.models.registry import label
-from tailcast.papers import rules, var_rules
-from tailcast.papers.rules import SIGNIFICANCE, Reading
-from tailcast.papers.trial import Trial
-from tailcast.papers.var_rules import Record
-from tailcast.papers.verdicts import Claim, Statement, judge
+from tailcast.papers.verdicts import general_rules, var_rules
+from tailcast.papers.verdicts.evidence import Trial
+from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.judging import Claim, Statement, judge
+from tailcast.papers.verdicts.var_rules import Record
 from tailcast.reports.results import Results
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 GARCH = ("garch-normal", "garch-t", "garch-ged")
 FIVE = ("simple", "riskmetrics", *GARCH)
@@ -62,7 +63,7 @@ def claims(results: Results) -> Iterator[Claim]:
             "GARCH(1,1) removes the ARCH effects.",
             "Section 5.4.3",
             "Q and LM tests on the residuals that reject at 5%",
-            lambda trial: rules.none_rejects(
+            lambda trial: general_rules.none_rejects(
                 [trial.found("fit", model)[p] for model in GARCH for p in ("q_p", "lm_p")]
             ),
         ),
@@ -116,12 +117,12 @@ def _only_ged_is_under(trial: Trial) -> Reading:
         var_rules.hit_at_most(ged, 0.01),
         *(var_rules.hit_more_than(r, 0.01) for r in others),
     ]
-    return rules.every(readings, f"{_hits(trial, FIVE, [0.01])}, in {len(ged.loss):,} days")
+    return general_rules.every(readings, f"{_hits(trial, FIVE, [0.01])}, in {len(ged.loss):,} days")
 
 
 def _fewer_hits(trial: Trial, model: str, rival: str) -> list[Reading]:
     return [
-        rules.lower_mean(_as_printed(trial, model, x).hit, _as_printed(trial, rival, x).hit)
+        general_rules.lower_mean(_as_printed(trial, model, x).hit, _as_printed(trial, rival, x).hit)
         for x in LEVELS
     ]
 
@@ -129,18 +130,20 @@ def _fewer_hits(trial: Trial, model: str, rival: str) -> list[Reading]:
 def _hit_order(trial: Trial) -> Reading:
     ged_under_t = _fewer_hits(trial, "garch-ged", "garch-t")
     t_under_normal = _fewer_hits(trial, "garch-t", "garch-normal")
-    return rules.every(ged_under_t + t_under_normal, _hits(trial, GARCH, LEVELS))
+    return general_rules.every(ged_under_t + t_under_normal, _hits(trial, GARCH, LEVELS))
 
 
 def _garch_under_riskmetrics(trial: Trial) -> Reading:
     readings = [reading for model in GARCH for reading in _fewer_hits(trial, model, "riskmetrics")]
-    return rules.every(readings, _hits(trial, ("riskmetrics", *GARCH), LEVELS))
+    return general_rules.every(readings, _hits(trial, ("riskmetrics", *GARCH), LEVELS))
 
 
 def _aic_order(trial: Trial) -> Reading:
     normal, t, ged = trial.curves("daily aic", GARCH)
     figures = ", ".join(f"{label(m)} {trial.found('fit', m)['aic']:.3f}" for m in GARCH)
-    return rules.every([rules.lower_mean(ged, t), rules.lower_mean(t, normal)], figures)
+    return general_rules.every(
+        [rules.lower_mean(ged, t), general_rules.lower_mean(t, normal)], figures
+    )
 
 
 def _ged_with_its_own_quantile(trial: Trial) -> Reading:

@@ -7,10 +7,11 @@ import numpy as np
 from tailcast.distributions.symmetric import GeneralisedError, Normal, StudentT
 from tailcast.models.registry import label
 from tailcast.papers.agreement import placed, printed
-from tailcast.papers.var_rules import accepted_hits
-from tailcast.papers.verdicts import SIGNIFICANCE, hit_rate
+from tailcast.papers.verdicts.judging import hit_rate
+from tailcast.papers.verdicts.var_rules import accepted_hits
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, percent
+from tailcast.reports.thresholds import SIGNIFICANCE
 from tailcast.rolling.variants import PRINTED_MULTIPLIERS
 
 _MOMENTS = {

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from tailcast.models.registry import label
-from tailcast.papers import rules, var_rules
-from tailcast.papers.rules import SIGNIFICANCE, Reading
-from tailcast.papers.trial import Trial
-from tailcast.papers.var_rules import Record
-from tailcast.papers.verdicts import Claim, Statement, judge
+from tailcast.papers.verdicts import general_rules, var_rules
+from tailcast.papers.verdicts.evidence import Trial
+from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.judging import Claim, Statement, judge
+from tailcast.papers.verdicts.var_rules import Record
 from tailcast.reports.results import Results
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 QUARTICITY = ("harq", "harqf")
 TRADITIONAL = ("har", "har-j", "char", "shar")
@@ -79,10 +80,10 @@ def _best_fit(trial: Trial) -> Reading:
     readings = [rules.lower_mean(ours, theirs) for ours in errors[:2] for theirs in errors[2:]]
     fits = {model: trial.found("regression", model)["adj_r2"] for model in models}
     best = sorted(fits, key=lambda model: -fits[model])[:2]
-    return rules.every(readings, " and ".join(f"{label(m)} {fits[m]:.3f}" for m in best))
+    return general_rules.every(readings, " and ".join(f"{label(m)} {fits[m]:.3f}" for m in best))
 
 
 def _leverage(trial: Trial) -> Reading:
     found = trial.found("leverage", "shar")
     figures = f"{found['difference']:.2f} ± {found['error']:.2f}"
-    return replace(rules.positive(found["difference"], found["error"]), figures=figures)
+    return replace(general_rules.positive(found["difference"], found["error"]), figures=figures)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from tailcast.models.registry import label
 from tailcast.papers.agreement import printed
-from tailcast.papers.verdicts import SIGNIFICANCE
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, starred, stars, text
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 _STARS = "*, ** and ***: significant at 10%, 5% and 1%."
 _COEFFICIENTS = {

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tailcast.papers import rules, var_rules
-from tailcast.papers.rules import Reading
-from tailcast.papers.trial import Trial
-from tailcast.papers.verdicts import Claim, Statement, judge
+from tailcast.papers.verdicts import general_rules, var_rules
+from tailcast.papers.verdicts.evidence import Trial
+from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.judging import Claim, Statement, judge
 from tailcast.reports.results import Results
 
 TESTS = ("uc", "ind", "cc", "dq")
@@ -103,17 +103,17 @@ def _nig_beats_cornish_fisher(trial: Trial) -> Reading:
 def _lower_average(trial: Trial) -> Reading:
     pairs = list(zip(*trial.records(["rm-ewma-nig", "t-fhs"], [0.01, 0.001]), strict=True))
     figures = " and ".join(f"{nig.var.mean() / fhs.var.mean():.2f}" for nig, fhs in pairs)
-    return rules.every([var_rules.lower_average(nig, fhs) for nig, fhs in pairs], figures)
+    return general_rules.every([var_rules.lower_average(nig, fhs) for nig, fhs in pairs], figures)
 
 
 def _autocorrelated(trial: Trial, moment: str) -> Reading:
     p_value = trial.found("autocorrelation", moment)["robust"]
     correlations = np.array(list(trial.found("rank correlations", moment).values()))
     errors = np.array(list(trial.found("rank correlation errors", moment).values()))
-    reading = rules.autocorrelated(p_value, correlations, errors, LEAST_CORRELATION)
+    reading = general_rules.autocorrelated(p_value, correlations, errors, LEAST_CORRELATION)
     return replace(reading, figures=f"{p_value:.2f}" if p_value >= 0.005 else "under 0.005")
 
 
 def _even_moments(trial: Trial) -> Reading:
     readings = [_autocorrelated(trial, moment) for moment in ("rv", "m4")]
-    return rules.every(readings, " and ".join(reading.figures for reading in readings))
+    return general_rules.every(readings, " and ".join(reading.figures for reading in readings))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tailcast.models.registry import MODELS, label
 from tailcast.papers.agreement import printed
-from tailcast.papers.verdicts import hit_rate
+from tailcast.papers.verdicts.judging import hit_rate
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Entry, Table, number
 

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from tailcast.papers import rules, var_rules
-from tailcast.papers.rules import SIGNIFICANCE, Reading
-from tailcast.papers.trial import Lacking, Trial
-from tailcast.papers.verdicts import Claim, Statement, judge
+from tailcast.papers.verdicts import general_rules, var_rules
+from tailcast.papers.verdicts.evidence import Lacking, Trial
+from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.judging import Claim, Statement, judge
 from tailcast.reports.results import Results
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 BEST = "nig-dcs-30min"
 OTHER_SUMS = ("nig-dcs-10min", "nig-dcs-20min", "nig-dcs-40min")
@@ -92,4 +93,4 @@ def _scores(trial: Trial, kind: str) -> Reading:
     p_values = [p for tests in found for p in tests.values() if not math.isnan(p)]
     if not p_values:
         raise Lacking
-    return rules.none_rejects(p_values)
+    return general_rules.none_rejects(p_values)

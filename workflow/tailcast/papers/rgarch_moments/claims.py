@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from tailcast.papers import rules, var_rules
-from tailcast.papers.rules import Reading
-from tailcast.papers.trial import Lacking, Trial
-from tailcast.papers.verdicts import Claim, Statement, judge
+from tailcast.papers.verdicts import general_rules, var_rules
+from tailcast.papers.verdicts.evidence import Lacking, Trial
+from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.judging import Claim, Statement, judge
 from tailcast.reports.results import Results
 
 SIGNIFICANCE = 0.1  # the paper counts one star as a rejection
@@ -105,7 +105,7 @@ def _too_often(
 
 
 def _count(readings: Sequence[Reading]) -> Reading:
-    return rules.most(readings, f"{sum(r.met for r in readings)} of {len(readings)}")
+    return general_rules.most(readings, f"{sum(r.met for r in readings)} of {len(readings)}")
 
 
 def _naive(trial: Trial) -> Reading:
@@ -118,7 +118,7 @@ def _naive(trial: Trial) -> Reading:
 def _at_extreme_levels(trial: Trial, model: str) -> Reading:
     readings = _too_often(trial, model, EXTREME)
     (records,) = trial.records([model], _among(trial, EXTREME))
-    return rules.most(readings, var_rules.rates(records))
+    return general_rules.most(readings, var_rules.rates(records))
 
 
 def _nearer_than_daily_moments(trial: Trial) -> Reading:

@@ -9,7 +9,7 @@ import pandas as pd
 from tailcast.evaluation.backtests.running import backtest
 from tailcast.models.registry import label
 from tailcast.papers.agreement import printed
-from tailcast.papers.verdicts import hit_rate
+from tailcast.papers.verdicts.judging import hit_rate
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, starred
 

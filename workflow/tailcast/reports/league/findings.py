@@ -9,12 +9,12 @@ from tailcast.evaluation.comparison.pooling import Gap
 from tailcast.evaluation.groups import day_label
 from tailcast.models.learned import LAST_TRAINING_DAY
 from tailcast.models.registry import label
-from tailcast.papers.verdicts import FEWEST_DAYS, SIGNIFICANCE
 from tailcast.readers.notes import count, listing
 from tailcast.reports.answer import Answer, gather, scaled_by_root, subject
 from tailcast.reports.league.results import LeagueResults, Ranking
 from tailcast.reports.results import SeriesResults
 from tailcast.reports.table import percent
+from tailcast.reports.thresholds import FEWEST_DAYS, SIGNIFICANCE
 from tailcast.studies import STUDIES
 
 TEXTBOOK = "gjr-sstd"

@@ -8,13 +8,13 @@ import numpy as np
 
 from tailcast.forecasting.recommendation import RULE
 from tailcast.models.registry import label
-from tailcast.papers.verdicts import SIGNIFICANCE
 from tailcast.readers.notes import listing
 from tailcast.reports.answer import Answer, amount, in_money
 from tailcast.reports.league import findings, series_tables
 from tailcast.reports.league.results import LeagueResults, survey
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Table, percent
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 DAYS_PLOTTED = 600_000  # over all series, at about ten bytes each
 FEWEST_DAYS_PLOTTED = 250

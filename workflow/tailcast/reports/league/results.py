@@ -13,12 +13,12 @@ from tailcast.evaluation.comparison.pooling import Pool, Standings
 from tailcast.forecasting.recommendation import place, recommend
 from tailcast.models.learned import LAST_TRAINING_DAY
 from tailcast.models.registry import MODELS, label
-from tailcast.papers.verdicts import FEWEST_DAYS, SIGNIFICANCE
 from tailcast.reports.answer import Answer, answers, scaled_by_root
 from tailcast.reports.league import FEW_SERIES, stored
 from tailcast.reports.league.divisions import Division, divisions
 from tailcast.reports.league.rows import Case, cases_by_series, next_days_by_series
 from tailcast.reports.results import Results, SeriesResults
+from tailcast.reports.thresholds import FEWEST_DAYS, SIGNIFICANCE
 
 ROOT = " (square root)"
 _TOMORROW = ["es", "status", "horizon", "var_money", "es_money"]

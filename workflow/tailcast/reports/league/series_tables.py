@@ -9,7 +9,6 @@ from statistics import fmean
 import pandas as pd
 
 from tailcast.models.registry import MODELS, label
-from tailcast.papers.verdicts import SIGNIFICANCE
 from tailcast.readers.notes import listing
 from tailcast.reports.answer import Answer, in_money
 from tailcast.reports.league.findings import class_label, doubts_about
@@ -17,6 +16,7 @@ from tailcast.reports.league.results import LeagueResults
 from tailcast.reports.league.rows import Case, NextDay
 from tailcast.reports.results import SeriesResults
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number, percent, text
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 MARKS = (
     "Bold: the recommended forecast. Orange, with an exclamation mark: implausible beside the "

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, stdtr
 
-SIGNIFICANCE = 0.05
+from tailcast.reports.thresholds import SIGNIFICANCE
+
 STRETCHES = 10
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from tailcast.models.registry import MODELS, label
-from tailcast.papers.verdicts import FEWEST_DAYS
 from tailcast.readers.notes import listing
 from tailcast.reports.results import Results, SeriesResults, select
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, percent
+from tailcast.reports.thresholds import FEWEST_DAYS
 from tailcast.rolling.predictive import STATUSES
 
 

@@ -6,12 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tailcast.papers import var_rules
-from tailcast.papers.rules import Reading
-from tailcast.papers.var_rules import Record
+from tailcast.papers.verdicts import var_rules
+from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.var_rules import Record
 from tailcast.reports.results import Results, SeriesResults
-
-FEWEST_DAYS = 200
+from tailcast.reports.thresholds import FEWEST_DAYS
 
 
 class Lacking(Exception):

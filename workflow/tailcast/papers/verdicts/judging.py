@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tailcast.papers.rules import SIGNIFICANCE, Reading, every, most
-from tailcast.papers.trial import FEWEST_DAYS, Lacking, Trial
+from tailcast.papers.verdicts.evidence import Lacking, Trial
+from tailcast.papers.verdicts.general_rules import Reading, every, most
 from tailcast.reports.results import Results, SeriesResults
+from tailcast.reports.thresholds import FEWEST_DAYS, SIGNIFICANCE
 
 HOLDS, MIXED, FAILS, NOT_TESTABLE = "holds", "mixed", "does not hold", "not testable"
 NO_VERDICT = ""  # simulated data cannot judge a claim about markets

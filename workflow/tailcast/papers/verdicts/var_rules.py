@@ -11,7 +11,8 @@ from tailcast.evaluation.backtests import coverage, durations
 from tailcast.evaluation.backtests.dynamic_quantile import dynamic_quantile
 from tailcast.evaluation.backtests.sequences import HitSequences
 from tailcast.evaluation.losses import quantile_score
-from tailcast.papers.rules import SIGNIFICANCE, Reading, every, lower_mean, most, zero_mean
+from tailcast.papers.verdicts.general_rules import Reading, every, lower_mean, most, zero_mean
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 DRAWS = 999
 _DQ_TESTS = ("dq", "dq_squared_return")  # these look at the VaR, the others at the hits alone
