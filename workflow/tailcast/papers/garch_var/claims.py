@@ -142,7 +142,7 @@ def _aic_order(trial: Trial) -> Reading:
     normal, t, ged = trial.curves("daily aic", GARCH)
     figures = ", ".join(f"{label(m)} {trial.found('fit', m)['aic']:.3f}" for m in GARCH)
     return general_rules.every(
-        [rules.lower_mean(ged, t), general_rules.lower_mean(t, normal)], figures
+        [general_rules.lower_mean(ged, t), general_rules.lower_mean(t, normal)], figures
     )
 
 

@@ -77,7 +77,9 @@ def _both_pass(trial: Trial) -> Reading:
 def _best_fit(trial: Trial) -> Reading:
     models = QUARTICITY + TRADITIONAL
     errors = trial.curves("squared errors", models)
-    readings = [rules.lower_mean(ours, theirs) for ours in errors[:2] for theirs in errors[2:]]
+    readings = [
+        general_rules.lower_mean(ours, theirs) for ours in errors[:2] for theirs in errors[2:]
+    ]
     fits = {model: trial.found("regression", model)["adj_r2"] for model in models}
     best = sorted(fits, key=lambda model: -fits[model])[:2]
     return general_rules.every(readings, " and ".join(f"{label(m)} {fits[m]:.3f}" for m in best))
