@@ -92,7 +92,7 @@ def test_exceptions_have_dates_sizes_and_causes(tmp_path):
 )
 def test_a_sentence_says_what_its_test_found(tmp_path, on, test, words):
     standing = sections(validated(tmp_path, with_exceptions(on)))[0].standings[0]
-    sentences = {found.test: found.sentence for found in findings_of(standing, "actual")}
+    sentences = {found.test.name: found.sentence for found in findings_of(standing, "actual")}
     assert re.search(words, sentences[test])
 
 
@@ -102,7 +102,7 @@ def test_every_backtest_has_a_sentence_on_a_short_file(tmp_path, days, on):
     validation = validated(tmp_path, with_exceptions(on, days=days))
     standing = sections(validation)[0].standings[1]
     found = findings_of(standing, "actual")
-    assert {finding.test for finding in found} == set(validation.backtests["test"])
+    assert {finding.test.name for finding in found} == set(validation.backtests["test"])
     assert not any("nan" in finding.sentence for finding in found)
     assert "under 250 days" in answer(validation)[-1]
 

@@ -146,8 +146,8 @@ def test_a_batch_of_sequences_matches_the_slow_versions(days, level):
             coverage.unconditional_coverage(batch),
             coverage.independence(batch),
             coverage.time_until_first_failure(batch),
-            durations.gmm_conditional_coverage(batch),
-            durations.gmm_independence(batch),
+            *(durations.gmm_conditional_coverage(batch, order) for order in (1, 2, 3)),
+            *(durations.gmm_independence(batch, order) for order in (1, 2, 3)),
             durations.weibull(batch),
             dynamic_quantile(batch, known)[0],
         ]

@@ -9,7 +9,7 @@ from tailcast.errors import InputError
 from tailcast.evaluation.groups import Group
 
 SIMULATIONS = 9999
-# A null distribution that depends on the forecasts is worked out afresh for every group, so on fewer draws.
+# A null distribution that depends on the forecasts is simulated for every group, with fewer draws.
 GROUP_SIMULATIONS = 999
 _TIE = 1e-8
 
@@ -46,20 +46,20 @@ def fingerprint(group: Group) -> str:
     return blake2b(pattern.tobytes()).hexdigest()
 
 
-def reference(statistics: np.ndarray) -> np.ndarray:
+def sorted_null(statistics: np.ndarray) -> np.ndarray:
     """Simulated statistics in order. Leaving out the undefined conditions on being defined."""
     return np.sort(statistics[~np.isnan(statistics)])
 
 
-def p_value(statistic: float, null: np.ndarray, luck: float) -> float:
+def p_value(statistic: float, null: np.ndarray, tie_break: float) -> float:
     """The rank of `statistic` from the top of the sorted `null`, over len(null) + 1.
 
     Hit counts are discrete, so ties are common, and counting them all as larger would make a
     test conservative. Dufour (2006) gives the statistic a random place among its ties, which the
-    uniform draw `luck` picks.
+    uniform draw `tie_break` picks.
     """
     margin = _TIE * (1 + abs(statistic))
     below = int(null.searchsorted(statistic - margin))
     not_above = int(null.searchsorted(statistic + margin))
-    ties_ahead = int(luck * (not_above - below + 1))
+    ties_ahead = int(tie_break * (not_above - below + 1))
     return float(1 + len(null) - not_above + ties_ahead) / (1 + len(null))

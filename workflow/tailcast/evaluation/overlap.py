@@ -36,7 +36,11 @@ def simulated(
     places = first + np.arange((end - first).max() + 1)[:, None]
     inside = places < end
     times = np.where(inside, hit_days.take(places, mode="clip") - starts + 1, days + 1)
-    return HitSequences(times, days, level), inside * excess.take(places, mode="clip")
+    return HitSequences(times, days, level, overlap), inside * excess.take(places, mode="clip")
+
+
+# For the tests that use the same draws on one group after another.
+shared_draws = lru_cache(maxsize=16)(simulated)
 
 
 @lru_cache(maxsize=64)
@@ -44,8 +48,8 @@ def count_distribution(days: int, level: float, overlap: int) -> np.ndarray:
     """P(0 hits), P(1 hit), ... for a correct VaR of sums of independent normal returns.
 
     The red zone starts at one sample in 10,000, and the history does not hold enough long samples
-    to place it. So a sample is cut into pieces, each many runs long, whose distributions are convolved.
-    The seed is fixed, since a zone should not depend on one.
+    to place it. So a sample is cut into pieces, each many runs long, whose distributions are
+    convolved. The seed is fixed, since a zone should not depend on one.
     """
     hit_days, _ = _history(level, overlap, None, 0)
     pieces = math.ceil(days / (_HORIZONS_IN_A_PIECE * overlap))
@@ -123,5 +127,5 @@ def widened(errors: np.ndarray, days: int, block: int, overlap: int, seed: int) 
     if overlap == 1:
         return errors
     df = degrees_of_freedom(days, block)
-    doubt = stream(seed, "blocks").chisquare(df, errors.shape[-1]) / df
-    return errors / np.sqrt(variance_kept(days, block) * doubt)
+    variance_ratio = stream(seed, "blocks").chisquare(df, errors.shape[-1]) / df
+    return errors / np.sqrt(variance_kept(days, block) * variance_ratio)

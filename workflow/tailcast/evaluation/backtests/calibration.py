@@ -4,12 +4,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc
 
+from tailcast.evaluation.backtests.outcome import BacktestInput, Outcome, constant_hits, ranked
 from tailcast.evaluation.backtests.sequences import HitSequences
 from tailcast.evaluation.groups import Group
-from tailcast.evaluation.monte_carlo import reference, stream
+from tailcast.evaluation.monte_carlo import sorted_null, stream
 
-# Of the generalised Pareto distribution of simulated excesses: between a normal tail and a Student t's.
+# Simulated excesses are generalised Pareto. This shape lies between a normal and a Student t tail.
 TAIL_SHAPE = 0.1
 _COLLINEAR = 1e-10
 
@@ -21,13 +23,41 @@ class Calibration(NamedTuple):
     understates: np.ndarray  # whether the losses beyond the VaR exceed what the ES allows for
 
 
-def observed(group: Group) -> Calibration:
+def daily_outcome(given: BacktestInput) -> Outcome:
+    group, settings = given.group, given.settings
+    found = _observed(group)
+    statistic = float(found.statistic[0])
+    if np.isnan(statistic):
+        return Outcome(df=2)
+    mc_p_value, note = np.nan, ""
+    if settings.simulations:
+        count = settings.group_simulations
+        draws = _daily_draws(len(group.hit), group.level, count, settings.seed)
+        null = _null_distribution(group, found, *draws)
+        # The null keeps only about half of the draws, so a note is due only well below that.
+        mc_p_value, note = ranked(statistic, null, given.shortfall_stream.random(), count // 4)
+    return Outcome(statistic, chdtrc(2, statistic), mc_p_value, 2, note)
+
+
+def overlapping_outcome(given: BacktestInput) -> Outcome:
+    found = _observed(given.group)
+    null = _null_distribution(given.group, found, *given.overlapping_draws())
+    return given.ranked_outcome(float(found.statistic[0]), null)
+
+
+def why_undefined(group: Group) -> str:
+    if reason := constant_hits(group):
+        return reason
+    return "needs two hits" if np.count_nonzero(group.hit) == 1 else "its two moments are collinear"
+
+
+def _observed(group: Group) -> Calibration:
     hits = HitSequences.observed(group.hit, group.level)
     gap = group.es - group.var
     return _calibration(hits, gap, hits.at_hits(gap), hits.at_hits(group.loss - group.var))
 
 
-def null_distribution(
+def _null_distribution(
     group: Group, found: Calibration, hits: HitSequences, excess: np.ndarray
 ) -> np.ndarray:
     """The statistic if the group's VaR and ES met these hits, each `excess` times ES - VaR deep.
@@ -39,11 +69,11 @@ def null_distribution(
     gap = group.es - group.var
     gap_at_hits = hits.at_hits(gap)
     draws = _calibration(hits, gap, gap_at_hits, gap_at_hits * excess)
-    return reference(draws.statistic[draws.understates == found.understates])
+    return sorted_null(draws.statistic[draws.understates == found.understates])
 
 
 @lru_cache(maxsize=16)
-def daily_draws(days: int, level: float, draws: int, seed: int) -> tuple[HitSequences, np.ndarray]:
+def _daily_draws(days: int, level: float, draws: int, seed: int) -> tuple[HitSequences, np.ndarray]:
     """Independent hits with excesses of mean 1, for all groups of this length and level."""
     rng = stream(seed, "calibration", days, level)
     hits = HitSequences.simulated(days, level, draws, rng)

@@ -5,9 +5,11 @@ logs, with 0 ln 0 = 0, so that neither a long sample nor an empty cell breaks th
 """
 
 import numpy as np
-from scipy.special import bdtr, bdtrc, xlogy
+from scipy.special import xlogy
 
+from tailcast.evaluation.backtests.outcome import constant_hits
 from tailcast.evaluation.backtests.sequences import HitSequences, count_true
+from tailcast.evaluation.groups import Group
 
 
 def unconditional_coverage(hits: HitSequences) -> np.ndarray:
@@ -15,23 +17,28 @@ def unconditional_coverage(hits: HitSequences) -> np.ndarray:
     return _rate_ratio(hits.count, hits.days - hits.count, hits.level)
 
 
-def independence(hits: HitSequences, lag: int = 1) -> np.ndarray:
+def independence(hits: HitSequences) -> np.ndarray:
     """LR_ind, a Markov chain against a constant hit rate (Christoffersen 1998).
 
-    A day's successor is `lag` days later. Undefined unless both a hit and a quiet day have one,
-    for there is then only one transition rate and nothing to compare it with.
+    Each day is paired with the first later day whose return does not overlap its own. The test
+    compares the hit rate after a hit with that after a quiet day, so it needs a pair of each kind.
     """
-    n00, n01, n10, n11 = _transitions(hits, lag)
+    n00, n01, n10, n11 = _transitions(hits)
     comparable = (n00 + n01 > 0) & (n10 + n11 > 0)
     return np.where(comparable, _markov_ratio(n00, n01, n10, n11), np.nan)
 
 
-def conditional_coverage(unconditional: np.ndarray, independent: np.ndarray) -> np.ndarray:
+def why_no_independence_test(group: Group) -> str:
+    lacking = "quiet day" if group.hit[: -group.overlap].any() else "hit"
+    return constant_hits(group) or f"no day follows a {lacking}"
+
+
+def conditional_coverage(hits: HitSequences) -> np.ndarray:
     """LR_cc = LR_uc + LR_ind (Christoffersen 1998).
 
     An undefined LR_ind adds nothing, so that a VaR that is never hit can still be rejected.
     """
-    return unconditional + np.nan_to_num(independent)
+    return unconditional_coverage(hits) + np.nan_to_num(independence(hits))
 
 
 def time_until_first_failure(hits: HitSequences) -> np.ndarray:
@@ -40,24 +47,9 @@ def time_until_first_failure(hits: HitSequences) -> np.ndarray:
     return np.where(hits.count > 0, ratio, np.nan)
 
 
-def traffic_light(count: int, days: int, level: float) -> tuple[float, float, str]:
-    """P(X <= count), P(X >= count) and the zone, for binomial X (Basel Committee 1996)."""
-    at_most = float(bdtr(count, days, level))
-    at_least = float(bdtrc(count - 1, days, level))
-    return at_most, at_least, zone(count, at_most)
-
-
-def zone(count: int, at_most: float) -> str:
-    """The Basel zone of `count` hits, given the chance of so many or fewer under a correct VaR."""
-    # In a very short sample even no hit has a cumulative probability above 95%.
-    if at_most < 0.95 or count == 0:
-        return "green"
-    return "yellow" if at_most < 0.9999 else "red"
-
-
-def _transitions(hits: HitSequences, lag: int) -> tuple[np.ndarray, ...]:
+def _transitions(hits: HitSequences) -> tuple[np.ndarray, ...]:
     """n_ij, the number of days in state j that follow a day in state i, where 1 is a hit."""
-    n11 = hits.pairs(lag)
+    lag, n11 = hits.overlap, hits.pairs
     n01 = hits.count - count_true(hits.times[:lag] <= min(lag, hits.days)) - n11
     n10 = count_true(hits.times <= hits.days - lag) - n11
     return max(hits.days - lag, 0) - n01 - n10 - n11, n01, n10, n11

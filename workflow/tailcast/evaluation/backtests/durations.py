@@ -5,25 +5,34 @@ Each statistic has one value for each sequence, NaN where it is undefined.
 
 import numpy as np
 
+from tailcast.evaluation.backtests.outcome import constant_hits
 from tailcast.evaluation.backtests.sequences import HitSequences
+from tailcast.evaluation.groups import Group
 
-ORDERS = 3
 _NEWTON_STEPS = 100
 _NEWTON_GAIN = 1e-8
 
 
-def gmm_conditional_coverage(hits: HitSequences) -> np.ndarray:
-    """J_CC(p) for p = 1, 2, 3, one row each, against the geometric distribution of the claimed level."""
-    return _gmm(hits.duration_powers, np.where(hits.count >= 2, hits.level, np.nan))
+def gmm_conditional_coverage(hits: HitSequences, order: int) -> np.ndarray:
+    """J_CC(p) for p = `order`: are the waits geometric, at the rate that the VaR claims?"""
+    return _gmm(hits.duration_powers, np.where(hits.count >= 2, hits.level, np.nan), order)
 
 
-def gmm_independence(hits: HitSequences) -> np.ndarray:
-    """J_IND(p) for p = 1, 2, 3, one row each, against the geometric distribution of the observed rate."""
+def gmm_independence(hits: HitSequences, order: int) -> np.ndarray:
+    """J_IND(p) for p = `order`: are the waits geometric, at the observed rate of hits?"""
     defined = (hits.count >= 2) & (hits.count < hits.days)
-    return _gmm(hits.duration_powers, np.where(defined, hits.count / hits.days, np.nan))
+    return _gmm(hits.duration_powers, np.where(defined, hits.count / hits.days, np.nan), order)
 
 
-def _gmm(powers: np.ndarray, beta: np.ndarray) -> np.ndarray:
+def why_undefined(group: Group) -> str:
+    if reason := constant_hits(group):
+        return reason
+    if np.count_nonzero(group.hit) == 1:
+        return "one hit gives no duration"
+    return "every complete spell is the longest, so the likelihood has no maximum"
+
+
+def _gmm(powers: np.ndarray, beta: np.ndarray, order: int) -> np.ndarray:
     """J(p) = sum over j <= p of (sum_i M_j(d_i; beta))^2 / N, on the N complete durations.
 
     Candelon, Colletaz, Hurlin and Tokpavi (2011); eqs. 20-25 of Liu et al. (2018). The
@@ -35,15 +44,15 @@ def _gmm(powers: np.ndarray, beta: np.ndarray) -> np.ndarray:
     The recursion runs on the sums of d^k M_j(d), where multiplying by d moves k up by one. The
     durations then enter only through the sums of their `powers` 0 to 3.
     """
-    current = powers
+    current = powers[: order + 1]
     previous = np.zeros_like(current)
     moments = []
-    for j in range(ORDERS):
+    for j in range(order):
         constant = (1 - beta) * (2 * j + 1) + beta * (j + 1)
         product = (constant * current[:-1] - beta * current[1:]) / ((j + 1) * np.sqrt(1 - beta))
         previous, current = current, product - j / (j + 1) * previous[: len(product)]
         moments.append(current[0])
-    return np.cumsum(np.square(moments), axis=0) / powers[0]
+    return sum(np.square(moments)) / powers[0]
 
 
 def weibull(hits: HitSequences) -> np.ndarray:
@@ -81,7 +90,7 @@ def _weibull_gain(shares: np.ndarray, n: np.ndarray) -> np.ndarray:
     x = np.log(shares + ~present)
     complete_mean = _column_sums(x[:-2]) / n
     gain = np.zeros(len(n))
-    climbing, b = np.arange(len(n)), np.ones(len(n))
+    active, b = np.arange(len(n)), np.ones(len(n))
     weight = shares  # e^(b x) at b = 1
     for taken in range(_NEWTON_STEPS):
         total = _column_sums(weight)
@@ -89,19 +98,19 @@ def _weibull_gain(shares: np.ndarray, n: np.ndarray) -> np.ndarray:
         mean = _column_sums(weight) / total
         weight *= x
         variance = _column_sums(weight) / total - mean**2
-        height = np.log(b) + b * complete_mean - np.log(total)
+        loglik = np.log(b) + b * complete_mean - np.log(total)
         if taken == 0:
-            start = height
-        slope = 1 / b + complete_mean - mean
-        step = slope / (1 / b**2 + variance)
-        gain_left = slope * step / 2
-        gain[climbing] = height + gain_left - start[climbing]
+            start = loglik
+        gradient = 1 / b + complete_mean - mean
+        step = gradient / (1 / b**2 + variance)
+        gain_left = gradient * step / 2
+        gain[active] = loglik + gain_left - start[active]
         go_on = gain_left >= _NEWTON_GAIN
         if not go_on.any():
             break
         b = np.maximum(b + step, b / 2)
         if not go_on.all():
-            climbing, b, complete_mean = climbing[go_on], b[go_on], complete_mean[go_on]
+            active, b, complete_mean = active[go_on], b[go_on], complete_mean[go_on]
             x, present = x.compress(go_on, axis=1), present.compress(go_on, axis=1)
         weight = np.exp(b * x)
         weight *= present

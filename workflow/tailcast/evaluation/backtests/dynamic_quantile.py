@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from scipy.special import chdtrc
 
+from tailcast.evaluation.backtests.outcome import BacktestInput, Outcome, constant_hits, ranked
 from tailcast.evaluation.backtests.sequences import HitSequences, count_true
 from tailcast.evaluation.groups import Group
+from tailcast.evaluation.monte_carlo import sorted_null
 
 LAGS = 4
 FEWEST_DAYS = 12  # The first four days supply the lags, and the rest outnumber seven regressors.
@@ -14,7 +17,39 @@ _DAILY_LAGS = range(LAGS, -1, -1)
 _COLLINEAR = 1e-10
 
 
-def regressors(group: Group, squared_return: bool) -> np.ndarray:
+def daily_outcome(given: BacktestInput) -> Outcome:
+    group, settings = given.group, given.settings
+    known = _regressors(group, settings.squared_return)
+    draws = given.independent_draws() if settings.simulations else None
+    statistics, ranks = _observed_and_simulated(group.hit, group.level, known, draws)
+    statistic, df, regressors = float(statistics[0]), int(ranks[0]), 1 + len(known) + LAGS
+    if np.isnan(statistic):
+        return Outcome(df=regressors)
+    notes = []
+    if df < regressors:
+        notes.append(f"{regressors - df} of {regressors} regressors are redundant and left out")
+    null = sorted_null(statistics[1:])
+    mc_p_value, few = ranked(statistic, null, given.tie_break, settings.simulations)
+    if few:
+        notes.append(few)
+    return Outcome(statistic, chdtrc(df, statistic), mc_p_value, df, "; ".join(notes))
+
+
+def overlapping_outcome(given: BacktestInput) -> Outcome:
+    group = given.group
+    known = _regressors(group, given.settings.squared_return)
+    hits = HitSequences.observed(group.hit, group.level, group.overlap)
+    draws, _ = given.overlapping_draws()
+    null = sorted_null(_overlapping_dynamic_quantile(draws, known))
+    return given.ranked_outcome(_overlapping_dynamic_quantile(hits, known)[0], null)
+
+
+def why_undefined(group: Group) -> str:
+    days = FEWEST_DAYS if group.overlap == 1 else FEWEST_DAYS + group.overlap
+    return constant_hits(group) or f"needs {days} days"
+
+
+def _regressors(group: Group, squared_return: bool) -> np.ndarray:
     """What is known when each forecast is made: its VaR, and perhaps the latest squared return."""
     if squared_return:
         return np.array([group.var, np.roll(group.loss, group.overlap) ** 2])
@@ -38,7 +73,7 @@ def dynamic_quantile(hits: HitSequences, known: np.ndarray) -> tuple[np.ndarray,
     return _statistic(products, hits.count, hits.days, hits.level)
 
 
-def observed_and_simulated(
+def _observed_and_simulated(
     hit: np.ndarray, level: float, known: np.ndarray, draws: HitSequences | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """`dynamic_quantile` of the observed `hit`, followed by that of each of the `draws`."""
@@ -55,13 +90,9 @@ def observed_and_simulated(
     return _statistic(products, counts, days, level)
 
 
-def overlapping_dynamic_quantile(
-    hits: HitSequences, known: np.ndarray, lag: int, pairs: np.ndarray
-) -> np.ndarray:
-    """The same with one lagged hit: the latest that is known when the forecast is made.
-
-    `pairs` is `hits.pairs(lag)`, which callers keep, since it does not depend on the VaR.
-    """
+def _overlapping_dynamic_quantile(hits: HitSequences, known: np.ndarray) -> np.ndarray:
+    """DQ with one lagged hit: the latest that is known when the forecast is made."""
+    lag, pairs = hits.overlap, hits.pairs
     if hits.days < lag + FEWEST_DAYS:
         return np.full(len(pairs), np.nan)
     earlier, later = (

@@ -2,7 +2,7 @@
 
 import math
 
-from tailcast.evaluation.backtests.coverage import traffic_light
+from tailcast.evaluation.backtests.traffic_light import binomial_outcome
 
 WINDOW = 250
 MULTIPLIER_LEVEL = 0.01
@@ -14,7 +14,7 @@ ZONES = ("green", "yellow", "red")
 
 
 def zone(exceptions: int, days: int, level: float) -> str:
-    return traffic_light(exceptions, days, level)[2]
+    return binomial_outcome(exceptions, days, level).note
 
 
 def zone_starts(level: float) -> tuple[int, int]:

@@ -1,14 +1,21 @@
 """Run every backtest on every group of a forecast frame. See docs/methods/backtests.md."""
 
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from tailcast.evaluation import monte_carlo
-from tailcast.evaluation.backtests import daily_tests, overlapping_tests, units
-from tailcast.evaluation.backtests.outcome import Outcome, Settings, shortfall_fault
-from tailcast.evaluation.groups import Group, split
+from tailcast.evaluation.backtests import units
+from tailcast.evaluation.backtests.hit_statistics import HitStatistic, hit_outcomes
+from tailcast.evaluation.backtests.outcome import BacktestInput, BacktestSettings, Outcome
+from tailcast.evaluation.backtests.registry import BACKTESTS
+from tailcast.evaluation.groups import Group, day_label, split
 
-SHORTFALL_TESTS = ("mcneil_frey", "acerbi_szekely", "nolde_ziegel")
+_COLUMNS = ["test", "statistic", "p_value", "mc_p_value", "df", "days", "hits", "note"]
+_GROUPS_IN_A_BATCH = 250
 
 
 def backtest(
@@ -39,7 +46,7 @@ def backtest(
     Raises:
         InputError: A column, row or setting is unusable. No row is ever left out instead.
     """
-    settings = Settings(
+    settings = BacktestSettings(
         monte_carlo.check_count("seed", seed, 0),
         monte_carlo.check_count("simulations", simulations, 0),
         squared_return,
@@ -50,25 +57,67 @@ def backtest(
         for group in groups:
             units.check_units(group)
 
+    outcomes = {}
+    for places in _batches(groups):
+        alike = [BacktestInput(groups[place], settings) for place in places]
+        outcomes.update(zip(places, _outcomes(alike), strict=True))
+
     rows = []
-    for group, statistics in zip(groups, daily_tests.observed_statistics(groups), strict=True):
-        if group.overlap == 1:
-            outcomes = list(daily_tests.var_tests(group, statistics, settings))
-        else:
-            outcomes = list(overlapping_tests.var_tests(group, settings))
-        outcomes += _shortfall_tests(group, settings)
+    for place, group in enumerate(groups):
         keys, days, hits = group.keys.values(), len(group.hit), int(np.count_nonzero(group.hit))
-        rows += [(*keys, *outcome[:-1], days, hits, outcome.note) for outcome in outcomes]
-    return pd.DataFrame(
-        rows, columns=[*groups[0].keys, *Outcome._fields[:-1], "days", "hits", "note"]
-    )
+        for test, (*numbers, note) in outcomes[place].items():
+            rows.append((*keys, test, *numbers, days, hits, note))
+    return pd.DataFrame(rows, columns=[*groups[0].keys, *_COLUMNS])
 
 
-def _shortfall_tests(group: Group, settings: Settings) -> list[Outcome]:
-    if np.isnan(group.es).all():
-        return []
-    if note := shortfall_fault(group):
-        return [Outcome(test, note=note) for test in SHORTFALL_TESTS]
-    if group.overlap == 1:
-        return list(daily_tests.shortfall_tests(group, settings))
-    return list(overlapping_tests.shortfall_tests(group, settings))
+def _batches(groups: list[Group]) -> Iterator[list[int]]:
+    """The positions of groups that share a length, level and overlap, to be tested together."""
+    alike = defaultdict(list)
+    for place, group in enumerate(groups):
+        alike[len(group.hit), group.level, group.overlap].append(place)
+    for places in alike.values():
+        for start in range(0, len(places), _GROUPS_IN_A_BATCH):
+            yield places[start : start + _GROUPS_IN_A_BATCH]
+
+
+def _outcomes(alike: list[BacktestInput]) -> Iterator[dict[str, Outcome]]:
+    """For each group of a batch, the outcome of each test."""
+    procedures = {name: test.procedure(alike[0].group.overlap) for name, test in BACKTESTS.items()}
+    statistics = tuple(one for one in procedures.values() if isinstance(one, HitStatistic))
+    on_hits = hit_outcomes(statistics, alike)
+
+    for place, given in enumerate(alike):
+        has_es = not np.isnan(given.group.es).all()
+        es_fault = _es_fault(given.group) if has_es else ""
+        outcomes = {}
+        for name, test in BACKTESTS.items():
+            if test.needs_es and not has_es:
+                continue
+            procedure = procedures[name]
+            if test.needs_es and es_fault:
+                outcome = Outcome(note=es_fault)
+            elif isinstance(procedure, str):
+                outcome = Outcome(note=f"the forecasts overlap, so {procedure}")
+            elif isinstance(procedure, HitStatistic):
+                outcome = on_hits[procedure][place]
+            else:
+                outcome = procedure(given)
+            if math.isnan(outcome.statistic):
+                reason = outcome.note or test.why_undefined(given.group)
+                outcome = outcome._replace(note=f"undefined: {reason}")
+            outcomes[name] = outcome
+        yield outcomes
+
+
+def _es_fault(group: Group) -> str:
+    """Why the ES cannot be tested, if it is unusable on some day."""
+    faults = {
+        "missing or infinite": ~np.isfinite(group.es),
+        "not positive": group.es <= 0,
+        "below var": group.es < group.var - 1e-5 * np.abs(group.var),
+    }
+    for fault, bad in faults.items():
+        if bad.any():
+            first = day_label(group.dates[bad.argmax()])
+            return f"es is {fault} on {bad.sum()} of {len(bad)} days, first on {first}"
+    return ""

@@ -19,9 +19,10 @@ class HitSequences:
     times: np.ndarray
     days: int
     level: float
+    overlap: int = 1  # as for a `Group`
 
     @classmethod
-    def observed(cls, hit: np.ndarray, level: float) -> Self:
+    def observed(cls, hit: np.ndarray, level: float, overlap: int = 1) -> Self:
         """From true and false by day: one sequence, or a row for each of several."""
         rows = np.atleast_2d(hit)
         days = rows.shape[1]
@@ -29,7 +30,7 @@ class HitSequences:
         for column, row in enumerate(rows):
             hit_days = np.flatnonzero(row) + 1
             times[: len(hit_days), column] = hit_days
-        return cls(times, days, level)
+        return cls(times, days, level, overlap)
 
     @classmethod
     def simulated(cls, days: int, level: float, draws: int, rng: np.random.Generator) -> Self:
@@ -88,8 +89,10 @@ class HitSequences:
         cubes = np.einsum("ij,ij->j", square, d)
         return np.array([np.maximum(self.count - 1, 1), d.sum(axis=0), square.sum(axis=0), cubes])
 
-    def pairs(self, lag: int) -> np.ndarray:
-        """The number of hits that follow another by exactly `lag` days."""
+    @cached_property
+    def pairs(self) -> np.ndarray:
+        """The number of hits that follow another by exactly `overlap` days."""
+        lag = self.overlap
         found = count_true(self.durations == lag)
         for back in range(2, min(lag + 1, len(self.times))):
             found += count_true(

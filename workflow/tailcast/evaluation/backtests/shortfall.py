@@ -1,43 +1,57 @@
 """Tests of the expected shortfall. Both are one-sided: they reject an ES that is too small."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import bdtr, gammaincc
 
-from tailcast.evaluation.backtests.sequences import HitSequences
+from tailcast.evaluation import overlap
+from tailcast.evaluation.backtests.outcome import BacktestInput, Outcome
 from tailcast.evaluation.groups import Group
+from tailcast.evaluation.monte_carlo import sorted_null
 
 RESAMPLES = 999
-TOO_FEW_HITS = "undefined: needs two hits of different size"
 _ROUNDING = 1e-9
 
 
-def mcneil_frey(group: Group, rng: np.random.Generator) -> tuple[float, float]:
+def mcneil_frey(given: BacktestInput) -> Outcome:
     """The t statistic of loss / ES - 1 on the days with a hit, and its bootstrap p-value.
 
-    McNeil and Frey (2000) divide loss - ES by the model's volatility. A forecast frame has none,
-    and the ES is proportional to it. NaN without two different residuals.
+    McNeil and Frey (2000) divide loss - ES by the model's volatility. A forecast frame does not
+    hold that, so the ES stands in for it, being proportional to it.
     """
-    statistic = mcneil_frey_statistic(group)
+    residuals = _ratios(given.group) - 1
+    statistic = _observed_t_statistic(residuals)
     if np.isnan(statistic):
-        return np.nan, np.nan
-    residuals = _ratios(group) - 1
-    picks = rng.integers(len(residuals), size=(len(residuals), RESAMPLES))
-    resampled = _t_statistic(
-        (residuals - residuals.mean()).take(picks, mode="clip"), len(residuals)
+        return Outcome()
+    picks = given.shortfall_stream.integers(len(residuals), size=(len(residuals), RESAMPLES))
+    resamples = (residuals - residuals.mean()).take(picks, mode="clip")
+    as_large = np.count_nonzero(_t_statistic(resamples, len(residuals)) >= statistic)
+    return Outcome(statistic, (1 + as_large) / (1 + RESAMPLES))
+
+
+def overlapping_mcneil_frey(given: BacktestInput) -> Outcome:
+    """The same statistic. Overlapping residuals are dependent, so the null is simulated."""
+    group, settings = given.group, given.settings
+    null = _overlapping_t_statistics(
+        len(group.hit), group.level, group.overlap, settings.required_simulations, settings.seed
     )
-    return statistic, (1 + np.count_nonzero(resampled >= statistic)) / (1 + RESAMPLES)
+    return given.ranked_outcome(_observed_t_statistic(_ratios(group) - 1), null)
 
 
-def mcneil_frey_statistic(group: Group) -> float:
-    residuals = _ratios(group) - 1
+def _observed_t_statistic(residuals: np.ndarray) -> float:
     if len(residuals) < 2 or np.ptp(residuals) < _ROUNDING:
         return np.nan
     return float(np.sqrt(len(residuals)) * residuals.mean() / residuals.std(ddof=1))
 
 
-def simulated_mcneil_frey(hits: HitSequences, excess: np.ndarray) -> np.ndarray:
-    """The t statistic of hits that lie `excess` times ES - VaR beyond the VaR."""
-    return _t_statistic(excess - hits.is_hit, np.where(hits.count >= 2, hits.count, np.nan))
+@lru_cache(maxsize=16)
+def _overlapping_t_statistics(
+    days: int, level: float, lag: int, draws: int, seed: int
+) -> np.ndarray:
+    hits, excess = overlap.simulated(days, level, lag, draws, seed)
+    sizes = np.where(hits.count >= 2, hits.count, np.nan)
+    return sorted_null(_t_statistic(excess - hits.is_hit, sizes))
 
 
 def _t_statistic(samples: np.ndarray, size: np.ndarray | int) -> np.ndarray:
@@ -52,34 +66,41 @@ def _ratios(group: Group) -> np.ndarray:
     return group.loss[group.hit] / group.es[group.hit]
 
 
-def z2(group: Group) -> float:
+def _z2(group: Group) -> float:
     return float(1 - np.sum(_ratios(group)) / (len(group.loss) * group.level))
 
 
-def simulated_z2(group: Group, hits: HitSequences, excess: np.ndarray) -> np.ndarray:
-    """Z2 of hits that lie `excess` times ES - VaR beyond the VaR."""
-    w = np.mean(1 - group.var / group.es)
-    return 1 - ((1 - w) * hits.count + w * excess.sum(axis=0)) / (hits.days * hits.level)
-
-
-def acerbi_szekely(group: Group) -> tuple[float, float]:
+def acerbi_szekely(given: BacktestInput) -> Outcome:
     """Z2 = 1 - S / (T level), where S sums loss / ES over the hits, and P(Z2 or less).
 
-    Acerbi and Szekely (2014) simulate the p-value from the whole predictive distribution. Here the tail is
-    the exponential one with the forecast VaR and ES, so each of the binomially many hits adds
-    (1 - w) + w E to S, with E standard exponential and w the mean of 1 - VaR / ES. Then
+    Acerbi and Szekely (2014) simulate the p-value from the whole predictive distribution, which a
+    forecast frame does not hold. We assume an exponential tail with the forecast VaR and ES. The
+    number of hits is binomial, and each adds (1 - w) + w E to S, where E is standard exponential
+    and w is the mean of 1 - VaR / ES. Then
 
         P(S >= s) = sum over n >= 1 of P(n hits) P(Gamma(n) >= (s - n (1 - w)) / w).
 
     The number of hits makes most of the variance of S, so the assumed shape matters little.
     """
+    group = given.group
     days = len(group.loss)
-    total, statistic = np.sum(_ratios(group)), z2(group)
+    total, statistic = np.sum(_ratios(group)), _z2(group)
     if not group.hit.any():
-        return statistic, 1.0
+        return Outcome(statistic, 1.0)
     w = max(np.mean(1 - group.var / group.es), _ROUNDING)
     # Counts this far above the expected one have no probability to speak of.
     n = np.arange(min(days, int(2 * days * group.level) + 50) + 1)
     chance = np.diff(bdtr(n, days, group.level))
     exceeds = gammaincc(n[1:], np.maximum(total - n[1:] * (1 - w), 0) / w)
-    return statistic, float(np.clip(np.sum(chance * exceeds), 0, 1))
+    return Outcome(statistic, float(np.clip(np.sum(chance * exceeds), 0, 1)))
+
+
+def overlapping_acerbi_szekely(given: BacktestInput) -> Outcome:
+    """Z2, ranked among simulated overlapping hits whose excesses are scaled by ES - VaR."""
+    group = given.group
+    hits, excess = given.overlapping_draws()
+    w = np.mean(1 - group.var / group.es)
+    simulated = 1 - ((1 - w) * hits.count + w * excess.sum(axis=0)) / (hits.days * hits.level)
+    # A low Z2 is the evidence against the forecasts, so it is ranked with its sign reversed.
+    z2 = _z2(group)
+    return given.ranked_outcome(-z2, sorted_null(-simulated))._replace(statistic=z2)

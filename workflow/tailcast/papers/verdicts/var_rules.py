@@ -7,8 +7,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import bdtr, bdtrc, chdtrc, rel_entr
 
-from tailcast.evaluation.backtests import coverage, durations
 from tailcast.evaluation.backtests.dynamic_quantile import dynamic_quantile
+from tailcast.evaluation.backtests.hit_statistics import HitStatistic
+from tailcast.evaluation.backtests.registry import BACKTESTS
 from tailcast.evaluation.backtests.sequences import HitSequences
 from tailcast.evaluation.losses import quantile_score
 from tailcast.papers.verdicts.general_rules import Reading, every, lower_mean, most, zero_mean
@@ -131,21 +132,10 @@ def _dq_p_values(hits: HitSequences, record: Record, test: str) -> np.ndarray:
 
 
 def _hit_p_values(hits: HitSequences, test: str) -> np.ndarray:
-    match test:
-        case "uc":
-            return chdtrc(1, coverage.unconditional_coverage(hits))
-        case "ind":
-            return chdtrc(1, coverage.independence(hits))
-        case "cc":
-            uc, ind = coverage.unconditional_coverage(hits), coverage.independence(hits)
-            return chdtrc(2, coverage.conditional_coverage(uc, ind))
-        case "duration_ind2":
-            return chdtrc(1, durations.gmm_independence(hits)[1])
-        case "duration_cc1":
-            return chdtrc(1, durations.gmm_conditional_coverage(hits)[0])
-        case "duration_cc2":
-            return chdtrc(2, durations.gmm_conditional_coverage(hits)[1])
-    raise ValueError(f"no claim is judged by the test {test!r}")
+    statistic = BACKTESTS[test].statistic
+    if not isinstance(statistic, HitStatistic) or statistic.df is None:
+        raise ValueError(f"no claim is judged by the test {test!r}")
+    return chdtrc(statistic.df, statistic.function(hits))
 
 
 def nearer_level(ours: Sequence[Record], theirs: Sequence[Record]) -> Reading:

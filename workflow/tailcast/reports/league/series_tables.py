@@ -8,6 +8,7 @@ from statistics import fmean
 
 import pandas as pd
 
+from tailcast.evaluation.backtests.registry import BACKTESTS
 from tailcast.models.registry import MODELS, label
 from tailcast.readers.notes import listing
 from tailcast.reports.answer import Answer, in_money
@@ -22,11 +23,6 @@ MARKS = (
     "Bold: the recommended forecast. Orange, with an exclamation mark: implausible beside the "
     "other models' median."
 )
-_TESTS = {
-    "ind": "IND", "dq": "DQ", "duration_cc2": "Durations", "weibull": "Weibull",
-    "tuff": "First hit", "mcneil_frey": "McNeil-Frey", "acerbi_szekely": "Z2",
-    "nolde_ziegel": "Nolde-Ziegel",
-}  # fmt: skip
 _ZONES = {"yellow": "caution", "red": "bad"}
 
 
@@ -231,13 +227,13 @@ def further_tests(league: LeagueResults, sample: SeriesResults, with_rivals: boo
         )
     defined = [
         test
-        for test in _TESTS
-        if any(math.isfinite(case.p_values.get(test, math.nan)) for case in cases)
+        for name, test in BACKTESTS.items()
+        if test.heading and any(math.isfinite(case.p_values.get(name, math.nan)) for case in cases)
     ]
     entries: list[Entry] = []
     for case in cases:
         row = (league.name(case.model),)
-        entries += [(row, (_TESTS[t],), _p_value(case.p_values[t])) for t in defined]
+        entries += [(row, (t.heading,), _p_value(case.p_values[t.name])) for t in defined]
         entries.append((row, ("FZ0",), number(case.fz0, ".3f")))
         if against:
             entries.append((row, ("DM",), number(against.get(case.model, math.nan))))

@@ -7,7 +7,7 @@ import pandas as pd
 from tailcast.evaluation.backtests import regulation
 from tailcast.evaluation.backtests.validation import Validation
 from tailcast.readers.notes import count, listing
-from tailcast.reports.pnl.findings import INDEPENDENCE, Finding, findings
+from tailcast.reports.pnl.findings import Finding, findings
 from tailcast.reports.pnl.standing import Section, Standing, sections
 from tailcast.reports.table import SIMULATED
 
@@ -95,7 +95,7 @@ def _rules(standing: Standing) -> str:
 
 def _tests(standing: Standing) -> str:
     kind = deciding_kind(standing)
-    tested = {found.test: found for found in findings_of(standing, kind) if found.is_defined}
+    tested = {found.test.name: found for found in findings_of(standing, kind) if found.is_defined}
     rejected = {test for test, found in tested.items() if found.rejects}
     whole = standing.backtests[standing.backtests["kind"] == kind].iloc[0]
     where = f"On all {count(whole['days'], 'day')}"
@@ -107,7 +107,7 @@ def _tests(standing: Standing) -> str:
     if "uc" in rejected:
         too_many = whole["hits"] > whole["days"] * standing.level
         faults.append(f"too {'many' if too_many else 'few'} exceptions")
-    if rejected.intersection(INDEPENDENCE):
+    if any(tested[name].test.about == "spacing" for name in rejected):
         faults.append("exceptions that are not spread at random")
     if "mcneil_frey" in rejected:
         faults.append("an ES that is too small")

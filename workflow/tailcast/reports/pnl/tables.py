@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from tailcast.evaluation.backtests import regulation
 from tailcast.readers.pnl.ledger import Ledger, confidence
 from tailcast.reports.pnl.answer import findings_of, in_window
-from tailcast.reports.pnl.findings import NAMES, SIGNIFICANCE
+from tailcast.reports.pnl.findings import SIGNIFICANCE
 from tailcast.reports.pnl.standing import SHADES, Section, Standing
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number
 
@@ -114,7 +114,7 @@ def money_form(typical: float) -> str:
 def backtests(part: Section, standing: Standing, kind: str, ledger: Ledger) -> Table:
     entries: list[Entry] = []
     for found in findings_of(standing, kind):
-        row = (NAMES[found.test],)
+        row = (found.test.label,)
         if not found.is_defined:
             verdict = Cell("no test", style="not")
         elif found.rejects:
