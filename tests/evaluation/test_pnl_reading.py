@@ -7,9 +7,9 @@ from pandas.testing import assert_frame_equal
 
 from evaluation.desks import desk, read
 from tailcast.errors import InputError
-from tailcast.readers.pnl.headers import read_header
 from tailcast.readers.pnl.ledger import TRACK, Ledger
 from tailcast.readers.pnl.settings import PnlSettings
+from tailcast.readers.var_headers import read_header
 
 DESKS = {"Rates": desk(80, seed=1), "FX Spot": desk(80, seed=2, size=3e4)}
 PLAIN = DESKS["Rates"][["actual", "var99"]].set_axis(["P&L", "VaR 99%"], axis=1)

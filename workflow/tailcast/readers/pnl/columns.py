@@ -8,12 +8,12 @@ import pandas as pd
 from tailcast.readers.formats.numbers import is_numeric
 from tailcast.readers.formats.table import Table
 from tailcast.readers.notes import Notes, listing
-from tailcast.readers.pnl.headers import PNL, RISK, Header, level_in, read_header, unit_in
 from tailcast.readers.pnl.heading import DATE_HEADERS, read_heading
 from tailcast.readers.pnl.keys import key_columns, levels_of, position_of, rows_to_test, texts_of
 from tailcast.readers.pnl.settings import AMOUNT_COLUMNS, Choice, PnlSettings
 from tailcast.readers.prices.columns import Layout, find_columns
 from tailcast.readers.prices.records import dated_rows, numbers
+from tailcast.readers.var_headers import PNL, RISK, Header, level_in, read_header, unit_in
 
 
 @dataclass(frozen=True, eq=False)

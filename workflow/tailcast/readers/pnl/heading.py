@@ -3,8 +3,8 @@
 from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import looks_like_date
 from tailcast.readers.formats.table import Table
-from tailcast.readers.pnl.headers import PNL, RISK, read_header
 from tailcast.readers.prices.vocabulary import DATE, Vocabulary
+from tailcast.readers.var_headers import PNL, RISK, read_header
 
 DATE_HEADERS = Vocabulary({
     "date": f"pnl_date p&l_date business_date cob cob_date as_of valuation_date value_date {DATE}"

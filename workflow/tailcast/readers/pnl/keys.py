@@ -9,10 +9,10 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.numbers import is_numeric, parse_number
 from tailcast.readers.formats.table import Table, distinct
 from tailcast.readers.notes import Notes
-from tailcast.readers.pnl.headers import PNL, RISK, level_in, read_header, tail_probability
 from tailcast.readers.pnl.heading import KEY_HEADERS
 from tailcast.readers.pnl.settings import Choice, PnlSettings
 from tailcast.readers.prices.columns import Layout
+from tailcast.readers.var_headers import PNL, RISK, level_in, read_header, tail_probability
 
 _TESTED = {
     "horizon": (r"|1([.,]0+)?[ -]?(d|day)?|daily", "one day"),
