@@ -35,6 +35,64 @@ def test_a_column_for_each_level(header, save):
     assert_allclose(forecasts.iloc[:, 1:], [[0.005, 0.03, np.nan], [0.05, 0.02, 0.025]])
 
 
+@pytest.mark.parametrize(
+    ("header", "level"),
+    [("VaR96", 0.04), ("var_0.03", 0.03), ("VaR(99)", 0.01), ("VaR_97_5", 0.025),
+     ("99% Value at Risk", 0.01), ("VaR 0.99%", 0.0099)],
+)  # fmt: skip
+def test_levels_in_headers(header, level, save):
+    forecasts = read_own_forecasts(save(f"date,{header}\n2015-01-05,0.03\n"))
+    assert forecasts[["level", "var"]].to_numpy().tolist() == [[level, 0.03]]
+
+
+@pytest.mark.parametrize("other", ["VaR99 t-1", "HS VaR 95%", "VaR 99% (EUR)", "CVaR 97.5"])
+def test_a_column_that_is_not_used_is_named(other, save, caplog):
+    forecasts = read_own_forecasts(save(f"date,{other},VaR99\n2015-01-05,0.05,0.03\n"))
+    assert forecasts.iloc[:, 1:].to_numpy().tolist() == [[0.01, 0.03]]
+    assert other in caplog.text
+
+
+LABELLED = [
+    "date,level,var,horizon\n2015-01-05,0.01,0.03,{}\n",
+    "date,level,var,Holding period\n2015-01-05,0.01,0.03,{}d\n",
+    "date,level,VaR ({}-day)\n2015-01-05,0.01,0.03\n",
+    "date,level,var_{}d\n2015-01-05,0.01,0.03\n",
+    "date,{}-day VaR 99%\n2015-01-05,0.03\n",
+]
+
+
+@pytest.mark.parametrize("text", LABELLED)
+@pytest.mark.parametrize(("label", "other"), [(1, 10), (10, 1)])
+def test_a_labelled_horizon_must_be_the_leagues(text, label, other, save, caplog):
+    path = save(text.format(label))
+    assert read_own_forecasts(path, horizon=label)["var"].tolist() == [0.03] and not caplog.text
+    with pytest.raises(
+        InputError, match=f"a {label}-day VaR, but the league's horizon is {other} "
+    ):
+        read_own_forecasts(path, horizon=other)
+
+
+def test_an_unlabelled_file_is_for_the_leagues_horizon(save, caplog):
+    path = save("date,VaR99\n2015-01-05,0.03\n")
+    assert read_own_forecasts(path)["var"].tolist() == [0.03] and not caplog.text
+    assert read_own_forecasts(path, horizon=10)["var"].tolist() == [0.03]
+    assert "taken to be for the league's 10 days" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,level,var,horizon\n2015-01-05,0.01,0.03,1\n2015-01-05,0.01,0.09,10\n",
+        "date,level,VaR (1d),VaR (10d)\n2015-01-05,0.01,0.03,0.09\n",
+        "date,VaR99,VaR99 10d\n2015-01-05,0.03,0.09\n",
+    ],
+)
+def test_of_several_horizons_the_leagues_is_read(text, save, caplog):
+    assert read_own_forecasts(save(text))["var"].tolist() == [0.03]
+    assert read_own_forecasts(save(text), horizon=10)["var"].tolist() == [0.09]
+    assert "not for the league's 10-day horizon" in caplog.text
+
+
 @pytest.fixture
 def league(days):
     returns = np.log(days["close"]).diff().dropna()
@@ -73,7 +131,7 @@ def test_optional_columns(save):
         ("level,var,tail", "0.01,0.03,both", "lower or upper"),
         ("var1,var10", "0.03,0.09", "no column 'var'"),
         ("var", "0.03", "no column 'level'"),
-        ("level,var,horizon", "0.01,0.09,10", "line 2: the horizon is over one day"),
+        ("level,var,horizon", "0.01,0.09,10", "line 2: this is a 10-day VaR, but .* is 1 day"),
     ],
 )
 def test_mistakes(header, row, message, save):

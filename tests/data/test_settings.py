@@ -56,6 +56,6 @@ def test_unknown_keyword():
 
 
 def test_settings_and_download_need_only_the_standard_library():
-    code = "import sys, tailcast.readers.settings, tailcast.readers.download; "
-        "print('numpy' in sys.modules)"
+    modules = "tailcast.readers.settings, tailcast.readers.download"
+    code = f"import sys, {modules}; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

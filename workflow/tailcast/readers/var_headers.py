@@ -1,4 +1,4 @@
-"""What a header such as 'Rates HS VaR 99% (EUR k)' says about the amounts under it."""
+"""Parse a header such as 'Rates HS VaR 99% (EUR k)', in a file of P&L or of a user's own VaR."""
 
 import re
 import unicodedata
@@ -52,7 +52,7 @@ FILLERS = _phrases(
     r"t ?[-+] ?1", "daily", "in", "of", "at", "the", "amount", "value", "confidence", "level", "cl",
     "forecast", "neg(?:ative)?", "minus", "lower", r"unnamed:? \d+(?: level \d)?",
 )  # fmt: skip
-# A larger number of days is a model's window.
+# Up to 69 days. A larger number, as in 'VaR 250d', is the length of a model's window.
 HORIZON = re.compile(r"(?i)(?<![\d.])([1-6]?\d|one|ten)[ -]?(?:d|days?|tage?)(?![a-z])")
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|RMB|HKD|CAD|AUD|SGD|SEK|NOK|DKK|PLN|INR|BRL|ZAR"
 CURRENCY = re.compile(rf"(?i)(?<![a-z])[kmt]?({_CODES})(?![a-z])|([$€£¥])")
@@ -85,14 +85,17 @@ class Header:
     measure: str = ""  # pnl, loss, return, var, es, other, or nothing that we know
     kind: str = "actual"
     level: float | None = None
-    horizon: int = 1
+    horizon: int | None = None  # in days
     currency: str = ""
     multiple: float | None = None  # 1000 for amounts in thousands
     words: tuple[str, ...] = ()  # the rest, which name a desk or a model
 
 
-def read_header(text: str, measure: str = "") -> Header:
-    """`measure` is what the user says that the column holds, if they do."""
+def read_header(text: str, measure: str = "", any_level: bool = False) -> Header:
+    """Split a header into its parts.
+
+    `measure` is what the column holds, if the user has said so. For `any_level`, see `level_in`.
+    """
     rest = _spaced(text)
     if not measure and OTHER_AMOUNTS.search(rest):
         return Header(text, "other")
@@ -110,12 +113,11 @@ def read_header(text: str, measure: str = "") -> Header:
             kind, found, rest = name, found or "pnl", pattern.sub(" ", rest)
     measure = measure or found
 
-    days = HORIZON.search(rest)
-    horizon = int({"one": 1, "ten": 10}.get(days[1].lower(), days[1])) if days else 1
+    horizon = horizon_in(rest)
     rest = FILLERS.sub(" ", HORIZON.sub(" ", rest))
     level = None
     if measure in RISK:
-        level, rest = level_in(rest)
+        level, rest = level_in(rest, any_level)
     words = tuple(re.findall(r"[^\W_]+(?:[.&][^\W_]+)*", rest))
     return Header(text, measure, kind, level, horizon, currency, multiple, words)
 
@@ -139,10 +141,18 @@ def unit_in(text: str) -> tuple[str, float | None]:
     return CURRENCY_SIGNS.get(name, name), multiples[0] if multiples else None
 
 
-def level_in(text: str) -> tuple[float | None, str]:
+def horizon_in(text: str) -> int | None:
+    """The number of days in a text such as '10d', 'one-day' or 'daily'."""
+    if days := HORIZON.search(text):
+        return int({"one": 1, "ten": 10}.get(days[1].lower(), days[1]))
+    return 1 if "daily" in text.lower() else None
+
+
+def level_in(text: str, any_level: bool = False) -> tuple[float | None, str]:
     """The level that `text` names, and the text without it.
 
-    A bare number counts only if it is a usual level: HS250 and EWMA 0.94 name models.
+    A number without a percent sign must be a usual level, since HS250 and EWMA 0.94 name models.
+    `any_level` lifts that rule, for files whose headers do not name models.
     """
     for match in sorted(NUMBER.finditer(text), key=lambda match: not match[2]):
         digits = match[1].replace(",", ".")
@@ -152,9 +162,9 @@ def level_in(text: str) -> tuple[float | None, str]:
             level = tail_probability(float(f"0.{digits}"))
         elif float(digits) >= 50 or "." in digits:
             level = tail_probability(float(digits))
-        else:
+        else:  # VaR1 or VaR10 could also give a horizon in days
             continue
-        if level in USUAL_LEVELS or (match[2] and 0 < level < 0.5):
+        if level in USUAL_LEVELS or ((match[2] or any_level) and 0 < level < 0.5):
             return level, f"{text[: match.start()]} {text[match.end() :]}"
     return None, text
 

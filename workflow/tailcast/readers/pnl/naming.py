@@ -55,7 +55,7 @@ def named(columns: list[Amounts], sheet: str, settings: PnlSettings, notes: Note
 
 
 def _one_day(columns: list[Amounts], notes: Notes) -> list[Amounts]:
-    longer = [column for column in columns if column.header.horizon != 1]
+    longer = [column for column in columns if column.header.horizon not in (None, 1)]
     kept = [column for column in columns if column not in longer]
     if longer and not has_pnl_and_var(kept):
         raise InputError(

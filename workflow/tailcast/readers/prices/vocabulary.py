@@ -127,16 +127,3 @@ SQUARE_ROOTS = {"rvol", "bvol", "rvolp", "rvolm"}
 
 CRSP_PRICES = {"prc", "dlyprc", "openprc", "askhi", "bidlo"}
 """Headers of prices whose minus sign only marks the midpoint of bid and ask."""
-
-FORECAST_HEADERS = Vocabulary({
-    "date": DATE,
-    "time": "",
-    "forecast_date": "target_date",
-    "level": "alpha probability tail_probability p",
-    "confidence": "confidence_level",
-    "horizon": "holding_period",
-    "var": "value_at_risk",
-    "es": "expected_shortfall cvar",
-    "model": "method name",
-    "tail": "side",
-})  # fmt: skip
