@@ -1,4 +1,4 @@
-"""StudySeries the intraday returns of the series that have bars."""
+"""Sample the intraday returns of the series that have bars."""
 
 from typing import Any
 

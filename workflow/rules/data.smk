@@ -61,7 +61,7 @@ checkpoint ingest:
 
 
 rule sample_returns:
-    """StudySeries intraday returns on a regular grid."""
+    """Sample intraday returns on a regular grid."""
     input:
         prices=GROUP / "prices",
         contents=GROUP / "ingested.json",

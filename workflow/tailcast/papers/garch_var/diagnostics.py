@@ -14,29 +14,29 @@ from tailcast.rolling.history import Block
 PORTMANTEAU_LAGS, RESIDUAL_LM_LAGS = 20, 12
 
 
-def diagnose(diagnostics: Diagnostics) -> None:
-    block = diagnostics.first_window(diagnostics.inputs.daily)
-    returns = pd.Series(block["return"][0], diagnostics.daily.index[: block.length])
-    diagnostics.note("describe", "", diagnostics.describe(returns))
+def diagnose(series: Diagnostics) -> None:
+    block = series.first_window(series.inputs.daily)
+    returns = pd.Series(block["return"][0], series.daily.index[: block.length])
+    series.note("describe", "", diagnostics.describe(returns))
     for lags in range(4):
-        diagnostics.note(
+        series.note(
             "adf",
             "",
             diagnostics.named(f"adf{lags}", diagnostics.dickey_fuller(returns, "n", lags)),
         )
     for name, partial in (("Autocorrelation", False), ("Partial autocorrelation", True)):
-        diagnostics.curve("correlogram", name, diagnostics.autocorrelations(returns, 30, partial))
+        series.curve("correlogram", name, diagnostics.autocorrelations(returns, 30, partial))
 
     lagged = np.column_stack([returns.shift(1), returns.shift(2)])[2:]
     coefficients = np.linalg.lstsq(lagged, returns.iloc[2:])[0]
     residuals = returns.iloc[2:] - lagged @ coefficients
-    diagnostics.note("ar", "", {"c1": coefficients[0], "c2": coefficients[1]})
-    diagnostics.note("arch", "", _arch_tests(residuals, PORTMANTEAU_LAGS))
-    diagnostics.curve("series", "return", returns)
-    diagnostics.curve("series", "residual", residuals)
+    series.note("ar", "", {"c1": coefficients[0], "c2": coefficients[1]})
+    series.note("arch", "", _arch_tests(residuals, PORTMANTEAU_LAGS))
+    series.curve("series", "return", returns)
+    series.curve("series", "residual", residuals)
     for distribution in garch.DISTRIBUTIONS:
-        if f"garch-{distribution}" in diagnostics.models:
-            _fit(diagnostics, block, distribution)
+        if f"garch-{distribution}" in series.models:
+            _fit(series, block, distribution)
 
 
 def _arch_tests(residuals: pd.Series, lm_lags: int) -> dict[str, float]:
@@ -44,7 +44,7 @@ def _arch_tests(residuals: pd.Series, lm_lags: int) -> dict[str, float]:
     return portmanteau | diagnostics.named("lm", diagnostics.arch_lm(residuals, lm_lags))
 
 
-def _fit(diagnostics: Diagnostics, block: Block, distribution: str) -> None:
+def _fit(series: Diagnostics, block: Block, distribution: str) -> None:
     data = garch.windows(block)
     fits = fit(garch.Garch(garch.DISTRIBUTIONS[distribution]), data)
     found = {
@@ -61,8 +61,8 @@ def _fit(diagnostics: Diagnostics, block: Block, distribution: str) -> None:
     paths = fits.paths()
     # Each day's part of the AIC, up to a constant that the distributions share, gives a difference an error.
     daily_aic = 2 * fits.theta.shape[1] / block.length - 2 * np.diff(paths["loglik"][0])
-    diagnostics.curve("daily aic", f"garch-{distribution}", pd.Series(daily_aic))
+    series.curve("daily aic", f"garch-{distribution}", pd.Series(daily_aic))
     residuals = (data.columns["r"][0] - fits["mu"]) / np.sqrt(paths["h"][0, :-1])
-    diagnostics.note(
+    series.note(
         "fit", f"garch-{distribution}", found | _arch_tests(pd.Series(residuals), RESIDUAL_LM_LAGS)
     )
