@@ -8,12 +8,13 @@ from tailcast.pipeline.script import made, run
 import pandas as pd
 
 from tailcast.evaluation.backtests.running import backtest
+from tailcast.evaluation.stored import past_forecasts
 
 
 def main(job: Any) -> None:
     folder = made(job.output[0])
     for file in sorted(Path(job.input.forecasts).glob("*.parquet")):
-        past = pd.read_parquet(file).dropna(subset="return")
+        past = past_forecasts(file)
         tests = backtest(past, **job.params.testing) if len(past) else pd.DataFrame()
         tests.to_parquet(folder / file.name)
 

@@ -107,6 +107,9 @@ def _ranks(sample: SeriesResults, results: Results) -> Iterator[Entry]:
     for model in sample.models:
         for level in results.levels:
             row = sample.rank(model, level)
+            if row is None:
+                yield (sample.label, label(model)), (percent(level),), Cell("too few days")
+                continue
             style = "bold" if row.in_set else ""
             cell = Cell(bracketed(row.rank, row.p_value, ".0f").text, style=style)
             yield (sample.label, label(model)), (percent(level),), cell

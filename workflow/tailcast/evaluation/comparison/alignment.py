@@ -8,23 +8,24 @@ import numpy as np
 import pandas as pd
 
 from tailcast.errors import InputError
+from tailcast.evaluation.comparison.eligibility import too_short
 from tailcast.evaluation.groups import Group, day_label, describe, numbered, rows_in_horizon, split
 from tailcast.evaluation.losses import fz0_score, quantile_score
 
 _ROUNDING = 1e-10
-_SAME_RETURN = 1e-3  # Of the largest return: loose enough for a file with few decimals.
+SAME_RETURN = 1e-3  # Relative to the largest return. This allows for files with few decimals.
 
 
 @dataclass(frozen=True)
 class AlignedLosses:
-    """Rival models' quantile and FZ0 losses, one row a model and one column a common day."""
+    """Quantile and FZ0 losses on the common days, with a row for each model."""
 
     keys: dict[str, Any]
     models: list[str]
     losses: np.ndarray
     fz0: np.ndarray
     days_dropped: int
-    overlap: int = 1  # as for a group
+    overlap: int = 1  # see `Group.overlap`
 
     @property
     def days(self) -> int:
@@ -40,8 +41,8 @@ class AlignedLosses:
         return max(_ROUNDING * float(self.losses.max()), float(np.finfo(float).tiny))
 
     @cached_property
-    def twin(self) -> np.ndarray:
-        """For each model the first one with the same losses, which is usually itself."""
+    def first_identical(self) -> np.ndarray:
+        """For each model, the position of the first model with the same losses: usually its own."""
         means = self.losses.mean(axis=1)
         same = np.abs(means[:, None] - means) <= 2 * self.resolution
         for model, other in np.argwhere(np.tril(same, -1)):
@@ -50,19 +51,21 @@ class AlignedLosses:
         return same.argmax(axis=1)
 
 
-def contests(forecasts: pd.DataFrame) -> list[AlignedLosses]:
-    """One contest for each combination of the keys other than `model`."""
+def align(forecasts: pd.DataFrame) -> list[AlignedLosses]:
+    """The models' losses for each combination of the keys other than `model`."""
     groups = split(forecasts)
     names = [name for name in groups[0].keys if name != "model"]
     keys = [np.array([group.keys[name] for group in groups], dtype=object) for name in names]
     number = numbered(keys)
     return [
-        _line_up([groups[i] for i in np.flatnonzero(number == contest)])
-        for contest in range(int(number.max()) + 1)
+        _line_up([groups[i] for i in np.flatnonzero(number == combination)])
+        for combination in range(int(number.max()) + 1)
     ]
 
 
-def _line_up(rivals: list[Group]) -> AlignedLosses:
+def _line_up(groups: list[Group]) -> AlignedLosses:
+    left_out = too_short({group.keys["model"]: len(group.dates) for group in groups})
+    rivals = [group for group in groups if group.keys["model"] not in left_out]
     keys = {name: value for name, value in rivals[0].keys.items() if name != "model"}
     models = [rival.keys["model"] for rival in rivals]
     dates = common = rivals[0].dates
@@ -84,7 +87,7 @@ def _line_up(rivals: list[Group]) -> AlignedLosses:
     loss = np.array([rival.loss[days] for rival, days in zip(rivals, shared, strict=True)])
     var = np.array([rival.var[days] for rival, days in zip(rivals, shared, strict=True)])
     es = np.array([rival.es[days] for rival, days in zip(rivals, shared, strict=True)])
-    disagree = np.abs(loss - loss[0]) > _SAME_RETURN * np.abs(loss).max()
+    disagree = np.abs(loss - loss[0]) > SAME_RETURN * np.abs(loss).max()
     if disagree.any():
         model, day = np.argwhere(disagree)[0]
         raise InputError(

@@ -5,8 +5,19 @@ resample, holding the resample's mean loss less the sample's. Standard errors ar
 `resolution`, since two models whose losses differ by a constant have none.
 """
 
+from numbers import Real
+
 import numpy as np
 from scipy.sparse import csr_array
+
+from tailcast.errors import InputError
+
+
+def check_size(size: object) -> float:
+    """The chance of wrongly leaving a best model out of the set."""
+    if not isinstance(size, Real) or not 0 < float(size) < 1:
+        raise InputError(f"size is {size!r}. Give a probability, such as 0.10 for the 90% set.")
+    return float(size)
 
 
 def bootstrap_errors(

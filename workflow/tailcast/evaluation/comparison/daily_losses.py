@@ -59,6 +59,12 @@ class DailyLosses:
         hit[model, case, day] = lost > var
         return cls(list(models), levels, np.asarray(dates), loss, hit, int(horizon.max(initial=1)))
 
+    @property
+    def days(self) -> dict[str, int]:
+        """The number of days on which each model has a forecast."""
+        counts = np.isfinite(self.loss).any(axis=1).sum(axis=1)
+        return dict(zip(self.models, counts.tolist(), strict=True))
+
     def score(self, models: Sequence[str], benchmark: str) -> Score | None:
         """None if the models, which include the benchmark, have no day in common here."""
         if not set(models) <= set(self.models):

@@ -2,21 +2,21 @@
 
 import logging
 from collections.abc import Iterator
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from tailcast.errors import InputError, suggestion
 from tailcast.evaluation import columns, groups
-from tailcast.evaluation.comparison import leakage as foresight
+from tailcast.evaluation.comparison import eligibility, leakage
+from tailcast.evaluation.comparison.alignment import SAME_RETURN
+from tailcast.evaluation.comparison.confidence_set import check_size
 from tailcast.evaluation.comparison.daily_losses import DailyLosses
 from tailcast.evaluation.comparison.pooling import Pool
 from tailcast.evaluation.monte_carlo import check_count
 from tailcast.readers.notes import listing
 
 logger = logging.getLogger(__name__)
-_SAME_RETURN = 1e-3  # Of the largest return: loose enough for a file with few decimals.
 
 
 def compare(
@@ -45,11 +45,11 @@ def compare(
         `p_value` of its difference from 1, `mcs_p_value` and `in_set` for the model confidence
         set, `hit_ratio` (hits over those expected), and the `series` and `days` compared.
         The errors and the set allow for series that move together, and for overlapping horizons.
-        Series that some model lacks, and a model that is too good to be true, are logged as
-        warnings.
+        One of tailcast's models is not ranked on a series where it has under 200 days and under
+        half as many as another, unless it is the benchmark. That is logged as a warning, as are
+        series that some model lacks and a model that is too good to be true.
     """
-    if not isinstance(size, Real) or not 0 < float(size) < 1:
-        raise InputError(f"size is {size!r}. Give a probability, such as 0.10 for the 90% set.")
+    size = check_size(size)
     seed, resamples = check_count("seed", seed, 0), check_count("resamples", resamples, 1)
     past = _past(forecasts)
     models = list(past["model"].unique())
@@ -59,17 +59,21 @@ def compare(
             f"another as `benchmark`. {suggestion(benchmark, models)}"
         )
 
+    series = list(_by_series(past))
+    ranked = [_ranked(name, losses, benchmark) for name, losses in series]
+    models = [model for model in models if any(model in some for some in ranked)]
+
     pool = Pool(models, benchmark)
     left_out, absent = [], set()
-    for name, losses in _by_series(past):
-        if suspects := foresight.too_good(losses):
-            words = foresight.warning(listing(suspects), min(suspects.values()))
-            logger.warning("%s", f"{name}: {words}" if name else words)
-        if score := losses.score(models, benchmark):
+    for (name, losses), ranked_here in zip(series, ranked, strict=True):
+        if suspects := leakage.too_good(losses):
+            _warn(name, leakage.warning(listing(suspects), min(suspects.values())))
+        lacking = set(models) - ranked_here
+        if not lacking and (score := losses.score(models, benchmark)):
             pool.add(score)
         else:
             left_out.append(name)
-            absent |= set(models) - set(losses.models)
+            absent |= lacking
     culprits = listing(sorted(absent)) or "some of the models"
     if not pool:
         raise InputError(
@@ -82,7 +86,20 @@ def compare(
             "count. To compare the rest on those too, leave out %s.",
             len(left_out), listing(left_out, 5), culprits,
         )  # fmt: skip
-    return pool.standings().table(float(size), seed, resamples)
+    return pool.standings().table(size, seed, resamples)
+
+
+def _ranked(series: str, losses: DailyLosses, benchmark: str) -> set[str]:
+    """The models that have enough days on this series, with a warning for each of the others."""
+    days = losses.days
+    short = [model for model in eligibility.too_short(days) if model != benchmark]
+    for model in short:
+        _warn(series, eligibility.too_short_note(model, days[model], max(days.values())))
+    return set(losses.models) - set(short)
+
+
+def _warn(series: str, message: str) -> None:
+    logger.warning("%s", f"{series}: {message}" if series else message)
 
 
 def _past(forecasts: pd.DataFrame) -> pd.DataFrame:
@@ -128,7 +145,7 @@ def _refuse_mismatches(rows: pd.DataFrame) -> None:
         )
     returns = pd.Series(columns.numbers(rows, "return"))
     first = returns.groupby([rows[name].to_numpy() for name in day]).transform("first")
-    differs = np.abs(returns - first) > _SAME_RETURN * np.abs(returns).max()
+    differs = np.abs(returns - first) > SAME_RETURN * np.abs(returns).max()
     columns.refuse(
         rows,
         "return",

@@ -131,7 +131,7 @@ def _backtests(
     comparable = set(rivals) <= set(sample.models)
     for level in sorted(levels, reverse=True):
         for model in sample.models:
-            if (rank := sample.rank(model, level, sample=kind)) is None:
+            if sample.test("uc", model, level, sample=kind) is None:
                 continue
             row = (f"{1 - level:.4g}", label(model))
             yield row, ("Hits",), number(sample.test("uc", model, level, sample=kind).hits, "d")
@@ -141,6 +141,8 @@ def _backtests(
                 theirs = printed(sample, table, test, model, level, "_p")
                 text = bracketed(result.statistic, result.p_value).text
                 yield row, (heading,), Cell(text, marks, "bold" if marks else "", theirs)
+            if (rank := sample.rank(model, level, sample=kind)) is None:
+                continue  # It has too few days to be ranked.
             theirs = printed(sample, table, "rank", model, level) if comparable else None
             yield row, ("Rank",), number(rank.rank, ".0f").beside(theirs if kind == "in" else None)
             yield row, ("MCS p",), number(rank.p_value)

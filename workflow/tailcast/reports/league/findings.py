@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from tailcast.evaluation.comparison import leakage as foresight
+from tailcast.evaluation.comparison import leakage
+from tailcast.evaluation.comparison.eligibility import too_short_note
 from tailcast.evaluation.comparison.pooling import Gap
 from tailcast.evaluation.groups import day_label
 from tailcast.models.learned import LAST_TRAINING_DAY
@@ -119,6 +120,7 @@ def _papers_against_textbook(league: LeagueResults) -> Iterator[str]:
 
 def caveats(league: LeagueResults) -> Iterator[str]:
     """What could mislead a reader of the standings."""
+    yield from once_each(league, {s.label: _not_ranked(league, s) for s in league.samples})
     runs = list(league.runs.values())
     if overlap := sum(run.training_days for run in runs):
         share = overlap / sum(run.days for run in runs)
@@ -139,6 +141,13 @@ def caveats(league: LeagueResults) -> Iterator[str]:
         yield f"Under {FEWEST_DAYS} days are forecast, which is too few to judge a model by."
 
 
+def _not_ranked(league: LeagueResults, sample: SeriesResults) -> list[str]:
+    cases = league.cases_of[sample.key]
+    longest = max(case.tested for case in cases)
+    days = {case.model: case.tested for case in cases if not case.ranked}
+    return [too_short_note(label(model), days[model], longest) for model in days]
+
+
 def answer_for(league: LeagueResults, sample: SeriesResults) -> Answer | None:
     """With the series under its label."""
     answer = league.answers.get(sample.key)
@@ -148,7 +157,7 @@ def answer_for(league: LeagueResults, sample: SeriesResults) -> Answer | None:
 def too_good(league: LeagueResults, sample: SeriesResults) -> list[str]:
     if not (suspects := league.runs[sample.key].too_good):
         return []
-    return [foresight.warning(listing(map(label, suspects), 3), min(suspects.values()))]
+    return [leakage.warning(listing(map(label, suspects), 3), min(suspects.values()))]
 
 
 def doubts_about(league: LeagueResults, sample: SeriesResults) -> list[str]:

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from tailcast.evaluation.comparison import leakage as foresight
+from tailcast.evaluation.comparison import leakage
 from tailcast.evaluation.comparison.daily_losses import DailyLosses
 from tailcast.evaluation.comparison.pooling import Pool, Standings
 from tailcast.forecasting.recommendation import place, recommend
@@ -63,7 +63,7 @@ class LeagueResults:
 
         # For each division, a pool for each asset class, and under None one for all its series.
         self._pools: dict[Division, dict[str | None, Pool]] = {
-            division: {} for division in divisions(self.cases, self.models)
+            division: {} for division in divisions(self.cases[self.cases["ranked"]], self.models)
         }
         self._roots: Pool | None = None
         self._paths: dict[tuple[str, str], pd.DataFrame] = {}
@@ -136,7 +136,7 @@ class LeagueResults:
         return standings.table(settings["mcs_size"], *draws).set_index("model")
 
     def _counts(self, division: Division) -> pd.DataFrame:
-        rows = self.cases[self.cases["series"].isin(division.series)]
+        rows = self.cases[self.cases["series"].isin(division.series) & self.cases["ranked"]]
         rows = rows[rows["model"].isin(division.models)]
         rivals = rows.groupby(["series", "tail", "level"])["model"].transform("size")
         rows = rows[rivals == len(division.models)]
@@ -185,7 +185,7 @@ def _run(sample: SeriesResults, losses: DailyLosses) -> Run:
     if "learned" in losses.models and not sample.simulated:
         training_days = int((losses.dates <= np.datetime64(LAST_TRAINING_DAY)).sum())
     first, last = pd.Timestamp(losses.dates[0]), pd.Timestamp(losses.dates[-1])
-    return Run(first, last, len(losses.dates), training_days, foresight.too_good(losses))
+    return Run(first, last, len(losses.dates), training_days, leakage.too_good(losses))
 
 
 @lru_cache(maxsize=1)

@@ -14,6 +14,7 @@ class Case:
     level: float
     window: int
     benchmark: str
+    ranked: bool  # False if it has too few days. Its losses and rank are then NaN.
     ratio: float  # of its quantile loss to the benchmark's
     fz0: float
     rank: int

@@ -166,7 +166,11 @@ def _best_first(league: LeagueResults, sample: SeriesResults) -> dict[str, list[
     by_model = defaultdict(list)
     for case in league.cases_of[sample.key]:
         by_model[case.model].append(case)
-    return dict(sorted(by_model.items(), key=lambda item: fmean(c.ratio for c in item[1])))
+
+    def mean_ratio(model: str) -> float:
+        return fmean(case.ratio if case.ranked else math.inf for case in by_model[model])
+
+    return {model: by_model[model] for model in sorted(by_model, key=mean_ratio)}
 
 
 def best_model(league: LeagueResults, sample: SeriesResults) -> str:

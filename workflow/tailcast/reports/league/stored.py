@@ -57,6 +57,7 @@ def cases(samples: Sequence[SeriesResults]) -> pd.DataFrame:
 
     `ratio` is the loss over the series' benchmark's, and `p_<test>` a test's p-value, by Monte
     Carlo where there is one. `tested` counts the model's days, and `days` those of all models.
+    A model with too few days is backtested but not `ranked`, and has no loss or rank.
     """
     batches = range(0, len(samples), SERIES_AT_ONCE)
     table = pd.concat([_cases(samples[i : i + SERIES_AT_ONCE]) for i in batches], ignore_index=True)
@@ -66,7 +67,7 @@ def cases(samples: Sequence[SeriesResults]) -> pd.DataFrame:
 
 def _cases(samples: Sequence[SeriesResults]) -> pd.DataFrame:
     ranks = _joined(samples, "mcs", ["days", "loss", "fz0", "rank", "p_value", "in_set"])
-    ranks = ranks.rename(columns={"p_value": "mcs_p_value"})
+    ranks = ranks.rename(columns={"p_value": "mcs_p_value"}).drop(columns="window")
     benchmarks = ranks.groupby("series")["model"].transform(lambda x: benchmark_among(list(x)))
     base = ranks["loss"].where(ranks["model"] == benchmarks)
     ranks["benchmark"] = benchmarks
@@ -77,9 +78,16 @@ def _cases(samples: Sequence[SeriesResults]) -> pd.DataFrame:
     tests = _joined(samples, "backtests", ["test", "p_value", "mc_p_value", "days", "hits", "note"])
     tests["p"] = np.where(tests["mc_p_value"].isna(), tests["p_value"], tests["mc_p_value"])
     p_values = tests.pivot(index=CASE, columns="test", values="p").add_prefix("p_")
-    lights = tests[tests["test"] == "traffic_light"].set_index(CASE)[["days", "hits", "note"]]
-    lights = lights.rename(columns={"days": "tested", "note": "zone"})
-    return ranks.join(lights.join(p_values), on=CASE)
+    lights = tests[tests["test"] == "traffic_light"].set_index(CASE)
+    lights = lights[["window", "days", "hits", "note"]].rename(
+        columns={"days": "tested", "note": "zone"}
+    )
+    unranked = lights.index.difference(ranks.set_index(CASE).index).to_frame(index=False)
+    rows = ranks.assign(ranked=True)
+    if len(unranked):
+        rows = pd.concat([rows, unranked.assign(ranked=False, in_set=False)], ignore_index=True)
+        rows["benchmark"] = rows.groupby("series")["benchmark"].transform("first")
+    return rows.join(lights.join(p_values), on=CASE)
 
 
 def _joined(samples: Sequence[SeriesResults], step: str, columns: list[str]) -> pd.DataFrame:
