@@ -1,6 +1,7 @@
 """The data frames, matrices and time series (xts, zoo) in a file saved by R."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,18 +23,11 @@ def r_frames(name: str, data: bytes) -> dict[str, pd.DataFrame]:
         "xts": _xts,
     }
 
-    class Converter(rdata.conversion.SimpleConverter):
-        def _convert_next(self, node: Any) -> Any:
-            # xts keeps its stamps as seconds with a zone but no class, and the zone would be lost.
-            value = super()._convert_next(node)
-            if isinstance(value, np.ndarray) and getattr(node, "attributes", None):
-                attributes = rdata.conversion.convert_attrs(node, self._convert_next)
-                if "tzone" in attributes and "class" not in attributes:
-                    return _instants(value, attributes)
-            return value
-
-    extension = ".rds" if data.startswith(R_OBJECT) else ".rda"
-    found = Converter(classes).convert(rdata.parser.parse_data(data, extension=extension))
+    parsed = rdata.parser.parse_data(
+        data, extension=".rds" if data.startswith(R_OBJECT) else ".rda"
+    )
+    _keep_time_zones(parsed.object)
+    found = rdata.conversion.convert(parsed, classes)
     objects = found if isinstance(found, dict) else {name: found}
     frames = {}
     for key, value in objects.items():
@@ -44,6 +38,31 @@ def r_frames(name: str, data: bytes) -> dict[str, pd.DataFrame]:
         elif _labels(value, axis=1) is not None and value.ndim == 2:
             frames[str(key)] = _frame(value, None)
     return frames
+
+
+def _keep_time_zones(node: Any) -> None:
+    """Copy the time zone of each xts object's index to the object itself, in `rdata`'s parse tree.
+
+    The index is a plain vector of seconds, and `rdata` drops the attributes of such a vector.
+    """
+    if node.info.type.name in ("LIST", "VEC"):  # a workspace or a list
+        for child in node.value:
+            _keep_time_zones(child)
+    attributes = _attributes(node)
+    if "index" in attributes and (zone := _attributes(attributes["index"].value[0]).get("tzone")):
+        last = list(attributes.values())[-1]
+        last.value = (last.value[0], replace(zone, value=(zone.value[0], last.value[1])))
+
+
+def _attributes(node: Any) -> dict[str, Any]:
+    """R stores attributes as a linked list. Each link's `value` is (attribute, next link)."""
+    import rdata
+
+    links, link = {}, node.attributes
+    while link is not None and link.tag is not None:
+        links[str(rdata.conversion.convert(link.tag))] = link
+        link = link.value[1]
+    return links
 
 
 def _labels(array: Any, axis: int) -> np.ndarray | None:
@@ -78,6 +97,7 @@ def _zoo(values: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
 
 def _xts(values: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
     stamps = attributes["index"]
-    if not isinstance(stamps, pd.DatetimeIndex):  # older versions name the zone outside the index
-        stamps = _instants(stamps, {"tzone": attributes.get(".indexTZ", [])})
+    if not isinstance(stamps, pd.DatetimeIndex):
+        zone = attributes.get("tzone", attributes.get(".indexTZ", []))  # the name in older versions
+        stamps = _instants(stamps, {"tzone": zone})
     return _frame(values, stamps)
