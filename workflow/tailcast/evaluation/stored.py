@@ -20,11 +20,9 @@ def past_forecasts(path: Path) -> pd.DataFrame:
     with pq.ParquetFile(path, read_dictionary=text) as file:
         wanted = [name for name in names if name in (*KEYS, *REQUIRED, "es")]
         table = file.read(wanted, use_threads=False).replace_schema_metadata()
-    forecasts = table.to_pandas(use_threads=False)
-    if forecasts.empty:
-        return forecasts
+    if not len(table):
+        return pd.DataFrame()
+    past = table.filter(table["return"].is_valid()).to_pandas(use_threads=False)
     for name in text:  # Results are listed in the order of the categories.
-        forecasts[name] = forecasts[name].cat.reorder_categories(
-            sorted(forecasts[name].cat.categories)
-        )
-    return forecasts[forecasts["return"].notna()]
+        past[name] = past[name].cat.reorder_categories(sorted(past[name].cat.categories))
+    return past

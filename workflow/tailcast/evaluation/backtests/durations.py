@@ -67,7 +67,7 @@ def weibull(hits: HitSequences) -> np.ndarray:
     l grows without bound in the shape b and the statistic is undefined.
     """
     head = np.where(hits.first > 1, hits.first, 0)
-    tail = np.maximum(hits.days - hits.last, 0)
+    tail = np.maximum(hits.days - hits.latest(1)[0], 0)
     spells = np.vstack([hits.durations, head, tail])
     longest = spells.max(axis=0)
     n = hits.count - 1

@@ -133,15 +133,18 @@ def _cross_products(
     products[0, 0] = known.shape[1]
     products[1:first, 1:first] = (known @ known.T)[:, :, None]
     products[first:, first:] = lag_products
+    products[0, first:] = products[first:, 0] = lag_products.diagonal().T  # since hit^2 = hit
 
     # Indexed by day number, and zero on days outside the regression and on the padding.
     by_day = np.zeros((len(known), hits.days + longest + 2))
     by_day[:, longest + 1 : hits.days + 1] = known
-    for i, lag in enumerate(lags, start=first):
-        products[0, i] = products[i, 0] = products[i, i]
-        for j, values in enumerate(by_day, start=1):
-            at_hits = values[lag:].take(hits.times, mode="clip")
-            products[j, i] = products[i, j] = at_hits.sum(axis=0)
+    day_numbers = np.arange(hits.days + 2)[:, None]
+    for j, values in enumerate(by_day, start=1):
+        # Looking up a row with all the lags is twice as fast as looking up each lag.
+        later = values[day_numbers + lags[:-1]]
+        products[j, first:-1] = later.take(hits.times, axis=0).sum(axis=0).T
+        products[j, -1] = values.take(hits.times).sum(axis=0)
+        products[first:, j] = products[j, first:]
 
     # Turn the hit into hit - level.
     products[-1] -= hits.level * products[0]
@@ -156,22 +159,23 @@ def _lag_products(hits: HitSequences) -> np.ndarray:
     apart. The days before and after the regression's are then taken off again. What they add
     depends only on the hits of the first four days and of the last four.
     """
-    apart = np.arange(LAGS + 1)
-    products = _close_pairs(hits)[np.abs(apart[:, None] - apart)]
-    before, after = _edge_products()
-    # Both patterns have the earliest of their four days in the lowest bit.
-    early = hits.times[:LAGS]
-    products -= before.take(((early <= LAGS) << (early - 1)).sum(axis=0), axis=-1)
-    latest = hits.count - 1 - apart[:LAGS, None]
-    late = np.take_along_axis(hits.times, np.maximum(latest, 0), axis=0) - (hits.days - LAGS)
-    products -= after.take((((late > 0) & (latest >= 0)) << (late - 1)).sum(axis=0), axis=-1)
+    lags = np.arange(LAGS + 1)
+    products = _close_pairs(hits).take(np.abs(lags[:, None] - lags), axis=0)
+    # The hits of these eight days are the bits of a number, with the earliest day in the lowest.
+    bit_of_day = np.zeros((2, hits.days + 2), dtype=np.intp)
+    bit_of_day[0, 1 : LAGS + 1] = 1 << lags[:LAGS]
+    bit_of_day[1, hits.days + 1 - LAGS : -1] = 1 << (LAGS + lags[:LAGS])
+    pattern = bit_of_day[0].take(hits.times[:LAGS]).sum(axis=0)
+    pattern += bit_of_day[1].take(hits.latest(LAGS)).sum(axis=0)
+    products -= _edge_products().take(pattern, axis=-1)
     return products
 
 
 def _close_pairs(hits: HitSequences) -> np.ndarray:
-    """The number of pairs of hits 0, 1, ... 4 days apart. It counts in bytes, for speed."""
+    """The number of pairs of hits 0, 1, ... 4 days apart. Narrow integers make it fast."""
+    times = hits.times.astype(np.min_scalar_type(hits.days + 1))
     far = LAGS + 1
-    gaps = np.minimum(hits.times[1:] - hits.times[:-1], far).astype(np.uint8)
+    gaps = np.minimum(times[1:] - times[:-1], far).astype(np.uint8)
     gaps += ~hits.is_hit[1:] * np.uint8(far)
     pairs = np.zeros((LAGS + 1, len(hits.count)))
     pairs[0] = hits.count
@@ -180,19 +184,20 @@ def _close_pairs(hits: HitSequences) -> np.ndarray:
         for days in range(back, LAGS + 1):
             pairs[days] += count_true(distance == days)
         distance = distance[:-1] + gaps[back:]
-        if not (distance <= LAGS).any():
+        if distance.min(initial=far) > LAGS:
             break
     return pairs
 
 
 @cache
-def _edge_products() -> tuple[np.ndarray, np.ndarray]:
-    """What the days before and after the regression add, for each pattern of four days' hits."""
+def _edge_products() -> np.ndarray:
+    """What the days before and after the regression add, for each pattern of `_lag_products`."""
     patterns = (np.arange(2**LAGS)[:, None] >> np.arange(LAGS)) & 1
     padded = np.pad(patterns.astype(float), ((0, 0), (LAGS, LAGS)))
     rows = np.lib.stride_tricks.sliding_window_view(padded, LAGS + 1, axis=1)
-    before, after = rows[:, :LAGS], rows[:, LAGS:]
-    return np.einsum("ptj,ptk->jkp", before, before), np.einsum("ptj,ptk->jkp", after, after)
+    before = np.einsum("ptj,ptk->jkp", rows[:, :LAGS], rows[:, :LAGS])
+    after = np.einsum("ptj,ptk->jkp", rows[:, LAGS:], rows[:, LAGS:])
+    return (after[..., None] + before[..., None, :]).reshape(LAGS + 1, LAGS + 1, -1)
 
 
 def _explained_squares(products: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -37,22 +38,22 @@ class HitSequences:
         """Independent hits at the claimed rate: each waits a geometric time after the last."""
         mean_wait = -1 / np.log1p(-level)
 
-        def next_hits(last: np.ndarray, rounds: int) -> np.ndarray:
-            waits = rng.standard_exponential((rounds, draws))
-            times = np.empty((rounds, draws), dtype=np.intp)
-            np.multiply(waits, mean_wait, out=times, casting="unsafe")  # which rounds down
-            times += 1
-            for row in times:
-                row += last
-                last = row
-            return times
+        def waits(rounds: int) -> np.ndarray:
+            exponential = rng.standard_exponential((rounds, draws))
+            exponential *= mean_wait
+            whole_days = exponential.astype(np.intp)
+            whole_days += 1
+            return whole_days
 
-        # Among many sequences some need this many rounds for sure, so they are drawn at once.
+        # A round adds a hit to every sequence, until all have passed the last day. Some sequence is
+        # all but sure to need the first rounds, so those are drawn at once.
         expected = days * level
-        blocks = [next_hits(np.zeros(draws, np.intp), 1 + int(expected + np.sqrt(expected / 2)))]
-        while blocks[-1][-1].min() <= days:
-            blocks.append(next_hits(blocks[-1][-1], 1))
-        times = np.concatenate(blocks)
+        rounds = list(waits(1 + int(expected + np.sqrt(expected / 2))))
+        for earlier, later in pairwise(rounds):
+            later += earlier
+        while rounds[-1].min() <= days:
+            rounds.append(rounds[-1] + waits(1)[0])
+        times = np.array(rounds)
         return cls(np.minimum(times, days + 1, out=times), days, level)
 
     @cached_property
@@ -69,10 +70,11 @@ class HitSequences:
         """The day of the first hit, or days + 1."""
         return self.times[0]
 
-    @cached_property
-    def last(self) -> np.ndarray:
-        """The day of the last hit, or days + 1."""
-        return self.times[self.count - 1, np.arange(len(self.count))]
+    def latest(self, number: int) -> np.ndarray:
+        """The days of the last `number` hits, latest first, and days + 1 where there are fewer."""
+        sequences = len(self.count)
+        rows = np.maximum(self.count - 1 - np.arange(number)[:, None], -1)  # Row -1 is padding.
+        return self.times.take(rows * sequences + np.arange(sequences))
 
     @cached_property
     def durations(self) -> np.ndarray:
@@ -102,7 +104,7 @@ class HitSequences:
 
     def at_hits(self, by_day: np.ndarray) -> np.ndarray:
         """A value that every day has, in the shape of `times`, and 0 on the padding."""
-        return np.concatenate([[0], by_day, [0]]).take(self.times, mode="clip")
+        return np.concatenate([[0], by_day, [0]]).take(self.times)
 
 
 def count_true(flags: np.ndarray) -> np.ndarray:

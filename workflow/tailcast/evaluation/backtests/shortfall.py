@@ -25,7 +25,7 @@ def mcneil_frey(given: BacktestInput) -> Outcome:
     if np.isnan(statistic):
         return Outcome()
     picks = given.shortfall_stream.integers(len(residuals), size=(len(residuals), RESAMPLES))
-    resamples = (residuals - residuals.mean()).take(picks, mode="clip")
+    resamples = (residuals - residuals.mean()).take(picks)
     as_large = np.count_nonzero(_t_statistic(resamples, len(residuals)) >= statistic)
     return Outcome(statistic, (1 + as_large) / (1 + RESAMPLES))
 
@@ -88,11 +88,16 @@ def acerbi_szekely(given: BacktestInput) -> Outcome:
     if not group.hit.any():
         return Outcome(statistic, 1.0)
     w = max(np.mean(1 - group.var / group.es), _ROUNDING)
-    # Counts this far above the expected one have no probability to speak of.
-    n = np.arange(min(days, int(2 * days * group.level) + 50) + 1)
-    chance = np.diff(bdtr(n, days, group.level))
-    exceeds = gammaincc(n[1:], np.maximum(total - n[1:] * (1 - w), 0) / w)
+    n, chance = _count_probabilities(days, group.level)
+    exceeds = gammaincc(n, np.maximum(total - n * (1 - w), 0) / w)
     return Outcome(statistic, float(np.clip(np.sum(chance * exceeds), 0, 1)))
+
+
+@lru_cache(maxsize=16)
+def _count_probabilities(days: int, level: float) -> tuple[np.ndarray, np.ndarray]:
+    """Numbers of hits from 1 until they become negligible, and the binomial probability of each."""
+    n = np.arange(min(days, int(2 * days * level) + 50) + 1)
+    return n[1:], np.diff(bdtr(n, days, level))
 
 
 def overlapping_acerbi_szekely(given: BacktestInput) -> Outcome:
