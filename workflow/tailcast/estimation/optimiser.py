@@ -11,7 +11,7 @@ import numpy as np
 
 from tailcast.estimation.bfgs import CLIMBING, CONVERGED
 from tailcast.estimation.likelihood import Lanes, Likelihood
-from tailcast.estimation.relay import relay_kernel
+from tailcast.estimation.optimiser_kernel import relay_kernel
 from tailcast.estimation.vectors import LANES, filled
 
 Objective = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
