@@ -6,7 +6,7 @@ from scipy import optimize
 from tailcast.estimation.optimiser import maximise
 
 
-def climb(objective, starts, bounds, rows=None, **options):
+def optimise(objective, starts, bounds, rows=None, **options):
     count, size = starts.shape
     curvature = np.tile(np.eye(size), (count, 1, 1))
     rows = np.arange(count) if rows is None else rows
@@ -19,7 +19,7 @@ def rosenbrock(theta, rows):
 
 def test_finds_the_top_of_a_curved_ridge():
     starts = np.random.default_rng(0).uniform(-2, 2, (20, 2))
-    result = climb(rosenbrock, starts, np.array([[-5, 5]] * 2))
+    result = optimise(rosenbrock, starts, np.array([[-5, 5]] * 2))
     assert result.converged.all()
     assert_allclose(result.theta, 1, atol=1e-3)
 
@@ -33,7 +33,7 @@ def test_agrees_with_scipy_on_bounded_least_squares(seed):
         errors = theta @ a.T - b[rows]
         return -(errors**2).sum(axis=1), -2 * errors @ a
 
-    result = climb(objective, np.zeros((8, 6)), np.array([[-0.5, 0.5]] * 6))
+    result = optimise(objective, np.zeros((8, 6)), np.array([[-0.5, 0.5]] * 6))
     expected = [optimize.lsq_linear(a, y, (-0.5, 0.5), method="bvls").x for y in b]
     assert np.any(np.abs(expected) == 0.5)
     assert_allclose(result.theta, expected, atol=1e-4)
@@ -41,8 +41,8 @@ def test_agrees_with_scipy_on_bounded_least_squares(seed):
 
 def test_a_task_does_not_depend_on_its_batch():
     starts, bounds = np.random.default_rng(1).uniform(-2, 2, (9, 3)), np.array([[-5, 5]] * 3)
-    together = climb(rosenbrock, starts, bounds).theta
-    assert_array_equal(together[4:5], climb(rosenbrock, starts[4:5], bounds).theta)
+    together = optimise(rosenbrock, starts, bounds).theta
+    assert_array_equal(together[4:5], optimise(rosenbrock, starts[4:5], bounds).theta)
 
 
 def test_reports_an_undefined_start_and_running_out_of_rounds():
@@ -50,5 +50,5 @@ def test_reports_an_undefined_start_and_running_out_of_rounds():
         return np.full(len(rows), np.nan), np.zeros_like(theta)
 
     starts, bounds = np.array([[-1.2, 1.0]]), np.array([[-5, 5]] * 2)
-    assert not climb(undefined, starts, bounds).converged.any()
-    assert not climb(rosenbrock, starts, bounds, rounds=5).converged.any()
+    assert not optimise(undefined, starts, bounds).converged.any()
+    assert not optimise(rosenbrock, starts, bounds, iterations=5).converged.any()

@@ -35,13 +35,14 @@ class Filter:
     forward: Assignments  # once a day
     results: dict[str, Symbol]
     recorded: dict[str, Symbol]
+    exact: bool  # as in `Recursion`
 
     def inputs(self) -> list[list[Symbol]]:
         return [list(named.values()) for named in (self.parameters, self.constants, self.columns)]
 
     def digest(self) -> str:
         outputs = list(self.results.values()), list(self.recorded.values())
-        return digest(*self.inputs(), self.start, self.forward, *outputs)
+        return f"{digest(*self.inputs(), self.start, self.forward, *outputs)} {self.exact}"
 
 
 @dataclass(frozen=True)
@@ -49,16 +50,17 @@ class Gradient:
     filter: Filter
     start: Assignments
     forward: Assignments  # once a day
-    settle: list[Assignments]  # after the last day, in turn
+    after_forward: list[Assignments]  # one after another
     loglik: Symbol
-    turn: Assignments  # between the passes
+    before_backward: Assignments
     backward: Assignments  # once a day, last day first
     gradient: list[Symbol]
     taped: list[Symbol]  # stored each day for the backward pass
 
     def digest(self) -> str:
-        passes = self.start, self.forward, *self.settle, self.turn, self.backward
-        return digest(*self.filter.inputs(), *passes, [self.loglik], self.gradient, self.taped)
+        passes = self.start, self.forward, *self.after_forward, self.before_backward, self.backward
+        outputs = [self.loglik], self.gradient, self.taped
+        return f"{digest(*self.filter.inputs(), *passes, *outputs)} {self.filter.exact}"
 
 
 def trace(recursion: Recursion) -> Filter:
@@ -75,7 +77,9 @@ def trace(recursion: Recursion) -> Filter:
     results = {name: as_symbol(y) for name, y in recursion.finish(p, state).items()}
     constants = {name: x for name, x in inputs.items() if name not in parameters}
     recorded = {name: state[name] for name in recursion.recorded}
-    return Filter(parameters, constants, columns, start, forward, results, recorded)
+    return Filter(
+        parameters, constants, columns, start, forward, results, recorded, recursion.exact
+    )
 
 
 def differentiate(program: Filter) -> Gradient:
@@ -91,7 +95,7 @@ def differentiate(program: Filter) -> Gradient:
     fixed = [y for y in {**at_end, **daily} if not y.varies]
     total = {y: variable("total", i) for i, y in enumerate(fixed)}
 
-    turn = {carrier: at_end.get(y, zero) for y, carrier in (adjoint | total).items()}
+    before_backward = {x: at_end.get(y, zero) for y, x in (adjoint | total).items()}
     backward = {adjoint[x]: daily.get(x, zero) for x in start}
     backward |= {total[y]: total[y] + daily[y] for y in fixed if y in daily}
     at_start = pull_back([*((start[x], adjoint[x]) for x in start), *total.items()], is_leaf)
@@ -99,11 +103,20 @@ def differentiate(program: Filter) -> Gradient:
     backward = feeding(backward, gradient)
 
     first, each_day, logs = sums.as_products()
-    settle = [logs, sums.wholes]
     costly = {y for y in ancestry(each_day.values(), _is_given_to_a_day) if y.operation in _COSTLY}
     needed = ancestry(backward.values(), lambda y: _is_given_to_a_day(y) or y in costly)
     taped = [y for y in needed if y.varies and (y in start or y in costly)]
-    return Gradient(program, first, each_day, settle, loglik, turn, backward, gradient, taped)
+    return Gradient(
+        filter=program,
+        start=first,
+        forward=each_day,
+        after_forward=[logs, sums.wholes],
+        loglik=loglik,
+        before_backward=before_backward,
+        backward=backward,
+        gradient=gradient,
+        taped=taped,
+    )
 
 
 def _is_given_to_a_day(y: Symbol) -> bool:

@@ -1,7 +1,8 @@
-"""One round of BFGS within bounds, as formulas, so that it runs in the lanes like a likelihood.
+"""One iteration of BFGS within bounds, written as formulas so that it runs in SIMD lanes.
 
-A round judges the trial point, finds a step to the top of the quadratic model, and proposes the
-next trial. Formulas cannot branch, so each `if` of the usual algorithm is a `where`.
+An iteration accepts or rejects the trial point, finds the step to the maximum of the quadratic
+approximation, and proposes the next trial point. Formulas cannot branch, so each `if` of the usual
+algorithm is a `where`. The curvature is the estimate of minus the Hessian.
 """
 
 import math
@@ -19,7 +20,7 @@ from tailcast.estimation.symbols import (
     where,
 )
 
-CLIMBING, CONVERGED, STOPPED = range(3)
+RUNNING, CONVERGED, STOPPED = range(3)
 
 
 def _vector(name: str, size: int) -> list[Symbol]:
@@ -30,58 +31,65 @@ def _dot(a: Sequence[Value], b: Sequence[Value]) -> Symbol:
     return as_symbol(sum(x * y for x, y in zip(a, b, strict=True)))
 
 
-class Round:
-    """The variables of a task with `size` parameters, and the three stages of its round."""
+class Iteration:
+    """The variables of a task with `size` parameters, and the three stages of an iteration."""
 
     def __init__(self, size: int) -> None:
         self.size = size
         # The same for all tasks.
-        self.low, self.high, self.reach = (_vector(x, size) for x in ("low", "high", "reach"))
-        self.tolerance, self.most_rounds = _vector("setting", 2)
-        # What a task keeps from round to round.
+        self.low, self.high = _vector("low", size), _vector("high", size)
+        self.longest_step = _vector("longest step", size)
+        self.tolerance, self.most_iterations = _vector("setting", 2)
+        # What a task keeps from one iteration to the next.
         self.trial, self.theta = _vector("trial", size), _vector("theta", size)
-        self.slope, self.step = _vector("slope", size), _vector("step", size)
+        self.gradient, self.step = _vector("gradient", size), _vector("step", size)
         self.curvature = [_vector(f"curvature {i}", size) for i in range(size)]
-        self.height, self.fraction, self.quiet, self.rounds, self.phase = _vector("progress", 5)
+        self.loglik, self.fraction, self.small_steps, self.iterations, self.phase = _vector(
+            "progress", 5
+        )
         # What the objective gave at the trial point.
-        self.new_height, self.new_slope = variable("new height", 0), _vector("new slope", size)
+        self.new_loglik, self.new_gradient = (
+            variable("new loglik", 0),
+            _vector("new gradient", size),
+        )
         # Passed from stage to stage. `searching` and `free` are 1 for yes and 0 for no.
+        # `remaining` is the gradient of the quadratic approximation at the end of `step`.
         self.gain, self.promised, self.searching = _vector("verdict", 3)
-        self.rest, self.free = _vector("rest", size), _vector("free", size)
+        self.remaining, self.free = _vector("remaining", size), _vector("free", size)
 
     def settings(self) -> list[Symbol]:
-        return [*self.low, *self.high, *self.reach, self.tolerance, self.most_rounds]
+        return [*self.low, *self.high, *self.longest_step, self.tolerance, self.most_iterations]
 
     def record(self) -> list[Symbol]:
         curvature = [x for row in self.curvature for x in row]
-        progress = [self.phase, self.height, self.fraction, self.quiet, self.rounds]
-        return [*progress, *self.trial, *self.theta, *self.slope, *self.step, *curvature]
+        progress = [self.phase, self.loglik, self.fraction, self.small_steps, self.iterations]
+        return [*progress, *self.trial, *self.theta, *self.gradient, *self.step, *curvature]
 
     def judge(self) -> Assignments:
-        """Move to the trial point if it rose by enough, and learn from the change in slope."""
-        promised = self.fraction * _dot(self.step, self.slope)
-        checksum = sum(self.new_slope, start=self.new_height)
-        gain = where(known(checksum - checksum), self.new_height - self.height, -math.inf)
-        accepted = _rose(gain, promised)
+        """Accept the trial point if the log-likelihood rose by enough, and update the curvature."""
+        promised = self.fraction * _dot(self.step, self.gradient)
+        checksum = sum(self.new_gradient, start=self.new_loglik)
+        gain = where(known(checksum - checksum), self.new_loglik - self.loglik, -math.inf)
+        accepted = _is_enough(gain, promised)
         new = {self.gain: gain, self.promised: promised, self.searching: where(accepted, 1, 0)}
-        new |= self._learn(accepted & (self.height > -math.inf))
+        new |= self._update_curvature(accepted & (self.loglik > -math.inf))
         for j in range(self.size):
             theta = where(accepted, self.trial[j], self.theta[j])
-            slope = where(accepted, self.new_slope[j], self.slope[j])
-            room = where(slope > 0, self.high[j] - theta, theta - self.low[j])
+            gradient = where(accepted, self.new_gradient[j], self.gradient[j])
+            distance = where(gradient > 0, self.high[j] - theta, theta - self.low[j])
             new[self.theta[j]] = theta
-            new[self.slope[j]] = new[self.rest[j]] = slope
+            new[self.gradient[j]] = new[self.remaining[j]] = gradient
             new[self.step[j]] = where(accepted, 0, self.step[j])
-            new[self.free[j]] = where(room > 1e-12, 1, 0)
+            new[self.free[j]] = where(distance > 1e-12, 1, 0)
         return new
 
-    def _learn(self, moved: Symbol) -> Assignments:
-        """BFGS for the move s and the fall in slope y."""
+    def _update_curvature(self, moved: Symbol) -> Assignments:
+        """The BFGS update, for the move s and the fall y in the gradient."""
         s = [trial - theta for trial, theta in zip(self.trial, self.theta, strict=True)]
-        y = [old - new for old, new in zip(self.slope, self.new_slope, strict=True)]
+        y = [old - new for old, new in zip(self.gradient, self.new_gradient, strict=True)]
         bs = [_dot(row, s) for row in self.curvature]
         sy, sbs = _dot(s, y), _dot(s, bs)
-        concave = (sy > 1e-4 * sbs) & (sbs > 0)  # if not, forget some and stride on
+        concave = (sy > 1e-4 * sbs) & (sbs > 0)  # if not, halve it, so that steps grow
         new = {}
         for i in range(self.size):
             for j in range(i + 1):
@@ -92,23 +100,29 @@ class Round:
         return new
 
     def search(self) -> Assignments:
-        """Climb the quadratic model, as far as the first bound on the way, and pin that parameter.
+        """Step towards the maximum of the quadratic approximation, up to the first bound on the way.
 
-        This is repeated until no lane is `searching`.
+        The parameter that meets its bound is fixed there. This is repeated while any lane is
+        `searching`.
         """
         direction, definite = self._solve()
         length, blocked = as_symbol(1), as_symbol(-1)
         for j, along in enumerate(direction):
-            room = where(along > 0, self.high[j], self.low[j]) - self.theta[j] - self.step[j]
-            sooner = abs(room) < length * abs(along)
-            length, blocked = where(sooner, abs(room / along), length), where(sooner, j, blocked)
+            distance = where(along > 0, self.high[j], self.low[j]) - self.theta[j] - self.step[j]
+            sooner = abs(distance) < length * abs(along)
+            length, blocked = (
+                where(sooner, abs(distance / along), length),
+                where(sooner, j, blocked),
+            )
 
         searching = self.searching > 0
         moves = searching & (definite > 0)
         new = {self.searching: where(moves & (blocked < 0), 0, self.searching)}
         for j, along in enumerate(direction):
             new[self.step[j]] = where(moves, self.step[j] + length * along, self.step[j])
-            new[self.rest[j]] = where(moves, self.rest[j] * (1 - length), self.rest[j])
+            new[self.remaining[j]] = where(
+                moves, self.remaining[j] * (1 - length), self.remaining[j]
+            )
             new[self.free[j]] = where(moves & (abs(blocked - j) < 0.5), 0, self.free[j])
 
         # When rounding has made the curvature indefinite, start afresh from its diagonal.
@@ -123,7 +137,7 @@ class Round:
     def _solve(self) -> tuple[list[Symbol], Symbol]:
         """Cholesky's method on the free parameters, and 1 if their curvature is positive definite.
 
-        The factor's diagonal holds reciprocals. A zero there takes a pinned parameter out.
+        The factor's diagonal holds reciprocals. A zero there takes a fixed parameter out.
         """
         factor: list[list[Symbol]] = []
         solution: list[Symbol] = []
@@ -135,7 +149,7 @@ class Round:
             pivot, free = matrix_row[a] - _dot(row, row), self.free[a] > 0
             definite = where(free, where(pivot > 1e-12 * abs(matrix_row[a]), definite, 0), definite)
             reciprocal = where(free, 1 / sqrt(pivot), 0)
-            solution.append((self.rest[a] - _dot(row, solution)) * reciprocal)
+            solution.append((self.remaining[a] - _dot(row, solution)) * reciprocal)
             factor.append([*row, reciprocal])
         for a in reversed(range(self.size)):
             solution[a] = solution[a] * factor[a][a]
@@ -144,33 +158,36 @@ class Round:
         return solution, definite
 
     def propose(self) -> Assignments:
-        """Try the new step, or a part of the old one, unless the climb is over."""
-        accepted = _rose(self.gain, self.promised)
+        """Try the new step, or a part of the old one, unless the task has converged."""
+        accepted = _is_enough(self.gain, self.promised)
         longest = as_symbol(1)
-        for reach, step in zip(self.reach, self.step, strict=True):
-            longest = where(reach / abs(step) < longest, reach / abs(step), longest)
-        top = 0.5 * self.promised / (self.promised - self.gain)  # of a parabola
+        for limit, step in zip(self.longest_step, self.step, strict=True):
+            longest = where(limit / abs(step) < longest, limit / abs(step), longest)
+        top = 0.5 * self.promised / (self.promised - self.gain)  # of a parabola along the step
         fraction = where(accepted, longest, self.fraction * where(top > 0.1, top, 0.1))
 
         # One small step may only mean that the curvature is overstated; two do not.
-        quiet = where(_dot(self.step, self.slope) < self.tolerance, self.quiet + 1, 0)
-        goes_on = where(self.rounds + 1 < self.most_rounds, CLIMBING, STOPPED)
-        after_a_rise = where(quiet > 1, CONVERGED, goes_on)
+        small_steps = where(
+            _dot(self.step, self.gradient) < self.tolerance, self.small_steps + 1, 0
+        )
+        goes_on = where(self.iterations + 1 < self.most_iterations, RUNNING, STOPPED)
+        after_a_rise = where(small_steps > 1, CONVERGED, goes_on)
         # When even a negligible step does not rise, this is a maximum, perhaps on a kink.
         after_a_fall = where(self.promised > self.tolerance, goes_on, CONVERGED)
-        defined = self.height > -math.inf
+        defined = self.loglik > -math.inf
 
         new = {
             self.phase: where(accepted, after_a_rise, where(defined, after_a_fall, STOPPED)),
-            self.height: where(accepted, self.new_height, self.height),
+            self.loglik: where(accepted, self.new_loglik, self.loglik),
             self.fraction: fraction,
-            self.quiet: where(accepted, quiet, self.quiet),
-            self.rounds: self.rounds + 1,
+            self.small_steps: where(accepted, small_steps, self.small_steps),
+            self.iterations: self.iterations + 1,
         }
         for j, trial in enumerate(self.trial):
             new[trial] = clip(self.theta[j] + fraction * self.step[j], self.low[j], self.high[j])
         return new
 
 
-def _rose(gain: Symbol, promised: Symbol) -> Symbol:
+def _is_enough(gain: Symbol, promised: Symbol) -> Symbol:
+    """Armijo's condition: the gain is at least a small share of what the gradient promised."""
     return gain > 1e-4 * promised

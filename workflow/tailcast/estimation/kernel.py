@@ -1,50 +1,75 @@
-"""Compile a recursion to machine code that runs LANES windows side by side.
+"""Compile a recursion to machine code that runs several windows side by side.
 
-The one trick: a recursion cannot be vectorised along time, but it can across windows. Every
-number of its formulas becomes a vector with one lane for each window, and time is the only loop.
-
-A kernel takes these arrays, in this order:
-
-    sizes      the number of groups of LANES tasks, of days in a window, and of days of paths
-    table      window by column by day, in single precision
-    constants  window by constant, in single precision
-    rows       group by lane: each task's window
-    theta      group by parameter by lane
-    outputs    group by output by lane
-    paths      task by recorded state by day
-    loaded     the window that each lane of `days` holds
-    days       column by day by lane
-    tape       day by stored number by lane
+A recursion cannot be vectorised along time, but it can across windows. Every number of its
+formulas becomes a SIMD vector with one lane for each window, and time is the only loop. A task is
+one window at one set of parameters, and a group is as many tasks as there are lanes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from tailcast.estimation import vectors
 from tailcast.estimation.adjoint import Filter, Gradient
-from tailcast.estimation.native import Function, source_digest
-from tailcast.estimation.vectors import DOUBLE, DOUBLES, INTEGER, LANES, SINGLE, SINGLES, Values
+from tailcast.estimation.native import Function, processor, source_digest
+from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, SINGLE, Values
+
+_FEW_NUMBERS = 12  # states and taped numbers a day; twice the lanes of more overflow the registers
 
 
-def filter_kernel(program: Filter) -> Function:
+class Arguments(NamedTuple):
+    """The arrays that a kernel is called with."""
+
+    sizes: np.ndarray  # the number of groups, of days in a window, and of days in a path
+    table: np.ndarray  # window by column by day
+    constants: np.ndarray  # window by constant
+    rows: np.ndarray  # group by lane: each task's window
+    theta: np.ndarray  # group by parameter by lane
+    outputs: np.ndarray  # group by output by lane
+    paths: np.ndarray  # task by recorded state by day
+    loaded: np.ndarray  # the window that each lane of `days` holds, or -1
+    days: np.ndarray  # scratch space: column by day by lane
+    tape: np.ndarray  # scratch space: day by stored number by lane
+
+
+@dataclass(frozen=True)
+class Kernel:
+    function: Function
+    lanes: int
+    outputs: int
+    taped: int  # how many numbers it stores for each day
+
+
+def filter_kernel(program: Filter) -> Kernel:
     """Its outputs are the recursion's results, and it can give the paths of states."""
-    return Function(_key(program.digest()), lambda: _write_filter(program))
+    function = _compile(program.digest(), LANES, lambda: _write_filter(program))
+    return Kernel(function, LANES, len(program.results), len(program.recorded))
 
 
-def gradient_kernel(program: Gradient) -> Function:
-    """Its outputs are the log-likelihood and then its gradient."""
-    return Function(_key(program.digest()), lambda: _write_gradient(program))
+def gradient_kernel(program: Gradient) -> Kernel:
+    """Its outputs are the log-likelihood and then its gradient.
+
+    Each day must wait for the day before, which leaves the processor partly idle. Twice the lanes
+    fill that time, if there are registers enough to hold them, as with AVX-512.
+    """
+    is_small = len(program.forward) + len(program.taped) <= _FEW_NUMBERS
+    lanes = 2 * LANES if is_small and "+avx512f" in processor().features else LANES
+    function = _compile(program.digest(), lanes, lambda: _write_gradient(program, lanes))
+    return Kernel(function, lanes, 1 + len(program.gradient), len(program.taped))
 
 
-def _key(formulas: str) -> str:
-    return f"{formulas} {source_digest(__file__)} {source_digest(vectors.__file__)} {LANES}"
+def _compile(formulas: str, lanes: int, write: Callable[[], str]) -> Function:
+    sources = f"{source_digest(__file__)} {source_digest(vectors.__file__)}"
+    return Function(f"{formulas} {sources} {lanes}", write)
 
 
 def _write_filter(program: Filter) -> str:
     recorded = list(program.recorded.values())
-    code = _Kernel(program, len(program.results))
-    tape = code.argument(9, DOUBLES, len(recorded))
+    code = _KernelWriter(program, LANES, len(program.results))
+    tape = code.vectors("tape", len(recorded))
     with code.each_group() as (group, given):
         code.assign(program.start, given)
         code.prepare(program.forward.values(), given)
@@ -56,14 +81,14 @@ def _write_filter(program: Filter) -> str:
 
         for i, vector in enumerate(code.compute(recorded, given)):
             tape[code.length, i] = vector
-        code.put_out(group, code.compute(program.results.values(), given))
+        code.store_outputs(group, code.compute(program.results.values(), given))
         code.copy_paths(group, len(recorded))
     return code.text()
 
 
-def _write_gradient(program: Gradient) -> str:
-    code = _Kernel(program.filter, 1 + len(program.gradient))
-    tape = code.argument(9, DOUBLES, len(program.taped))
+def _write_gradient(program: Gradient, lanes: int) -> str:
+    code = _KernelWriter(program.filter, lanes, 1 + len(program.gradient))
+    tape = code.vectors("tape", len(program.taped))
     with code.each_group() as (group, given):
         code.assign(program.start, given)
         code.prepare(program.forward.values(), given)
@@ -73,11 +98,11 @@ def _write_gradient(program: Gradient) -> str:
                 tape[t, i] = vector
             code.assign(program.forward, values)
 
-        for assignments in program.settle:
+        for assignments in program.after_forward:
             code.assign(assignments, dict(given))
         values = dict(given)
         loglik = code.compute([program.loglik], values)
-        code.assign(program.turn, values)
+        code.assign(program.before_backward, values)
 
         code.prepare(program.backward.values(), given)
         last = code.builder.sub(code.length, INTEGER(1))
@@ -86,46 +111,44 @@ def _write_gradient(program: Gradient) -> str:
             remembered = {y: tape[t, i] for i, y in enumerate(program.taped)}
             code.assign(program.backward, given | code.day(t) | remembered)
 
-        code.put_out(group, loglik + code.compute(program.gradient, given))
+        code.store_outputs(group, loglik + code.compute(program.gradient, given))
     return code.text()
 
 
-class _Kernel(vectors.Writer):
+class _KernelWriter(vectors.Writer):
     """What both kernels do to get numbers into the lanes, and out again."""
 
-    def __init__(self, program: Filter, outputs: int) -> None:
-        super().__init__()
+    def __init__(self, program: Filter, lanes: int, outputs: int) -> None:
+        super().__init__(Arguments._fields, lanes, fuse=not program.exact)
         self.program = program
-        sizes = self.argument(0, INTEGER)
+        self.data_type = DOUBLE if program.exact else SINGLE
+        sizes = self.array("sizes", INTEGER)
         self.groups, self.length, self.path_days = sizes[0], sizes[1], sizes[2]
-        self.rows = self.argument(3, INTEGER, LANES)
-        self.outputs = self.argument(5, DOUBLES, outputs)
-        self.days = self.argument(8, SINGLES, self.length)
+        self.rows = self.array("rows", INTEGER, lanes)
+        self.outputs = self.vectors("outputs", outputs)
+        self.days = self.vectors("days", self.length, kind=self.data_type)
 
     @contextmanager
     def each_group(self) -> Iterator[tuple[Any, Values]]:
         """Load each group's windows, and give its number with its parameters and constants."""
         program = self.program
-        constants = self.argument(2, SINGLE, len(program.constants))
-        theta = self.argument(4, DOUBLES, len(program.parameters))
+        constants = self.array("constants", self.data_type, len(program.constants))
+        theta = self.vectors("theta", len(program.parameters))
         with self.each(self.groups) as group:
             self._load_windows(group)
             given = {x: theta[group, i] for i, x in enumerate(program.parameters.values())}
-            rows = [self.rows[group, lane] for lane in range(LANES)]
+            rows = [self.rows[group, lane] for lane in range(self.lanes)]
             for i, x in enumerate(program.constants.values()):
-                given[x] = self.vector(
-                    self.builder.fpext(constants[row, i], DOUBLE) for row in rows
-                )
+                given[x] = self.as_doubles(self.vector([constants[row, i] for row in rows]))
             yield group, given
 
     def _load_windows(self, group: Any) -> None:
-        """A lane keeps its window for as long as its task climbs, so this is seldom needed."""
-        columns = len(self.program.columns)
-        cells = self.builder.mul(self.length, INTEGER(columns))
-        table = self.argument(1, SINGLE, cells)
-        loaded = self.argument(7, INTEGER)
-        days = self.argument(8, SINGLE, LANES)
-        with self.each(LANES) as lane:
+        """Copy a window into its lane, unless it is still there from the last call."""
+        cells = self.builder.mul(self.length, INTEGER(len(self.program.columns)))
+        table = self.array("table", self.data_type, cells)
+        loaded = self.array("loaded", INTEGER)
+        days = self.array("days", self.data_type, self.lanes)
+        with self.each(self.lanes) as lane:
             row = self.rows[group, lane]
             with self.builder.if_then(self.builder.icmp_signed("!=", row, loaded[lane])):
                 loaded[lane] = row
@@ -134,14 +157,15 @@ class _Kernel(vectors.Writer):
 
     def day(self, t: Any) -> Values:
         columns = enumerate(self.program.columns.values())
-        return {x: self.builder.fpext(self.days[i, t], DOUBLES) for i, x in columns}
+        return {x: self.as_doubles(self.days[i, t]) for i, x in columns}
 
-    def put_out(self, group: Any, outputs: list[Any]) -> None:
+    def store_outputs(self, group: Any, outputs: list[Any]) -> None:
         for i, vector in enumerate(outputs):
             self.outputs[group, i] = vector
 
     def copy_paths(self, group: Any, states: int) -> None:
-        tape = self.argument(9, DOUBLE, states, LANES)
-        paths = self.argument(6, DOUBLE, LANES, states, self.path_days)
-        with self.each(states) as i, self.each(LANES) as lane, self.each(self.path_days) as t:
-            paths[group, lane, i, t] = tape[t, i, lane]
+        tape = self.array("tape", DOUBLE, states, self.lanes)
+        paths = self.array("paths", DOUBLE, self.lanes, states, self.path_days)
+        with self.each(states) as i, self.each(self.path_days) as t:
+            for lane in range(self.lanes):
+                paths[group, lane, i, t] = tape[t, i, lane]

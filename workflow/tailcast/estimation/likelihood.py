@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from tailcast.estimation.adjoint import differentiate, trace
-from tailcast.estimation.kernel import filter_kernel, gradient_kernel
-from tailcast.estimation.native import Function
+from tailcast.estimation.kernel import Arguments, Kernel, filter_kernel, gradient_kernel
 from tailcast.estimation.recursion import Recursion, Windows
-from tailcast.estimation.vectors import LANES, filled
+from tailcast.estimation.vectors import whole_groups
 
 
 class Compiled:
@@ -20,24 +20,15 @@ class Compiled:
         self.program = trace(recursion)
 
     @cached_property
-    def filter(self) -> "Kernel":
-        program = self.program
-        return Kernel(filter_kernel(program), len(program.results), len(program.recorded))
+    def filter(self) -> Kernel:
+        return filter_kernel(self.program)
 
     @cached_property
-    def gradient(self) -> "Kernel":
-        program = differentiate(self.program)
-        return Kernel(gradient_kernel(program), 1 + len(program.gradient), len(program.taped))
+    def gradient(self) -> Kernel:
+        return gradient_kernel(differentiate(self.program))
 
 
 compiled = cache(Compiled)
-
-
-@dataclass(frozen=True)
-class Kernel:
-    function: Function
-    outputs: int
-    taped: int  # numbers that it stores for each day
 
 
 @dataclass(frozen=True)
@@ -58,16 +49,14 @@ class Likelihood:
         self.compiled = compiled(recursion)
         self.program = self.compiled.program
         # Rounding the data to single precision erases the last-digit noise that a change of units
-        # leaves in it, which could otherwise tip a climb towards another local maximum.
-        columns = [windows.columns[name] for name in self.program.columns]
-        self._table = np.ascontiguousarray(np.stack(columns, axis=1, dtype=np.float32))
+        # leaves in it, which could otherwise send the optimiser to another local maximum.
+        precision = np.float64 if recursion.exact else np.float32
+        self._table = _table([windows.columns[name] for name in self.program.columns], precision)
         self.count, _, self.length = self._table.shape
         self.constant_names = list(self.program.constants)
-        self.constants = np.empty((self.count, len(self.constant_names)), np.float32)
+        self.constants = np.empty((self.count, len(self.constant_names)), precision)
         for i, name in enumerate(self.constant_names):
             self.constants[:, i] = windows.constants[name]
-        self._loaded = np.full(LANES, -1, np.int64)
-        self._days = _aligned((len(columns), self.length, LANES), np.float32)
 
     def has_gaps(self) -> np.ndarray:
         """Whether each window has missing data."""
@@ -77,9 +66,10 @@ class Likelihood:
     def lanes(self) -> Lanes:
         """For the optimiser, which writes to the lanes and reads from them in place."""
         kernel = self.compiled.gradient
-        rows = np.zeros(LANES, np.int64)
-        theta = np.zeros((1, len(self.program.parameters), LANES))
-        outputs = np.zeros((1, kernel.outputs, LANES))
+        rows = np.zeros(kernel.lanes, np.int64)
+        theta = aligned((1, len(self.program.parameters), kernel.lanes), np.float64)
+        outputs = aligned((1, kernel.outputs, kernel.lanes), np.float64)
+        theta[:] = outputs[:] = 0
         return Lanes(rows, theta, outputs, self._bind(kernel, rows, theta, outputs, _NO_PATHS))
 
     def __call__(self, theta: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -94,18 +84,21 @@ class Likelihood:
 
     def paths(self, theta: np.ndarray, rows: np.ndarray) -> dict[str, np.ndarray]:
         """Each recorded state as it stands before each day, and after the last."""
-        paths = np.empty((filled(len(rows)), len(self.program.recorded), self.length + 1))
-        self._run(self.compiled.filter, theta, rows, paths)
+        kernel = self.compiled.filter
+        tasks = whole_groups(len(rows), kernel.lanes)
+        paths = np.empty((tasks, len(self.program.recorded), self.length + 1))
+        self._run(kernel, theta, rows, paths)
         return {name: paths[: len(rows), i] for i, name in enumerate(self.program.recorded)}
 
     def _run(
         self, kernel: Kernel, theta: np.ndarray, rows: np.ndarray, paths: np.ndarray
     ) -> np.ndarray:
-        tasks, size = len(rows), len(self.program.parameters)
-        task = np.minimum(np.arange(filled(tasks)), tasks - 1)  # the last one fills spare lanes
+        tasks, size, lanes = len(rows), len(self.program.parameters), kernel.lanes
+        # The last task is repeated in any spare lanes.
+        task = np.minimum(np.arange(whole_groups(tasks, lanes)), tasks - 1)
         lane_rows = np.arange(self.count, dtype=np.int64)[rows[task]]  # checks that they exist
-        by_lane = theta[task].reshape(len(task) // LANES, LANES, size).transpose(0, 2, 1)
-        outputs = np.empty((len(by_lane), kernel.outputs, LANES))
+        by_lane = theta[task].reshape(len(task) // lanes, lanes, size).transpose(0, 2, 1)
+        outputs = np.empty((len(by_lane), kernel.outputs, lanes))
         self._bind(kernel, lane_rows, np.ascontiguousarray(by_lane, float), outputs, paths)()
         return outputs.transpose(0, 2, 1).reshape(len(task), kernel.outputs)[:tasks]
 
@@ -117,11 +110,20 @@ class Likelihood:
         outputs: np.ndarray,
         paths: np.ndarray,
     ) -> Callable[[], int]:
-        sizes = np.array([len(rows) // LANES, self.length, paths.shape[2]], np.int64)
-        tape = _aligned((self.length + 1, kernel.taped, LANES), np.float64)
-        data = self._table, self.constants
-        scratch = self._loaded, self._days, tape
-        return kernel.function.on(sizes, *data, rows, theta, outputs, paths, *scratch)
+        lanes, columns = kernel.lanes, self._table.shape[1]
+        arguments = Arguments(
+            sizes=np.array([len(rows) // lanes, self.length, paths.shape[2]], np.int64),
+            table=self._table,
+            constants=self.constants,
+            rows=rows,
+            theta=theta,
+            outputs=outputs,
+            paths=paths,
+            loaded=np.full(lanes, -1, np.int64),
+            days=aligned((columns, self.length, lanes), self._table.dtype),
+            tape=aligned((self.length + 1, kernel.taped, lanes), np.float64),
+        )
+        return kernel.function.on(*arguments)
 
 
 def filtered(recursion: Recursion, windows: Windows) -> dict[str, np.ndarray]:
@@ -133,7 +135,15 @@ def filtered(recursion: Recursion, windows: Windows) -> dict[str, np.ndarray]:
 _NO_PATHS = np.empty((0, 0, 0))
 
 
-def _aligned(shape: tuple[int, int, int], kind: type) -> np.ndarray:
+def _table(columns: list[np.ndarray], precision: DTypeLike) -> np.ndarray:
+    """Window by column by day. A single column that is already in this precision is not copied."""
+    if len(columns) == 1:
+        return np.ascontiguousarray(columns[0], precision)[:, None]
+    table = np.empty((len(columns[0]), len(columns), columns[0].shape[1]), precision)
+    return np.stack(columns, axis=1, out=table)
+
+
+def aligned(shape: tuple[int, int, int], kind: DTypeLike) -> np.ndarray:
     """Scratch space that starts on a cache line, so that no vector straddles two."""
     size = shape[0] * shape[1] * shape[2] * np.dtype(kind).itemsize
     memory = np.empty(size + 64, np.uint8)

@@ -1,4 +1,4 @@
-"""One log a window in place of one a day: a sum of logs is the log of a product.
+"""Turn a sum of logs into the log of a product, which takes one log a window, not one a day.
 
 Logs are half the work of a GARCH likelihood. Where a state only adds up terms c ln u, with c the
 same on every day, the u are multiplied together instead, and the log is taken at the end.

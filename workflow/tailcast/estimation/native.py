@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
+from typing import NamedTuple
 
 import llvmlite
 import numpy as np
@@ -57,15 +58,21 @@ class Function:
             if function.name != "main" and not function.is_declaration:
                 function.linkage = "internal"
         options = binding.create_pipeline_tuning_options(speed_level=1)
-        options.loop_unrolling = False
+        options.loop_unrolling = options.loop_vectorization = options.loop_interleaving = False
         passes = binding.create_pass_builder(_machine(), options)
         passes.getModulePassManager().run(module, passes)
         return module
 
 
+class Processor(NamedTuple):
+    system: str
+    name: str
+    features: str
+
+
 @cache
-def processor() -> tuple[str, str, str]:
-    """The system, the processor and its features, which numba's variables can override."""
+def processor() -> Processor:
+    """What code is compiled for. NUMBA_CPU_NAME and NUMBA_CPU_FEATURES override the machine's."""
     name = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
     features = os.environ.get("NUMBA_CPU_FEATURES")
     if features is None and name.lower() != "generic":
@@ -73,7 +80,7 @@ def processor() -> tuple[str, str, str]:
             features = binding.get_host_cpu_features().flatten()
         except RuntimeError:  # LLVM cannot list them on every system
             features = None
-    return binding.get_process_triple(), name, features or ""
+    return Processor(binding.get_process_triple(), name, features or "")
 
 
 @cache
@@ -93,6 +100,6 @@ def _machine() -> binding.TargetMachine:
 def _parse(text: str) -> binding.ModuleRef:
     machine = _machine()
     module = binding.parse_assembly(text)
-    module.triple = processor()[0]
+    module.triple = processor().system
     module.data_layout = str(machine.target_data)
     return module

@@ -1,7 +1,7 @@
-"""The one optimiser: BFGS within bounds, climbing many likelihoods side by side.
+"""The one optimiser: BFGS within bounds, for many likelihoods side by side.
 
-Each task keeps a lane until it is finished, and the next task then takes its place. A task's
-course depends on its own values alone, so its result is the same in any batch.
+A task is one window and one starting point. Each SIMD lane optimises one task, then takes the next.
+The steps of a task depend on its own values alone, so its result is the same in any batch.
 """
 
 from collections.abc import Callable
@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailcast.estimation.bfgs import CLIMBING, CONVERGED
-from tailcast.estimation.likelihood import Lanes, Likelihood
-from tailcast.estimation.optimiser_kernel import relay_kernel
-from tailcast.estimation.vectors import LANES, filled
+from tailcast.estimation.bfgs import CONVERGED, RUNNING
+from tailcast.estimation.likelihood import Lanes, Likelihood, aligned
+from tailcast.estimation.optimiser_kernel import Arguments, optimiser_kernel
+from tailcast.estimation.vectors import LANES, whole_groups
 
 Objective = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-TOLERANCE = 1e-8  # log-likelihood points that a step must still promise
+TOLERANCE = 1e-8  # a task has converged when its steps promise less log-likelihood than this
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Optima:
 
     theta: np.ndarray
     loglik: np.ndarray
-    curvature: np.ndarray  # estimate of minus the Hessian, which speeds up a later climb nearby
+    curvature: np.ndarray  # estimate of minus the Hessian, which speeds up a later search nearby
     converged: np.ndarray
 
     def __getitem__(self, tasks: np.ndarray) -> "Optima":
@@ -42,57 +42,59 @@ def maximise(
     theta: np.ndarray,
     curvature: np.ndarray,
     bounds: np.ndarray,
-    reach: np.ndarray,
-    rounds: int = 600,
+    longest_step: np.ndarray,
+    iterations: int = 600,
     tolerance: float = TOLERANCE,
 ) -> Optima:
-    """Maximise `objective(theta, rows)` from each start; no step is longer than `reach`."""
+    """Maximise `objective(theta, rows)` from each start in `theta`."""
     tasks, size = theta.shape
     start = np.clip(theta, bounds[:, 0], bounds[:, 1])
-    progress = np.tile([CLIMBING, -np.inf, 1, 0, 0], (tasks, 1))
+    progress = np.tile([RUNNING, -np.inf, 1, 0, 0], (tasks, 1))
     at_rest = np.zeros((tasks, 2 * size))
-    # The fields are those of `Round.record`, and the settings those of `Round.settings`.
-    records = np.hstack([progress, start, start, at_rest, curvature.reshape(tasks, size * size)])
-    settings = np.concatenate([bounds[:, 0], bounds[:, 1], reach, [tolerance, rounds]])
+    # The fields are those of `Iteration.record`, and the settings those of `Iteration.settings`.
+    fields = [progress, start, start, at_rest, curvature.reshape(tasks, size * size)]
+    records = np.ascontiguousarray(np.hstack(fields), float)
+    settings = np.concatenate([bounds[:, 0], bounds[:, 1], longest_step, [tolerance, iterations]])
 
     if isinstance(objective, Likelihood):
-        holders = np.full(LANES, -1, np.int64)
         lanes = objective.lanes
+        lane_tasks = np.full(len(lanes.rows), -1, np.int64)
     else:
-        holders = np.full(filled(tasks), -1, np.int64)
-        lanes = _lanes_of(objective, holders, size)
-    groups = len(holders) // LANES
-    records = np.ascontiguousarray(records, float)
-    relay = relay_kernel(size).on(
-        np.array([groups, tasks, 0], np.int64),
-        settings.astype(float).repeat(LANES),
-        records,
-        np.array(rows, np.int64),
-        np.zeros((groups, records.shape[1], LANES)),
-        holders,
-        lanes.rows,
-        lanes.theta,
-        lanes.outputs,
+        lane_tasks = np.full(whole_groups(tasks, LANES), -1, np.int64)
+        lanes = _lanes_of(objective, lane_tasks, size)
+    groups, _, width = lanes.theta.shape
+    running = aligned((groups, records.shape[1], width), np.float64)
+    running[:] = 0
+    arguments = Arguments(
+        counts=np.array([groups, tasks, 0], np.int64),
+        settings=settings.astype(float).repeat(width),
+        records=records,
+        rows=np.array(rows, np.int64),
+        running=running,
+        lane_tasks=lane_tasks,
+        lane_rows=lanes.rows,
+        theta=lanes.theta,
+        outputs=lanes.outputs,
     )
-    evaluate = lanes.evaluate
-    while relay():
+    iterate, evaluate = optimiser_kernel(size, width).on(*arguments), lanes.evaluate
+    while iterate():
         evaluate()
 
-    phase, height, ends = records[:, 0], records[:, 1], records[:, progress.shape[1] :]
+    phase, loglik, ends = records[:, 0], records[:, 1], records[:, progress.shape[1] :]
     curvature = ends[:, 4 * size :].reshape(tasks, size, size)
-    return Optima(ends[:, size : 2 * size], height, curvature, phase == CONVERGED)
+    return Optima(ends[:, size : 2 * size], loglik, curvature, phase == CONVERGED)
 
 
-def _lanes_of(objective: Objective, holders: np.ndarray, size: int) -> Lanes:
+def _lanes_of(objective: Objective, lane_tasks: np.ndarray, size: int) -> Lanes:
     """A lane for every task, so that a function written in NumPy sees all of them at once."""
-    groups = len(holders) // LANES
-    rows = np.zeros(len(holders), np.int64)
+    groups = len(lane_tasks) // LANES
+    rows = np.zeros(len(lane_tasks), np.int64)
     theta, outputs = np.zeros((groups, size, LANES)), np.zeros((groups, 1 + size, LANES))
 
     def evaluate() -> None:
-        busy = np.flatnonzero(holders >= 0)
+        busy = np.flatnonzero(lane_tasks >= 0)
         group, lane = np.divmod(busy, LANES)
-        heights, slopes = objective(theta[group, :, lane], rows[busy])
-        outputs[group, 0, lane], outputs[group, 1:, lane] = heights, slopes
+        logliks, gradients = objective(theta[group, :, lane], rows[busy])
+        outputs[group, 0, lane], outputs[group, 1:, lane] = logliks, gradients
 
     return Lanes(rows, theta, outputs, evaluate)

@@ -58,6 +58,9 @@ class Recursion(ABC):
 
     search: ClassVar[Search] = Search()
     recorded: ClassVar[tuple[str, ...]] = ()  # states whose daily path can be asked for
+    # By default the data are rounded to single precision, and a product and a sum may be rounded
+    # as one operation. An exact recursion does neither, so its arithmetic is that of NumPy.
+    exact: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -75,8 +78,8 @@ class Recursion(ABC):
     def finish(self, p: Names, state: Names) -> Formulas:
         """The fit's results from the states after the last day.
 
-        `loglik` is maximised. A positive `bound` flags the fit. A result that has the name of a
-        constant is fed back as that constant for one more climb, in windows with missing data.
+        `loglik` is maximised. A positive `bound` flags the fit. A window with missing data is
+        optimised once more, with each constant replaced by the result of the same name, if any.
         """
 
     def draw(self, p: Names, state: Names, shock: Names) -> Formulas:

@@ -17,7 +17,7 @@ from tailcast.estimation.optimiser import TOLERANCE, Optima, maximise
 from tailcast.estimation.recursion import ALIGNMENT, Recursion, Wanted, Windows
 
 _FIRST_CURVATURE = 30  # guess at the fall in log-likelihood across a starting range
-_COLD_ROUNDS = 200
+_COLD_ITERATIONS = 200
 _ROUGH = 1e-3  # tolerance that is enough to tell maxima apart
 _DISTINCT = 0.02  # maxima whose log-likelihoods are closer count as one
 
@@ -59,8 +59,8 @@ def fit(
 
     maxima = optimiser.from_cold(anchors, search.keep)
     tasks = (anchor[:, None] * search.keep + np.arange(search.keep)).ravel()
-    rivals = optimiser.resume(maxima[tasks], rows.repeat(search.keep), _ROUGH)
-    best = optimiser.resume(_best(rivals, len(rows), 1), rows)
+    candidates = optimiser.resume(maxima[tasks], rows.repeat(search.keep), _ROUGH)
+    best = optimiser.resume(_best(candidates, len(rows), 1), rows)
 
     if (lost := ~best.converged).any():
         best[lost] = optimiser.resume(optimiser.from_cold(rows[lost], 1), rows[lost])
@@ -124,27 +124,29 @@ class _Optimiser:
         self.likelihood = likelihood
         self.bounds = np.array([p.bounds for p in parameters], dtype=float)
         self.low, self.high = np.array([p.starts for p in parameters], dtype=float).T
-        self.reach = np.where(self.high > self.low, self.high - self.low, 1.0)
+        self.widths = np.where(self.high > self.low, self.high - self.low, 1.0)
         self.nested = {i: nested[p.name] for i, p in enumerate(parameters) if p.name in nested}
 
     def resume(
-        self, start: Optima, rows: np.ndarray, tolerance: float = TOLERANCE, rounds: int = 600
+        self, start: Optima, rows: np.ndarray, tolerance: float = TOLERANCE, iterations: int = 600
     ) -> Optima:
         theta, curvature = start.theta, start.curvature
         return maximise(
-            self.likelihood, rows, theta, curvature, self.bounds, self.reach, rounds, tolerance
+            self.likelihood, rows, theta, curvature, self.bounds, self.widths, iterations, tolerance
         )
 
     def from_cold(self, rows: np.ndarray, keep: int) -> Optima:
         """The `keep` best maxima of each window, from the ranges' centre and random points."""
-        starts, size = self.likelihood.recursion.search.starts, len(self.reach)
+        starts, size = self.likelihood.recursion.search.starts, len(self.widths)
         theta = self.low + _draws(starts, size)[rows % ALIGNMENT] * (self.high - self.low)
         for i, estimates in self.nested.items():
             theta[:, :, i] = estimates[rows, None]
         tasks = len(rows) * starts
-        curvature = np.broadcast_to(np.diag(_FIRST_CURVATURE / self.reach**2), (tasks, size, size))
+        curvature = np.broadcast_to(np.diag(_FIRST_CURVATURE / self.widths**2), (tasks, size, size))
         cold = Optima(theta.reshape(tasks, size), np.empty(tasks), curvature, np.empty(tasks))
-        return _best(self.resume(cold, rows.repeat(starts), _ROUGH, _COLD_ROUNDS), len(rows), keep)
+        return _best(
+            self.resume(cold, rows.repeat(starts), _ROUGH, _COLD_ITERATIONS), len(rows), keep
+        )
 
     def refill(self, best: Optima, rows: np.ndarray) -> None:
         """Where first guesses stood in for missing data, optimise again with the fitted values."""

@@ -1,18 +1,14 @@
 """Run a recursion forwards on random shocks, with a path in each lane.
 
 The recursion's `draw` turns shocks into a day's data, and its own `step` then moves the states, so
-no model is written twice. The kernel takes these arrays, in this order:
-
-    sizes    the number of groups of LANES paths, and of days in a path
-    given    the parameters, and then the states on the first day
-    shocks   shock by place, in single precision
-    offsets  day by shock: the place of the first path's value. The other paths' follow it
-    states   group by state by lane
-    sums     each path's sum of returns
+no model is written twice.
 """
 
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
 
 from tailcast.estimation import vectors
 from tailcast.estimation.native import Function, source_digest
@@ -28,9 +24,20 @@ from tailcast.estimation.symbols import (
     node,
     variable,
 )
-from tailcast.estimation.vectors import DOUBLE, DOUBLES, INTEGER, LANES, SINGLE, SINGLES, Writer
+from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, SINGLE, Writer
 
 PATHS = 10_000  # a multiple of LANES
+
+
+class Arguments(NamedTuple):
+    """The arrays that the kernel is called with."""
+
+    sizes: np.ndarray  # the number of groups of LANES paths, and of days in a path
+    given: np.ndarray  # the parameters, and then the states on the first day
+    shocks: np.ndarray  # shock by place, in single precision
+    offsets: np.ndarray  # day by shock: the place of the first path's value; the others follow it
+    states: np.ndarray  # scratch space: group by state by lane
+    sums: np.ndarray  # each path's sum of returns
 
 
 @dataclass(frozen=True)
@@ -66,11 +73,12 @@ def simulator(recursion: Recursion) -> Simulator:
 
 
 def _write(parameters: list[Symbol], shocks: list[Symbol], forward: Assignments, r: Symbol) -> str:
-    code = Writer()
+    code = Writer(Arguments._fields)
     b = code.builder
-    sizes, numbers = code.argument(0, INTEGER), code.argument(1, DOUBLE)
-    values, offsets = code.argument(2, SINGLE, 2 * PATHS), code.argument(3, INTEGER, len(shocks))
-    states, sums = code.argument(4, DOUBLES, len(forward)), code.argument(5, DOUBLES)
+    sizes, numbers = code.array("sizes", INTEGER), code.array("given", DOUBLE)
+    values = code.array("shocks", SINGLE, 2 * PATHS)
+    offsets = code.array("offsets", INTEGER, len(shocks))
+    states, sums = code.vectors("states", len(forward)), code.vectors("sums")
     groups, last_day = sizes[0], b.sub(sizes[1], INTEGER(1))
     given = {x: code.vector([numbers[i]] * LANES) for i, x in enumerate(parameters)}
     first = [code.vector([numbers[len(parameters) + i]] * LANES) for i in range(len(forward))]
@@ -80,17 +88,16 @@ def _write(parameters: list[Symbol], shocks: list[Symbol], forward: Assignments,
     def advance(t: object, assignments: Assignments) -> None:
         """All paths go one day on. They do not wait on each other, as a window's days do."""
         with code.each(groups) as group:
-            code.homes |= {x: states.cell((group, i)) for i, x in enumerate(forward)}
-            code.homes[total] = sums.cell(group)
+            code.addresses |= {x: states.cell((group, i)) for i, x in enumerate(forward)}
+            code.addresses[total] = sums.cell(group)
             today = dict(given)
             for i, x in enumerate(shocks):
                 place = b.add(offsets[t, i], b.mul(group, INTEGER(LANES)))
-                address = b.bitcast(values.cell((i, place)), SINGLES.as_pointer())
-                today[x] = b.fpext(b.load(address, align=4), DOUBLES)
+                today[x] = code.as_doubles(values.vector((i, place), LANES))
             code.assign({**assignments, total: total + r}, today)
 
     with code.each(groups) as group:
-        sums[group] = DOUBLES(0.0)
+        sums[group] = code.doubles(0.0)
         for i, vector in enumerate(first):
             states[group, i] = vector
     with code.each(last_day) as t:

@@ -77,6 +77,6 @@ def bessel_terms(x: Symbol) -> tuple[Symbol, Symbol]:
     """ln(K1(x) / x) and K0(x) / K1(x), to 1e-10 from SMALLEST_BESSEL_ARGUMENT up."""
     k0, k1, denominator = (_polynomial(sqrt(x), c) for c in (_K0, _K1, _DENOMINATOR))
     ratio = with_derivative(k0 / k1, x, lambda r: r * r + r / x - 1)
-    # The first term carries the whole slope, which leaves the log free to join a running product.
+    # The first term carries the whole derivative, which leaves the log free to join a running product.
     linear = with_derivative(-x, x, lambda _: -ratio - 2 / x)
     return linear - log(held(x * x * denominator / k1)), ratio

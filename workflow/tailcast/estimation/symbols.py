@@ -122,16 +122,16 @@ def held(x: Symbol) -> Symbol:
 def with_derivative(
     value: Symbol, x: Symbol, derivative: Callable[[Symbol], Symbol], name: str = ""
 ) -> Symbol:
-    """`value`, a function of `x` alone, whose slope is `derivative(value)`.
+    """`value`, a function of `x` alone, whose derivative is `derivative(value)`.
 
     This spares differentiating the polynomial that approximates a special function.
     """
     result = node("function", value, x, payload=name)
-    _SLOPES[result] = derivative
+    _DERIVATIVES[result] = derivative
     return result
 
 
-_SLOPES: dict[Symbol, Callable[[Symbol], Symbol]] = {}
+_DERIVATIVES: dict[Symbol, Callable[[Symbol], Symbol]] = {}
 
 
 def _partials(y: Symbol, weight: Symbol) -> Iterator[tuple[Symbol, Symbol]]:
@@ -152,7 +152,7 @@ def _partials(y: Symbol, weight: Symbol) -> Iterator[tuple[Symbol, Symbol]]:
         case "where", (condition, a, b):
             yield from ((a, where(condition, weight, 0)), (b, where(condition, 0, weight)))
         case "function", (_, x):
-            yield x, weight * _SLOPES[y](y)
+            yield x, weight * _DERIVATIVES[y](y)
 
 
 def ancestry(roots: Iterable[Symbol], stop: Callable[[Symbol], bool]) -> list[Symbol]:

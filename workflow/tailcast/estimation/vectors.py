@@ -1,10 +1,10 @@
-"""Write formulas as LLVM instructions on vectors of LANES numbers.
+"""Write formulas as LLVM instructions on SIMD vectors.
 
 The vectors are explicit, so nothing depends on an auto-vectoriser; LLVM splits them into whatever
-registers the processor has. Lanes never mix, so a lane's result does not depend on its company.
+registers the processor has. Lanes never mix, so a lane's result does not depend on the others.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,28 +13,26 @@ from llvmlite import ir
 
 from tailcast.estimation.symbols import Assignments, Symbol, ancestry
 
-LANES = 8  # one AVX-512 register. More lanes spill the registers and run no faster.
+LANES = 8  # one AVX-512 register
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 
 INTEGER, SINGLE, DOUBLE = ir.IntType(64), ir.FloatType(), ir.DoubleType()
-SINGLES, DOUBLES = ir.VectorType(SINGLE, LANES), ir.VectorType(DOUBLE, LANES)
-_BITS = ir.VectorType(INTEGER, LANES)
-_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _ROOT_HALF = int(np.float64(0.5**0.5).view(np.int64))
 _FUSED = ("contract", "nsz")  # a product and a sum may round once, and zero has no sign
 
 Values = dict[Symbol, Any]  # the vector that holds each symbol
 
 
-def filled(tasks: int) -> int:
-    """The number of lanes in the groups that hold `tasks`."""
-    return (tasks + LANES - 1) // LANES * LANES
+def whole_groups(tasks: int, lanes: int) -> int:
+    """`tasks`, rounded up to a multiple of `lanes`."""
+    return (tasks + lanes - 1) // lanes * lanes
 
 
 class Array:
     """An argument of the function, indexed as in NumPy. `shape` leaves out the first axis."""
 
     def __init__(self, builder: ir.IRBuilder, address: Any, kind: Any, shape: tuple) -> None:
-        self.builder = builder
+        self.builder, self.kind = builder, kind
         self.start = builder.bitcast(address, kind.as_pointer())
         self.shape = shape
 
@@ -43,6 +41,11 @@ class Array:
 
     def __setitem__(self, index: Any, value: Any) -> None:
         self.builder.store(value, self.cell(index), align=4)
+
+    def vector(self, index: Any, lanes: int) -> Any:
+        """The numbers from `index` on, one for each lane."""
+        kind = ir.VectorType(self.kind, lanes)
+        return self.builder.load(self.builder.bitcast(self.cell(index), kind.as_pointer()), align=4)
 
     def cell(self, index: Any) -> Any:
         place, *others = map(integer, index if isinstance(index, tuple) else (index,))
@@ -56,9 +59,15 @@ def integer(value: Any) -> Any:
 
 
 class Writer:
-    """Writes one function in the form that `native.Function` calls."""
+    """Writes one function in the form that `native.Function` calls.
 
-    def __init__(self) -> None:
+    `arguments` names its arrays, in order. Unless `fuse` is set, every operation is rounded.
+    """
+
+    def __init__(self, arguments: Sequence[str], lanes: int = LANES, fuse: bool = True) -> None:
+        self.arguments, self.lanes = arguments, lanes
+        self.doubles, self._integers = ir.VectorType(DOUBLE, lanes), ir.VectorType(INTEGER, lanes)
+        self._flags = _FUSED if fuse else ()
         self.module = ir.Module()
         addresses = ir.IntType(8).as_pointer().as_pointer()
         self.function = ir.Function(self.module, ir.FunctionType(INTEGER, [addresses]), "main")
@@ -66,18 +75,24 @@ class Writer:
         self.function.attributes.alignstack = 64
         self.function.attributes.add("nounwind")
         self.builder = ir.IRBuilder(self.function.append_basic_block())
-        self.homes: Values = {}  # the address of each variable
-        root = ir.FunctionType(DOUBLES, [DOUBLES])
-        self._sqrt = ir.Function(self.module, root, f"llvm.sqrt.v{LANES}f64")
+        self.addresses: Values = {}  # where each variable is kept
+        root = ir.FunctionType(self.doubles, [self.doubles])
+        self._sqrt = ir.Function(self.module, root, f"llvm.sqrt.v{lanes}f64")
 
     def text(self, result: Any = 0) -> str:
         """End the function, and give its code."""
         self.builder.ret(integer(result))
         return str(self.module)
 
-    def argument(self, position: int, kind: Any, *shape: Any) -> Array:
-        address = self.builder.load(self.builder.gep(self.function.args[0], [INTEGER(position)]))
+    def array(self, name: str, kind: Any, *shape: Any) -> Array:
+        """The argument `name`. `shape` leaves out its first axis."""
+        position = INTEGER(self.arguments.index(name))
+        address = self.builder.load(self.builder.gep(self.function.args[0], [position]))
         return Array(self.builder, address, kind, shape)
+
+    def vectors(self, name: str, *shape: Any, kind: Any = DOUBLE) -> Array:
+        """An argument whose last axis is the lanes. `shape` leaves out that one and the first."""
+        return self.array(name, ir.VectorType(kind, self.lanes), *shape)
 
     @contextmanager
     def each(self, count: Any) -> Iterator[Any]:
@@ -96,21 +111,24 @@ class Writer:
         b.branch(test)
         b.position_at_end(after)
 
-    def vector(self, numbers: Iterable[Any]) -> Any:
+    def vector(self, numbers: Sequence[Any]) -> Any:
         """One number for each lane."""
-        result = DOUBLES(ir.Undefined)
+        result = ir.VectorType(numbers[0].type, self.lanes)(ir.Undefined)
         for lane, number in enumerate(numbers):
             result = self.builder.insert_element(result, number, INTEGER(lane))
         return result
 
+    def as_doubles(self, vector: Any) -> Any:
+        return vector if vector.type == self.doubles else self.builder.fpext(vector, self.doubles)
+
     def in_any_lane(self, condition: Symbol) -> Any:
-        bits = self.builder.bitcast(self.compute([condition], {})[0], ir.IntType(LANES))
+        bits = self.builder.bitcast(self.compute([condition], {})[0], ir.IntType(self.lanes))
         return self.builder.icmp_unsigned("!=", bits, bits.type(0))
 
     def assign(self, assignments: Assignments, values: Values) -> None:
         """Assign all at once: every right-hand side sees the old values."""
         for x, vector in zip(assignments, self.compute(assignments.values(), values), strict=True):
-            self.builder.store(vector, self._home(x), align=8)
+            self.builder.store(vector, self._address(x), align=8)
 
     def prepare(self, symbols: Iterable[Symbol], values: Values) -> None:
         """Compute, ahead of a loop, the parts of `symbols` that are the same on every day."""
@@ -125,27 +143,27 @@ class Writer:
                 values[y] = self._instruction(y, *(values[x] for x in y.operands))
         return [values[y] for y in wanted]
 
-    def _home(self, variable: Symbol) -> Any:
-        if variable not in self.homes:
+    def _address(self, variable: Symbol) -> Any:
+        if variable not in self.addresses:
             block = self.builder.block
             self.builder.position_at_start(self.function.entry_basic_block)
-            self.homes[variable] = self.builder.alloca(DOUBLES)
+            self.addresses[variable] = self.builder.alloca(self.doubles)
             self.builder.position_at_end(block)
-        return self.homes[variable]
+        return self.addresses[variable]
 
     def _instruction(self, y: Symbol, *x: Any) -> Any:
         b = self.builder
         match y.operation:
             case "number":
-                return DOUBLES(y.payload)
+                return self.doubles(y.payload)
             case "variable":
-                return b.load(self._home(y), align=8)
+                return b.load(self._address(y), align=8)
             case "add" | "sub" | "mul":
-                return getattr(b, "f" + y.operation)(*x, flags=_FUSED)
+                return getattr(b, "f" + y.operation)(*x, flags=self._flags)
             case "neg":
                 return b.fneg(*x)
             case "reciprocal":
-                return b.fdiv(DOUBLES(1.0), *x)
+                return b.fdiv(self.doubles(1.0), *x)
             case "sqrt":
                 return b.call(self._sqrt, x)
             case "less":
@@ -158,18 +176,26 @@ class Writer:
                 return b.select(*x)
             case "function" | "held":
                 return x[0]
+        return self._bit_operation(y.operation, *x)
+
+    def _bit_operation(self, operation: str, x: Any) -> Any:
+        """The pieces of `exp` and `log`, which read or write the fields of a double."""
+        b, doubles, integers = self.builder, self.doubles, self._integers
+
+        def bits(vector: Any) -> Any:
+            return b.bitcast(vector, integers)
+
+        match operation:
             case "round":
-                return b.fsub(b.fadd(x[0], DOUBLES(_ROUNDER), flags=_FUSED), DOUBLES(_ROUNDER))
+                return b.fsub(b.fadd(x, doubles(_ROUNDER), flags=self._flags), doubles(_ROUNDER))
             case "power_of_two":
-                biased = b.bitcast(b.fadd(x[0], DOUBLES(_ROUNDER + 1023)), _BITS)
-                return b.bitcast(b.shl(biased, _BITS(52)), DOUBLES)
+                biased = bits(b.fadd(x, doubles(_ROUNDER + 1023)))
+                return b.bitcast(b.shl(biased, integers(52)), doubles)
             case "exponent":  # the k for which x / 2^k lies between sqrt(1/2) and sqrt(2)
-                k = b.ashr(b.sub(b.bitcast(x[0], _BITS), _BITS(_ROOT_HALF)), _BITS(52))
-                shifted = b.add(k, b.bitcast(DOUBLES(_ROUNDER), _BITS))
-                return b.fsub(b.bitcast(shifted, DOUBLES), DOUBLES(_ROUNDER))
+                k = b.ashr(b.sub(bits(x), integers(_ROOT_HALF)), integers(52))
+                shifted = b.add(k, bits(doubles(_ROUNDER)))
+                return b.fsub(b.bitcast(shifted, doubles), doubles(_ROUNDER))
             case "mantissa":  # x / 2^k
-                low_bits = b.and_(
-                    b.sub(b.bitcast(x[0], _BITS), _BITS(_ROOT_HALF)), _BITS(2**52 - 1)
-                )
-                return b.bitcast(b.add(low_bits, _BITS(_ROOT_HALF)), DOUBLES)
-        raise NotImplementedError(y.operation)
+                fraction = b.and_(b.sub(bits(x), integers(_ROOT_HALF)), integers(2**52 - 1))
+                return b.bitcast(b.add(fraction, integers(_ROOT_HALF)), doubles)
+        raise NotImplementedError(operation)
