@@ -13,7 +13,7 @@ from tailcast.evaluation.backtests.validation import validate
 from tailcast.reports.pnl.answer import answer, findings_of
 from tailcast.reports.pnl.files import write_results
 from tailcast.reports.pnl.page import write_page
-from tailcast.reports.pnl.standing import sections
+from tailcast.reports.pnl.records import sections
 
 TEMPLATE = Path(__file__).parents[2] / "report" / "pnl.html.j2"
 

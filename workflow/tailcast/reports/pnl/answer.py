@@ -8,7 +8,7 @@ from tailcast.evaluation.backtests import regulation
 from tailcast.evaluation.backtests.validation import Validation
 from tailcast.readers.notes import count, listing
 from tailcast.reports.pnl.findings import Finding, findings
-from tailcast.reports.pnl.standing import Section, Standing, sections
+from tailcast.reports.pnl.records import Section, Standing, sections
 from tailcast.reports.table import SIMULATED
 
 MOST_SPELLED_OUT = 4

@@ -7,7 +7,7 @@ from tailcast.evaluation.backtests import regulation
 from tailcast.readers.pnl.ledger import Ledger, confidence
 from tailcast.reports import plots
 from tailcast.reports.plots import Plot
-from tailcast.reports.pnl.standing import Section, Standing
+from tailcast.reports.pnl.records import Section, Standing
 
 ZONE_COLOURS = {"green": "#d9f0e8", "yellow": "#fdf3c4", "red": "#fbdcc6"}  # as in the tables
 _LINES = (plots.BLUE, plots.SKY, plots.PURPLE, plots.GREEN)

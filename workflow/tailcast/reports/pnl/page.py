@@ -10,7 +10,7 @@ from tailcast.readers.pnl.ledger import Ledger, confidence
 from tailcast.reports.html import render_template
 from tailcast.reports.plots import write_figures
 from tailcast.reports.pnl import answer, figures, tables
-from tailcast.reports.pnl.standing import SHADES, Section, Standing, sections
+from tailcast.reports.pnl.records import SHADES, Section, Standing, sections
 from tailcast.reports.table import Table
 from tailcast.reports.table_files import write_tables
 

@@ -7,7 +7,7 @@ from tailcast.evaluation.backtests import regulation
 from tailcast.readers.pnl.ledger import Ledger, confidence
 from tailcast.reports.pnl.answer import findings_of, in_window
 from tailcast.reports.pnl.findings import SIGNIFICANCE
-from tailcast.reports.pnl.standing import SHADES, Section, Standing
+from tailcast.reports.pnl.records import SHADES, Section, Standing
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number
 
 MOST_EXCEPTIONS = 60
