@@ -91,8 +91,8 @@ def test_exceptions_have_dates_sizes_and_causes(tmp_path):
     ],
 )
 def test_a_sentence_says_what_its_test_found(tmp_path, on, test, words):
-    standing = sections(validated(tmp_path, with_exceptions(on)))[0].standings[0]
-    sentences = {found.test.name: found.sentence for found in findings_of(standing, "actual")}
+    record = sections(validated(tmp_path, with_exceptions(on)))[0].records[0]
+    sentences = {found.test.name: found.sentence for found in findings_of(record, "actual")}
     assert re.search(words, sentences[test])
 
 
@@ -100,8 +100,8 @@ def test_a_sentence_says_what_its_test_found(tmp_path, on, test, words):
 @pytest.mark.filterwarnings("error")
 def test_every_backtest_has_a_sentence_on_a_short_file(tmp_path, days, on):
     validation = validated(tmp_path, with_exceptions(on, days=days))
-    standing = sections(validation)[0].standings[1]
-    found = findings_of(standing, "actual")
+    record = sections(validation)[0].records[1]
+    found = findings_of(record, "actual")
     assert {finding.test.name for finding in found} == set(validation.backtests["test"])
     assert not any("nan" in finding.sentence for finding in found)
     assert "under 250 days" in answer(validation)[-1]

@@ -71,7 +71,7 @@ def levels(forecasts: pd.DataFrame) -> np.ndarray:
 
 
 def horizons(forecasts: pd.DataFrame) -> np.ndarray:
-    """The days that each return spans. An empty one is 1, as when daily forecasts are joined on."""
+    """The days that each return spans. An empty cell means 1."""
     values = _as_floats(forecasts["horizon"])
     values = np.where(forecasts["horizon"].isna().to_numpy(), 1, values)
     whole = np.isfinite(values) & (values >= 1) & (values == np.round(values))

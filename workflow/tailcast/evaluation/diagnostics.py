@@ -12,7 +12,10 @@ _UNDEFINED = (np.nan, np.nan)
 
 
 def describe(values: pd.Series) -> dict[str, float]:
-    """Moments with no small-sample correction but the sd's; kurtosis is in excess of 3."""
+    """Sample moments and normality tests. Only `sd` has a small-sample correction.
+
+    `kurtosis` is the excess over 3.
+    """
     x = values.dropna().to_numpy()
     skewness, kurtosis, jarque_bera = stats.skew(x), stats.kurtosis(x), stats.jarque_bera(x)
     return {
@@ -46,10 +49,10 @@ def ljung_box(values: pd.Series, lags: int) -> Test:
 
 
 def robust_portmanteau(values: pd.Series, lags: int) -> Test:
-    """No autocorrelation, in a series whose variance moves, as a score's or a third moment's does.
+    """Test for autocorrelation in a heteroskedastic series, such as a score or a third moment.
 
-    Ljung-Box takes the variance of x[t] x[t-k] from a constant variance of x, and so rejects far
-    too often there. This form estimates it lag by lag (Diebold 1986; Lobato, Nankervis and Savin
+    Ljung-Box derives the variance of x[t] x[t-k] from a constant variance of x, so it rejects far
+    too often here. This form estimates it lag by lag (Diebold 1986; Lobato, Nankervis and Savin
     2001): for centred x, the sum over k of (sum x[t] x[t-k])^2 / sum (x[t] x[t-k])^2 is chi-square.
     """
     x = _standardised(values)
@@ -61,7 +64,7 @@ def robust_portmanteau(values: pd.Series, lags: int) -> Test:
 
 
 def robust_autocorrelations(values: pd.Series, lags: int) -> tuple[np.ndarray, np.ndarray]:
-    """At lags 1 to `lags`, with standard errors that allow for a moving variance."""
+    """At lags 1 to `lags`, with standard errors that allow for heteroskedasticity."""
     x = _standardised(values)
     x = x - x.mean()
     products = [x[lag:] * x[:-lag] for lag in range(1, lags + 1)]
@@ -106,6 +109,6 @@ def newey_west(y: pd.Series, x: pd.DataFrame) -> tuple[pd.DataFrame, float]:
 
 
 def _standardised(values: pd.Series) -> np.ndarray:
-    """Fourth powers of returns are small enough to fool a regression's rank test."""
+    """Scale to a mean size of 1. Tiny values, such as returns^4, look rank-deficient."""
     x = values.dropna().to_numpy()
     return x / (np.abs(x).mean() or 1) if len(x) else x

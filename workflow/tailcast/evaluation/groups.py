@@ -13,7 +13,7 @@ from tailcast.evaluation import columns
 KEYS = ("series", "window", "sample", "model", "variant", "horizon", "tail", "level")
 REQUIRED = ("date", "model", "tail", "level", "return", "var")
 
-# Near the median a correct VaR may well be negative, so its sign proves nothing there.
+# Near the median a correct VaR may be negative, so its sign is not checked there.
 _HIGHEST_LEVEL_WITH_A_SIGN = 0.4
 
 
@@ -38,7 +38,7 @@ class Group:
 
     @cached_property
     def overlap(self) -> int:
-        """In how many rows a day's return counts: the horizon, if there is a row every day."""
+        """The number of forecasts whose returns include a given day. 1 means no overlap."""
         return rows_in_horizon(self.dates, self.horizon)
 
 
@@ -98,13 +98,13 @@ def split(forecasts: pd.DataFrame) -> list[Group]:
 
 
 def _plain(values: Any) -> list[Any]:
-    """Python's own numbers and text, and None for pandas' missing value."""
+    """The values as built-in numbers and strings, with None for pandas' missing value."""
     items = (value.item() if isinstance(value, np.generic) else value for value in values.tolist())
     return [None if value is pd.NA else value for value in items]
 
 
 def _members(keys: list[Any], dates: np.ndarray) -> list[np.ndarray]:
-    """The rows of each group by date, and the groups by their keys."""
+    """The row positions of each group, sorted by date. The groups are sorted by their keys."""
     number = numbered(keys)
     order = np.argsort(number, kind="stable")
     ends = np.flatnonzero(np.diff(number[order])) + 1
@@ -114,7 +114,7 @@ def _members(keys: list[Any], dates: np.ndarray) -> list[np.ndarray]:
 def numbered(keys: list[Any]) -> np.ndarray:
     """For each row, the place of its combination of `keys` among all combinations in order.
 
-    An empty key, such as the window of a user's own VaR, is a value like any other, and the last.
+    An empty key, such as the window of a user's own VaR, counts as a value and sorts last.
     """
     # Rows mostly come in long runs with the same keys, so only the first of a run is looked up.
     rows = len(keys[0])
@@ -146,7 +146,7 @@ def _check(group: Group, forecasts: pd.DataFrame, rows: np.ndarray) -> None:
         first, second = rows[repeated.argmax() :][:2]
         raise InputError(
             f"{columns.locate(forecasts, second)} repeats the date of row {forecasts.index[first]} "
-            f"for {describe(group.keys)}. Keep one forecast a day, or tell the two apart with a "
+            f"for {describe(group.keys)}. Keep one forecast a day, or distinguish the two with a "
             "column named series, window, sample or variant."
         )
     negative = group.var < 0

@@ -26,7 +26,7 @@ def fz0_loss(forecasts: pd.DataFrame) -> pd.Series:
 
 
 def quantile_score(level: np.ndarray | float, loss: np.ndarray, var: np.ndarray) -> np.ndarray:
-    """(hit - level) (loss - VaR), least in expectation at the true VaR (Koenker, Bassett 1978)."""
+    """(hit - level) (loss - VaR). The true VaR minimises its mean (Koenker and Bassett 1978)."""
     return ((loss > var) - level) * (loss - var)
 
 
@@ -35,7 +35,7 @@ def fz0_score(
 ) -> np.ndarray:
     """hit (loss - VaR) / (level ES) + VaR / ES + ln ES - 1 (Patton, Ziegel and Chen 2019).
 
-    Least in expectation at the true pair. A change of units adds the same constant for every model.
+    The true VaR and ES minimise its mean. A change of units adds one constant for every model.
     """
     es = np.where(np.isfinite(es) & (es > 0), es, np.nan)
     return np.maximum(loss - var, 0) / (level * es) + var / es + np.log(es) - 1

@@ -22,10 +22,10 @@ def check_count(name: str, value: object, least: int) -> int:
 
 
 def keep_freed_memory() -> None:
-    """Stop glibc from handing each batch's arrays back to the system, which halves their cost.
+    """Make glibc reuse freed arrays instead of returning them to the system, which is slow.
 
-    It keeps up to twice the largest block that it has seen freed. This one is never touched, so
-    it takes no memory, and under another C library it does nothing.
+    glibc keeps up to twice the largest block that has been freed, so we free a large one. It is
+    never written to, so it takes no memory. With another C library this does nothing.
     """
     np.empty(30 * 2**20, dtype=np.uint8)
 
@@ -36,18 +36,18 @@ def stream(*key: object) -> np.random.Generator:
 
 
 def fingerprint(group: Group) -> str:
-    """What tells one sample from another: its hits, and the days on which its loss rose.
+    """A hash of a group's hits and of the days on which its loss rose, to seed its random draws.
 
-    The hits alone would give every sample without one the same tie-break, and the tests would
-    lose their size. The values themselves would let a change of units or a trip through a text
-    file move a p-value.
+    With the hits alone, all samples that have no hit would get the same tie-break, and the tests
+    would have the wrong size. With the losses themselves, a change of units or rounding in a text
+    file would change a p-value.
     """
     pattern = np.concatenate([group.hit, group.loss[1:] > group.loss[:-1]])
     return blake2b(pattern.tobytes()).hexdigest()
 
 
 def sorted_null(statistics: np.ndarray) -> np.ndarray:
-    """Simulated statistics in order. Leaving out the undefined conditions on being defined."""
+    """The simulated statistics in order, without NaN: the null given that the test is defined."""
     return np.sort(statistics[~np.isnan(statistics)])
 
 

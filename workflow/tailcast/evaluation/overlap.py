@@ -28,7 +28,7 @@ def simulated(
 ) -> tuple[HitSequences, np.ndarray]:
     """The hits of a correct VaR, and the excess of each over the VaR in units of ES - VaR.
 
-    The sequences are stretches of one long history, which all sample lengths share.
+    The sequences are cut from one long simulated history, which serves every sample length.
     """
     hit_days, excess = _history(level, overlap, NULL_DEGREES_OF_FREEDOM, seed)
     starts = np.linspace(0, _PATH_DAYS - days, draws).astype(int)
@@ -100,7 +100,7 @@ def _moving_sums(overlap: int, nu: int | None, seed: int) -> np.ndarray:
 
 
 def block_length(days: int, overlap: int) -> int:
-    """Days in a bootstrap block: the cube root of `days`, or several horizons under overlap."""
+    """The days in a bootstrap block: the cube root of `days`, or several horizons under overlap."""
     usual = round(days ** (1 / 3))
     if overlap == 1:
         return usual
@@ -114,15 +114,15 @@ def variance_kept(days: int, block: int) -> float:
 
 
 def degrees_of_freedom(days: int, block: int) -> float:
-    """Of a variance estimated from overlapping blocks, which is to say with Bartlett's weights."""
+    """The degrees of freedom of a variance from overlapping blocks (Bartlett's weights)."""
     return 1.5 * (days / block - 1)
 
 
 def widened(errors: np.ndarray, days: int, block: int, overlap: int, seed: int) -> np.ndarray:
-    """A block bootstrap's `errors`, a column a resample, allowing for how few the blocks are.
+    """Widen a block bootstrap's `errors` (a column for each resample) when there are few blocks.
 
-    The bootstrap takes its own variance for the true one. Under overlap that rests on a handful
-    of blocks, so each resample is scaled as Student's distribution scales the normal.
+    The bootstrap treats its estimate of the variance as exact. Under overlap it rests on a few long
+    blocks, so each resample is divided by a random scale, as in going from a normal to a Student t.
     """
     if overlap == 1:
         return errors

@@ -118,7 +118,7 @@ def _weibull_gain(shares: np.ndarray, n: np.ndarray) -> np.ndarray:
 
 
 def _column_sums(values: np.ndarray) -> np.ndarray:
-    """Added from the top down. NumPy would add a lone column in another order, and round apart."""
+    """Sum from the top down. NumPy sums a single column in another order, with other rounding."""
     if values.shape[1] == 1:
         return values.cumsum(axis=0)[-1]
     return values.sum(axis=0)

@@ -60,9 +60,9 @@ def dynamic_quantile(hits: HitSequences, known: np.ndarray) -> tuple[np.ndarray,
     """DQ = y'X (X'X)^-1 X'y / (level (1 - level)) and its degrees of freedom, for each sequence.
 
     Engle and Manganelli (2004). From the fifth day on, y is hit - level, and X holds a constant,
-    the rows of `known` (one value a day each) and four lagged hits. A regressor that the others
-    already span is left out, and takes its degree of freedom with it. The statistic is NaN if
-    there is no hit or no quiet day, where the bare formula would pass a VaR that is never hit.
+    the rows of `known` (one value a day each) and four lagged hits. A regressor that is collinear
+    with the others is left out, which removes a degree of freedom. The statistic is NaN if
+    there is no hit or no quiet day, where the formula alone would accept a VaR that is never hit.
     """
     draws = len(hits.count)
     if hits.days < FEWEST_DAYS:

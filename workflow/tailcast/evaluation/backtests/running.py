@@ -29,22 +29,22 @@ def backtest(
     """Test whether VaR and ES forecasts agree with the returns that followed.
 
     Args:
-        forecasts: One row a forecast, with `date`, `model`, `tail`, `level`, `return`, `var` and
-            optionally `es`. Rows that share `series`, `window`, `sample`, `model`, `variant`,
+        forecasts: A row for each forecast, with `date`, `model`, `tail`, `level`, `return`, `var`
+            and optionally `es`. Rows that share `series`, `window`, `sample`, `model`, `variant`,
             `horizon`, `tail` and `level`, as far as these are present, are tested together.
             With a `horizon` of several days, the tests allow for the returns' overlap.
         seed: Fixes every random draw. A group's result does not depend on the other groups.
-        simulations: Draws behind a Monte Carlo p-value (at most 999 for DQ and for
-            Nolde and Ziegel's test). 0 skips them.
+        simulations: The number of draws for a Monte Carlo p-value, or 0 to skip them. The dynamic
+            quantile (DQ) test and Nolde and Ziegel's use at most 999.
         squared_return: Add yesterday's squared return to the DQ regression, as Song and Li do.
         check_units: Refuse a VaR in percent beside returns in decimals, or the reverse.
 
     Returns:
-        One row a group and test: the keys, `test`, `statistic`, `p_value`, `mc_p_value`, `df`,
+        A row for each group and test: the keys, `test`, `statistic`, `p_value`, `mc_p_value`, `df`,
         `days`, `hits` and `note`. A test that is undefined has NaN, and its note says why.
 
     Raises:
-        InputError: A column, row or setting is unusable. No row is ever left out instead.
+        InputError: A column, row or setting is unusable. Rows are never dropped silently.
     """
     settings = BacktestSettings(
         monte_carlo.check_count("seed", seed, 0),

@@ -20,11 +20,11 @@ class HitSequences:
     times: np.ndarray
     days: int
     level: float
-    overlap: int = 1  # as for a `Group`
+    overlap: int = 1  # see `Group.overlap`
 
     @classmethod
     def observed(cls, hit: np.ndarray, level: float, overlap: int = 1) -> Self:
-        """From true and false by day: one sequence, or a row for each of several."""
+        """From a boolean for each day. Several sequences are given as rows."""
         rows = np.atleast_2d(hit)
         days = rows.shape[1]
         times = np.full((rows.sum(axis=1).max() + 1, len(rows)), days + 1)
@@ -103,10 +103,10 @@ class HitSequences:
         return found
 
     def at_hits(self, by_day: np.ndarray) -> np.ndarray:
-        """A value that every day has, in the shape of `times`, and 0 on the padding."""
+        """The values of `by_day` on the days of the hits, shaped like `times`, with 0 as padding."""
         return np.concatenate([[0], by_day, [0]]).take(self.times)
 
 
 def count_true(flags: np.ndarray) -> np.ndarray:
-    """The ones in each column. Counting in the narrowest type that fits is several times faster."""
+    """Count the true values in each column, in the narrowest integer type for speed."""
     return flags.view(np.uint8).sum(axis=0, dtype=np.min_scalar_type(len(flags))).astype(int)

@@ -55,7 +55,7 @@ def _overlapping_t_statistics(
 
 
 def _t_statistic(samples: np.ndarray, size: np.ndarray | int) -> np.ndarray:
-    """Of each column, which holds `size` values and then zeros."""
+    """The t statistic of each column, which holds `size` values and then zeros."""
     mean = samples.sum(axis=0) / size
     variance = (np.einsum("ij,ij->j", samples, samples) - size * mean**2) / (size - 1)
     # A resample may repeat one value throughout; its statistic is then huge, with the right sign.

@@ -11,7 +11,7 @@ from tailcast.evaluation.monte_carlo import SIMULATIONS
 from tailcast.readers.pnl.ledger import KINDS, TRACK, Ledger
 
 VAR = ["desk", "model", "level"]
-"""The keys of one VaR, which both kinds of P&L test."""
+"""The columns that identify one VaR. Actual and hypothetical P&L share it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +19,8 @@ class Validation:
     """The frames are the CSV files of docs/how-to/pnl.md."""
 
     ledger: Ledger
-    summary: pd.DataFrame  # a row a VaR, on its last day
-    traffic_light: pd.DataFrame  # a row a VaR and day
+    summary: pd.DataFrame  # a row for each VaR, on its last day
+    traffic_light: pd.DataFrame  # a row for each VaR and day
     exceptions: pd.DataFrame
     backtests: pd.DataFrame
 
@@ -42,9 +42,9 @@ def validate(ledger: Ledger, seed: int = 0, simulations: int = SIMULATIONS) -> V
 
 
 def _traffic_light(rows: pd.DataFrame) -> pd.DataFrame:
-    """One VaR's standing on each day, from the 250 days up to it or as many as there are.
+    """One VaR's zone on each day, from the 250 days up to it or as many as there are.
 
-    The kinds of P&L are counted apart, and the larger count stands.
+    The kinds of P&L are counted separately, and the larger count applies.
     """
     level = rows["level"].iloc[0]
     by_kind = rows.pivot(index="date", columns="kind", values="exception").astype(float)
@@ -89,10 +89,10 @@ def _exceptions(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _backtests(rows: pd.DataFrame, seed: int, simulations: int) -> pd.DataFrame:
-    """On all the days that have both numbers. The reader has checked the units."""
-    theirs = {"desk": "series", "kind": "variant", "pnl": "return"}
-    forecasts = rows.rename(columns=theirs).assign(tail="lower")
+    """Backtest the days that have both a P&L and a VaR. The reader has checked the units."""
+    as_forecasts = {"desk": "series", "kind": "variant", "pnl": "return"}
+    forecasts = rows.rename(columns=as_forecasts).assign(tail="lower")
     results = backtest(forecasts, seed=seed, simulations=simulations, check_units=False)
     results = results.rename(columns={"series": "desk", "variant": "kind"}).drop(columns="tail")
-    # In the file's order, not the alphabet's.
+    # Restore the order of the file, since `backtest` sorts by name.
     return rows[TRACK].drop_duplicates().merge(results, on=TRACK)

@@ -92,8 +92,8 @@ def _line_up(groups: list[Group]) -> AlignedLosses:
         model, day = np.argwhere(disagree)[0]
         raise InputError(
             f"{models[0]} and {models[model]} have different returns on {day_label(common[day])} "
-            f"({describe(keys)}). Give them the same returns in the same units, or tell them "
-            "apart with a column named series or variant."
+            f"({describe(keys)}). Give them the same returns in the same units, or distinguish "
+            "them with a column named series or variant."
         )
     level = rivals[0].level
     quantile, fz0 = quantile_score(level, loss, var), fz0_score(level, loss, var, es)

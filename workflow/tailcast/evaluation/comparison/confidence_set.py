@@ -1,8 +1,8 @@
 """The model confidence set's p-values (Hansen, Lunde and Nason 2011, section 3.1.2).
 
-Both statistics take each model's mean loss, and `errors`: one row a model and one column a
-resample, holding the resample's mean loss less the sample's. Standard errors are kept above
-`resolution`, since two models whose losses differ by a constant have none.
+Both statistics take each model's mean loss, and `errors`: the resample's mean loss minus the
+sample's, with a row for each model and a column for each resample. Standard errors are kept above
+`resolution`, since they are zero for two models whose losses differ by a constant.
 """
 
 from numbers import Real
@@ -50,45 +50,45 @@ def resampled_errors(losses: np.ndarray, block: int, draws: csr_array) -> np.nda
 
 
 def max_p_values(means: np.ndarray, errors: np.ndarray, resolution: float) -> np.ndarray:
-    """By T_max = max_i t_i, where t_i compares model i with the average of those still in."""
+    """By T_max = max_i t_i, where t_i compares model i with the average of the remaining models."""
     p_values = np.ones(len(means))
-    alive = list(range(len(means)))
+    remaining = list(range(len(means)))
     highest = 0.0
-    while len(alive) > 1:
-        noise = errors[alive]
+    while len(remaining) > 1:
+        noise = errors[remaining]
         noise -= noise.mean(axis=0)
         scale = _standard_errors(noise, resolution)
-        t = (means[alive] - means[alive].mean()) / scale
+        t = (means[remaining] - means[remaining].mean()) / scale
         beyond = (noise >= t.max() * scale[:, None]).any(axis=0)
         highest = max(highest, np.count_nonzero(beyond) / len(beyond))
-        p_values[alive.pop(t.argmax())] = highest
+        p_values[remaining.pop(t.argmax())] = highest
     return p_values
 
 
 def range_p_values(means: np.ndarray, errors: np.ndarray, resolution: float) -> np.ndarray:
-    """By T_R = max_ij |t_ij|, where t_ij compares models i and j; the worse of that pair leaves."""
+    """By T_R = max_ij |t_ij|, where t_ij compares models i and j; the worse one is removed."""
     scale = np.full((len(means), len(means)), resolution)
     for i, row in enumerate(errors):
         scale[i, :i] = scale[:i, i] = _standard_errors(errors[:i] - row, resolution)
     t = (means[:, None] - means) / scale
-    alive = list(range(len(means)))
-    leavers = []
-    while len(alive) > 1:
-        worst_case = t[np.ix_(alive, alive)].max(axis=1)
-        leavers.append((alive.pop(worst_case.argmax()), worst_case.max()))
+    remaining = list(range(len(means)))
+    eliminated = []
+    while len(remaining) > 1:
+        worst_case = t[np.ix_(remaining, remaining)].max(axis=1)
+        eliminated.append((remaining.pop(worst_case.argmax()), worst_case.max()))
 
     # Readmitting the models in reverse only adds pairs, so each pair is resampled once, not once
     # for every step that it survives.
     resampled = np.zeros(errors.shape[1])
     steps = np.ones(len(means))
-    for model, statistic in reversed(leavers):
-        pairs = errors[alive]
+    for model, statistic in reversed(eliminated):
+        pairs = errors[remaining]
         pairs -= errors[model]
-        pairs *= 1 / scale[model, alive, None]
+        pairs *= 1 / scale[model, remaining, None]
         resampled = np.maximum(resampled, np.abs(pairs, out=pairs).max(axis=0))
         steps[model] = np.count_nonzero(resampled >= statistic) / len(resampled)
-        alive.append(model)
-    order = alive[::-1]
+        remaining.append(model)
+    order = remaining[::-1]
     steps[order] = np.maximum.accumulate(steps[order])
     return steps
 

@@ -11,12 +11,12 @@ from tailcast.evaluation.losses import quantile_score
 
 @dataclass(frozen=True)
 class Score:
-    """Some models on one series, on the days that all of them forecast.
+    """Some models' loss ratios on one series, over the days that all of them forecast.
 
     A case is one tail, level and horizon. A model's ratio is R = mean(L) / mean(B), where L is its
     loss and B the benchmark's. To first order, the error of R is the sum over the T days of
     (L[t] - R B[t]) / (T mean(B)). Those terms are the `influence`: unlike the ratios themselves,
-    they can be added over series date by date, which keeps what the series have in common.
+    they can be added over series date by date, which preserves the correlation between series.
     """
 
     ratios: np.ndarray  # by model and case
@@ -46,7 +46,7 @@ class DailyLosses:
         upper = (rows["tail"] == "upper").to_numpy(bool)
         level = rows["level"].to_numpy(float)
         horizon = rows["horizon"].to_numpy(int) if "horizon" in rows else np.ones(len(rows), int)
-        # Levels lie in (0, 0.5], so this sum tells every case from every other.
+        # Levels lie in (0, 0.5], so this sum is different for every case.
         case, cases = pd.factorize(2 * horizon + upper + level, sort=True)
         levels = np.empty(len(cases))
         levels[case] = level
@@ -66,7 +66,7 @@ class DailyLosses:
         return dict(zip(self.models, counts.tolist(), strict=True))
 
     def score(self, models: Sequence[str], benchmark: str) -> Score | None:
-        """None if the models, which include the benchmark, have no day in common here."""
+        """The ratios of `models`, which include the benchmark. None if they share no day."""
         if not set(models) <= set(self.models):
             return None
         chosen = [self.models.index(model) for model in models]

@@ -72,12 +72,12 @@ def model_confidence_set(
         size: The chance of wrongly leaving out a best model; 0.10 gives the 90% set.
         seed: Fixes the bootstrap.
         resamples: The number of bootstrap samples.
-        block: Days in a bootstrap block. By default the cube root of the number of days, and
+        block: The days in a bootstrap block. By default the cube root of the number of days, or
             three horizons where forecasts overlap.
 
     Returns:
-        One row a model: the keys, `model`, `days`, `days_dropped` (those that some of the models
-        cover, but not all), the mean quantile `loss`, the mean `fz0` loss, `rank` by `loss`,
+        A row for each model: the keys, `model`, `days`, `days_dropped` (days that only some models
+        cover), the mean quantile `loss`, the mean `fz0` loss, `rank` by `loss`,
         `p_value` by T_max, `p_value_range` by T_R, and `in_set`, which is p_value >= size.
         Overlapping forecasts of under four horizons get no p-values, and all stay in the set.
     """

@@ -24,7 +24,7 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True)
 class Gap:
-    """One model's loss ratio less another's: negative if the first is better."""
+    """One model's loss ratio minus another's: negative if the first is better."""
 
     difference: float
     error: float
@@ -32,7 +32,7 @@ class Gap:
 
 
 class Pool:
-    """Takes a panel's series one at a time, and keeps one number for each model and date."""
+    """Accumulates a panel's series one at a time, keeping one number for each model and date."""
 
     def __init__(self, models: Sequence[str], benchmark: str) -> None:
         self.models, self.benchmark = list(models), benchmark
@@ -80,7 +80,7 @@ class Pool:
 
 @dataclass(frozen=True)
 class Standings:
-    """Models that ran on the same series and days. Every series and case weighs the same."""
+    """Pooled results of models on the same series and days. Series and cases weigh equally."""
 
     models: list[str]
     benchmark: str
@@ -94,9 +94,9 @@ class Standings:
 
     @property
     def block(self) -> int:
-        """The root of the number of dates, and several horizons more where days overlap.
+        """The block length: the square root of the number of dates, and more under overlap.
 
-        A model's errors last for weeks, which the usual cube root is too short to hold.
+        A model's errors persist for weeks, so the usual cube root would be too short.
         """
         return round(len(self.dates) ** (1 / 2)) + HORIZONS_IN_A_BLOCK * (self.horizon - 1)
 
@@ -108,14 +108,14 @@ class Standings:
         return float(self.ratios[self.models.index(model)])
 
     def gap(self, model: str, rival: str) -> Gap:
-        """The error is that of the circular block bootstrap, which for a sum needs no draws."""
+        """The standard error is the circular block bootstrap's, which has a closed form here."""
         difference = self.ratio(model) - self.ratio(rival)
         if self.blocks < FEWEST_BLOCKS:
             return Gap(difference, np.nan, np.nan)
         sums = self._block_sums[self.models.index(model)]
         sums = sums - self._block_sums[self.models.index(rival)]
         error = float(np.sqrt(np.square(sums).sum() / self.block) * self._small_sample_factor)
-        p_value = 2 * stdtr(self._freedom, -abs(difference) / max(error, _ROUNDING))
+        p_value = 2 * stdtr(self._degrees_of_freedom, -abs(difference) / max(error, _ROUNDING))
         return Gap(difference, error, float(p_value))
 
     @cached_property
@@ -125,8 +125,8 @@ class Standings:
         return running[:, self.block :] - running[:, : -self.block]
 
     @property
-    def _freedom(self) -> float:
-        """The errors rest on few blocks, so tests use Student's t: one degree for each block."""
+    def _degrees_of_freedom(self) -> float:
+        """The errors rest on few blocks, so the tests use Student's t."""
         return self.blocks - 1
 
     @property
@@ -142,13 +142,15 @@ class Standings:
         rng = stream(seed, "panel confidence set")
         daily = self.influence[order] * len(self.dates) * self._small_sample_factor
         errors = bootstrap_errors(daily, self.block, resamples, rng)
-        errors *= np.sqrt(self._freedom / rng.chisquare(self._freedom, resamples))
+        errors *= np.sqrt(
+            self._degrees_of_freedom / rng.chisquare(self._degrees_of_freedom, resamples)
+        )
         p_values = np.empty(len(order))
         p_values[order] = range_p_values(self.ratios[order], errors, _ROUNDING)
         return p_values
 
     def table(self, size: float, seed: int, resamples: int) -> pd.DataFrame:
-        """A row a model, best first. `compare` describes the columns."""
+        """A row for each model, best first. `compare` describes the columns."""
         gaps = [self.gap(model, self.benchmark) for model in self.models]
         mcs_p_values = self.confidence_set(seed, resamples)
         columns = {

@@ -40,8 +40,8 @@ def compare(
         resamples: The number of bootstrap samples.
 
     Returns:
-        A row a model, best first: `model`, `rank`, `loss_ratio` (the mean over series, tails and
-        levels of its loss over the benchmark's), that ratio's standard `error`, the two-sided
+        A row for each model, best first: `model`, `rank`, `loss_ratio` (the mean over series, tails
+        and levels of its loss over the benchmark's), that ratio's standard `error`, the two-sided
         `p_value` of its difference from 1, `mcs_p_value` and `in_set` for the model confidence
         set, `hit_ratio` (hits over those expected), and the `series` and `days` compared.
         The errors and the set allow for series that move together, and for overlapping horizons.
@@ -74,17 +74,17 @@ def compare(
         else:
             left_out.append(name)
             absent |= lacking
-    culprits = listing(sorted(absent)) or "some of the models"
+    to_drop = listing(sorted(absent)) or "some of the models"
     if not pool:
         raise InputError(
             "The models have no series, level and day in common. Forecast the same ones, or "
-            f"leave out {culprits}."
+            f"leave out {to_drop}."
         )
     if left_out:
         logger.warning(
             "Models are compared only where all of them ran, so %s of the series (%s) do not "
             "count. To compare the rest on those too, leave out %s.",
-            len(left_out), listing(left_out, 5), culprits,
+            len(left_out), listing(left_out, 5), to_drop,
         )  # fmt: skip
     return pool.standings().table(size, seed, resamples)
 
@@ -151,5 +151,5 @@ def _refuse_mismatches(rows: pd.DataFrame) -> None:
         "return",
         differs.to_numpy(),
         "Another model has another return on that day. Give them the same returns in the same "
-        "units, or tell the series apart with a column named series.",
+        "units, or distinguish the series with a column named series.",
     )

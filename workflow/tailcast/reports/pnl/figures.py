@@ -7,35 +7,35 @@ from tailcast.evaluation.backtests import regulation
 from tailcast.readers.pnl.ledger import Ledger, confidence
 from tailcast.reports import plots
 from tailcast.reports.plots import Plot
-from tailcast.reports.pnl.records import Section, Standing
+from tailcast.reports.pnl.records import Section, VarRecord
 
 ZONE_COLOURS = {"green": "#d9f0e8", "yellow": "#fdf3c4", "red": "#fbdcc6"}  # as in the tables
 _LINES = (plots.BLUE, plots.SKY, plots.PURPLE, plots.GREEN)
 
 
 def pnl_against_var(part: Section, ledger: Ledger) -> Plot:
-    """The exceptions that are marked are those of the lowest level."""
-    rolling = [standing for standing in part.standings if len(standing.traffic_light) > 1][:2]
+    """Only the exceptions of the VaR with the smallest tail probability are marked."""
+    rolling = [record for record in part.records if len(record.traffic_light) > 1][:2]
     figure, axes = plots.panels(
         1 + len(rolling),
         height=3.1 + 1.35 * len(rolling),
         sharex=True,
         height_ratios=[2.2] + [1] * len(rolling),
     )
-    _pnl(axes[0], part.standings, ledger.unit)
-    for panel, standing in zip(axes[1:], rolling, strict=True):
-        _traffic_light(panel, standing)
+    _pnl(axes[0], part.records, ledger.unit)
+    for panel, record in zip(axes[1:], rolling, strict=True):
+        _traffic_light(panel, record)
     handles, labels = axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside upper left", ncols=min(len(labels), 6))
     note = "The VaR is drawn as a loss, below zero."
     if rolling:
-        note += f" Beneath: the exceptions in the {regulation.WINDOW} days up to each date."
+        note += f" The lower panels count the exceptions in the last {regulation.WINDOW} days."
     title = f"P&L against VaR: {part.title}" if part.worst.owner else "P&L against VaR"
     return Plot(f"pnl_{part.key}", title, note, figure, ledger.simulated)
 
 
-def _pnl(axes: Axes, standings: list[Standing], unit: str) -> None:
-    first = standings[0]
+def _pnl(axes: Axes, records: list[VarRecord], unit: str) -> None:
+    first = records[0]
     several = len(first.by_kind) > 1
     for place, kind in enumerate(first.by_kind):
         pnl = first.rows["pnl"][first.rows["kind"] == kind]
@@ -45,9 +45,9 @@ def _pnl(axes: Axes, standings: list[Standing], unit: str) -> None:
             axes.vlines(pnl.index, 0, pnl.to_numpy(), plots.GREY, linewidth=width, label=label)
         else:
             axes.plot(pnl, ".", color=plots.INK, markersize=1.2, alpha=0.6, label=label)
-    for standing, colour in zip(standings, _LINES, strict=False):
-        var = standing.rows["var"].groupby(level="date").first()
-        axes.plot(-var, color=colour, label=f"{confidence(standing.level)} VaR")
+    for record, colour in zip(records, _LINES, strict=False):
+        var = record.rows["var"].groupby(level="date").first()
+        axes.plot(-var, color=colour, label=f"{confidence(record.level)} VaR")
 
     exceptions = first.exceptions
     beyond = exceptions[exceptions["excess"].notna()]
@@ -61,21 +61,21 @@ def _pnl(axes: Axes, standings: list[Standing], unit: str) -> None:
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}".replace("-", "−"))
 
 
-def _traffic_light(axes: Axes, standing: Standing) -> None:
-    counts = standing.traffic_light.set_index("date")["exceptions"]
-    yellow, red = regulation.zone_starts(standing.level)
-    top = 1.15 * max(counts.max(), red + 1, standing.limit or 0) + 1
-    # A count is whole, so a zone's edge lies between two of them.
+def _traffic_light(axes: Axes, record: VarRecord) -> None:
+    counts = record.traffic_light.set_index("date")["exceptions"]
+    yellow, red = regulation.zone_starts(record.level)
+    top = 1.15 * max(counts.max(), red + 1, record.limit or 0) + 1
+    # Counts are whole numbers, so a zone's edge is drawn halfway between two.
     edges = (-0.5, yellow - 0.5, red - 0.5, top)
     for zone, low, high in zip(regulation.ZONES, edges, edges[1:], strict=False):
         axes.axhspan(low, high, color=ZONE_COLOURS[zone], linewidth=0, zorder=0)
         _label(axes, zone, (low + high) / 2)
-    if standing.limit is not None:
-        axes.axhline(standing.limit + 0.5, color=plots.RED, linewidth=0.7, linestyle="--")
+    if record.limit is not None:
+        axes.axhline(record.limit + 0.5, color=plots.RED, linewidth=0.7, linestyle="--")
         place = axes.get_yaxis_transform()
         axes.text(
             0.005,
-            standing.limit + 0.6,
+            record.limit + 0.6,
             "desk limit",
             transform=place,
             size=7,
@@ -83,7 +83,7 @@ def _traffic_light(axes: Axes, standing: Standing) -> None:
             color=plots.RED,
         )
     axes.step(counts.index, counts, where="post", color=plots.INK, linewidth=1.2)
-    axes.set(ylabel=f"Exceptions\nat {confidence(standing.level)}", ylim=(-0.5, top))
+    axes.set(ylabel=f"Exceptions\nat {confidence(record.level)}", ylim=(-0.5, top))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.grid(False)
 

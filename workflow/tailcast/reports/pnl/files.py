@@ -1,4 +1,4 @@
-"""The CSV files that people open."""
+"""Write the results of a validation as CSV files."""
 
 from pathlib import Path
 

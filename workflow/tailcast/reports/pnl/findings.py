@@ -30,7 +30,7 @@ class Finding:
 
 
 def findings(backtests: pd.DataFrame, rows: pd.DataFrame, level: float) -> list[Finding]:
-    """From one track's backtests and its rows of the ledger."""
+    """The findings for one VaR and kind of P&L, from its backtests and its rows of the ledger."""
     facts = _facts(rows.dropna(subset=["pnl", "var"]), level)
     results = {row.test: row for row in backtests.itertuples()}
     found = []
@@ -41,7 +41,8 @@ def findings(backtests: pd.DataFrame, rows: pd.DataFrame, level: float) -> list[
         row = results[test.name]
         p_value = _best_p_value(row)
         if test.about == "spacing" and _best_p_value(results["uc"]) <= SIGNIFICANCE:
-            # The simulations assume the promised rate, and would blame a wrong one on the spacing.
+            # The simulations assume that the rate of exceptions is right. If it is not, they
+            # would reject the spacing too, so the chi-square p-value must agree.
             p_value = max(p_value, row.p_value)
         if math.isnan(p_value):
             sentence = _untested(row.note)
@@ -77,7 +78,7 @@ def _untested(note: str) -> str:
 
 
 def _facts(rows: pd.DataFrame, level: float) -> dict[str, object]:
-    """The numbers and words that the sentences use. Those of undefined tests are never shown."""
+    """The fields that a `Sentence` can use. Those of an undefined test are never shown."""
     hit = (-rows["pnl"] > rows["var"]).to_numpy()
     days, hit_days = len(hit), np.flatnonzero(hit) + 1
     waits = np.diff(hit_days) if len(hit_days) > 1 else np.array([0])
@@ -92,7 +93,7 @@ def _facts(rows: pd.DataFrame, level: float) -> dict[str, object]:
         "many": "many" if len(hit_days) > days * level else "few",
         "in_a_row": count(in_a_row, "exception") if in_a_row else "No exception",
         "by_chance": by_chance,
-        "runs": "they come in runs" if in_a_row > by_chance else "fewer runs than chance gives",
+        "runs": "they come in runs" if in_a_row > by_chance else "that is too few",
         "chance": f"{100 * level:g}%",
         "wait": waits.mean(),
         "due": 1 / level,
@@ -101,7 +102,7 @@ def _facts(rows: pd.DataFrame, level: float) -> dict[str, object]:
         "longest": waits.max(),
         "spacing": "come in clusters"
         if waits.std() > 0.8 * waits.mean()
-        else "are spaced unlike random ones",
+        else "are not spread at random",
         "first": first,
         "early": "early" if first < 1 / level else "late",
         "depth": depths.mean(),

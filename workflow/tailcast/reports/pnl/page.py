@@ -10,7 +10,7 @@ from tailcast.readers.pnl.ledger import Ledger, confidence
 from tailcast.reports.html import render_template
 from tailcast.reports.plots import write_figures
 from tailcast.reports.pnl import answer, figures, tables
-from tailcast.reports.pnl.records import SHADES, Section, Standing, sections
+from tailcast.reports.pnl.records import SHADES, Section, VarRecord, sections
 from tailcast.reports.table import Table
 from tailcast.reports.table_files import write_tables
 
@@ -39,11 +39,11 @@ def write_page(
     """
     ledger, parts, folder = validation.ledger, sections(validation), Path(folder)
     summary = tables.traffic_light(parts, ledger)
-    details = {part.key: [_detail(part, s, ledger) for s in part.standings] for part in parts}
+    details = {part.key: [_detail(part, s, ledger) for s in part.records] for part in parts}
     listed = [table for of_part in details.values() for one in of_part for table in one.tables]
     write_tables([summary, *listed], folder / "tables")
 
-    drawn = sorted(parts, key=lambda part: part.worst.concern, reverse=True)[:MOST_FIGURES]
+    drawn = sorted(parts, key=lambda part: part.worst.severity, reverse=True)[:MOST_FIGURES]
     plots = (figures.pnl_against_var(part, ledger) for part in drawn)
     captions = write_figures(plots, folder / "figures")
     return render_template(
@@ -52,7 +52,7 @@ def write_page(
         folder=folder.name,
         ledger=ledger,
         opening=answer.opening(parts),
-        doubts=answer.doubts(validation, parts),
+        warnings=answer.warnings(validation, parts),
         summary=summary,
         sections=parts,
         details=details,
@@ -64,10 +64,10 @@ def write_page(
     )
 
 
-def _detail(part: Section, standing: Standing, ledger: Ledger) -> Detail:
-    first = answer.deciding_kind(standing)
-    kinds = sorted(standing.by_kind, key=lambda kind: kind != first)
-    shown = [tables.exceptions(part, standing, ledger)]
-    shown += [tables.backtests(part, standing, kind, ledger) for kind in kinds]
-    name = f"{confidence(standing.level)} VaR"
-    return Detail(name, answer.paragraph(standing), [table for table in shown if table.rows])
+def _detail(part: Section, record: VarRecord, ledger: Ledger) -> Detail:
+    first = answer.deciding_kind(record)
+    kinds = sorted(record.by_kind, key=lambda kind: kind != first)
+    shown = [tables.exceptions(part, record, ledger)]
+    shown += [tables.backtests(part, record, kind, ledger) for kind in kinds]
+    name = f"{confidence(record.level)} VaR"
+    return Detail(name, answer.paragraph(record), [table for table in shown if table.rows])

@@ -1,4 +1,4 @@
-"""Each VaR's results, gathered as the answer, the tables and the figures look them up."""
+"""The results of a validation, gathered by VaR for the answer, the tables and the figures."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ SHADES = {"green": "good", "yellow": "caution", "red": "bad"}
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class VarRecord:
     """One VaR on its last day, with the rows of each frame that concern it."""
 
     desk: str
@@ -47,8 +47,8 @@ class Standing:
         return self.limit is not None and self.count > self.limit
 
     @property
-    def concern(self) -> tuple[int, bool, float]:
-        """Larger is worse."""
+    def severity(self) -> tuple[int, bool, float]:
+        """A key for sorting VaRs, in which larger is worse."""
         return ZONES.index(self.zone), self.over_limit, self.count / (self.days * self.level)
 
 
@@ -58,27 +58,27 @@ class Section:
 
     key: str  # in the names of files and links
     title: str
-    standings: list[Standing]
+    records: list[VarRecord]
 
     @property
-    def worst(self) -> Standing:
-        return max(self.standings, key=lambda standing: standing.concern)
+    def worst(self) -> VarRecord:
+        return max(self.records, key=lambda record: record.severity)
 
 
 def sections(validation: Validation) -> list[Section]:
-    """In the file's order."""
+    """A section for each desk and model, in the order of the file."""
     frames = (
         validation.ledger.rows, validation.traffic_light, validation.exceptions,
         validation.backtests,
     )  # fmt: skip
     parts = [dict(list(frame.groupby(VAR, sort=False))) for frame in frames]
-    owners: dict[tuple[str, str], list[Standing]] = {}
+    owners: dict[tuple[str, str], list[VarRecord]] = {}
     for row in validation.summary.itertuples():
         key = (row.desk, row.model, row.level)
         rows, light, exceptions, backtests = (
             part.get(key, frame[:0]) for part, frame in zip(parts, frames, strict=True)
         )
-        standing = Standing(
+        record = VarRecord(
             desk=row.desk,
             model=row.model,
             level=row.level,
@@ -95,14 +95,14 @@ def sections(validation: Validation) -> list[Section]:
             exceptions=exceptions,
             backtests=backtests,
         )
-        owners.setdefault(key[:2], []).append(standing)
+        owners.setdefault(key[:2], []).append(record)
     return [
-        Section(_key(number, standings[0].owner), standings[0].owner or "In detail", standings)
-        for number, standings in enumerate(owners.values(), start=1)
+        Section(_key(number, records[0].owner), records[0].owner or "In detail", records)
+        for number, records in enumerate(owners.values(), start=1)
     ]
 
 
 def _key(number: int, name: str) -> str:
-    """Safe as a file's name, and different for names that are spelled alike."""
+    """A key that is safe in a file name. The number keeps similar names apart."""
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     return "_".join([str(number), *re.findall("[a-z0-9]+", letters[:40])])
