@@ -1,5 +1,6 @@
 """The manual against the product."""
 
+import doctest
 import re
 
 import numpy as np
@@ -7,10 +8,12 @@ import pytest
 import yaml
 
 import obvious
+import tailcast
 from running import GARCH
 from samples import ROOT, one_window
 
-PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+MANUAL = sorted(ROOT.glob("docs/**/*.md"))
+PAGES = [*(ROOT / folder / "README.md" for folder in (".", "benchmarks", "results")), *MANUAL]
 SOURCES = ["benchmarks", "profiles", "report", "scripts", "workflow"]
 SUFFIXES = {".py", ".smk", ".yaml", ".toml", ".j2", ".js", ".cff", ""}
 
@@ -29,7 +32,15 @@ def exists(target, anchor):
     return target.exists() and (not anchor or anchor in anchors(target))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def path_of(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=path_of)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page))
     broken = [
@@ -38,6 +49,29 @@ def test_links_lead_somewhere(page):
         if not exists(page.parent / file if file else page, anchor)
     ]
     assert not broken
+
+
+def test_the_readme_links_to_every_page():
+    linked = re.findall(r"\]\((docs/[^)#]*)", prose(ROOT / "README.md"))
+    assert set(linked) == {path_of(page) for page in MANUAL}
+
+
+def test_every_benchmark_is_in_the_index():
+    index = prose(ROOT / "benchmarks/README.md")
+    programs = {file.stem for file in ROOT.glob("benchmarks/*.py")}
+    assert programs <= set(re.findall(r"`(\w+)(?:\.py)?`", index))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=path_of)
+def test_examples_print_what_the_page_shows(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_prices = blocks(ROOT / "docs/learn/tour.md", "python")[0]
+    exec(write_prices, {})
+    examples = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {"tailcast": tailcast}, page.name, str(page), 0
+    )
+    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert outcome.attempted and not outcome.failed
 
 
 def test_pages_named_in_the_source_exist():
