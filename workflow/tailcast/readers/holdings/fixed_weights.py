@@ -17,7 +17,7 @@ from tailcast.readers.formats.decoding import as_utf8
 from tailcast.readers.formats.numbers import MISSING, parse_number
 from tailcast.readers.formats.unpacking import contents
 from tailcast.readers.notes import Notes
-from tailcast.readers.panels.headings import meaning
+from tailcast.readers.prices.headings import meaning
 from tailcast.readers.prices.vocabulary import plain
 
 WEIGHT = re.compile(r"(pct|target|portfolio)?(weights?|allocation|gewicht|权重)(in)?(pct|percent)?")

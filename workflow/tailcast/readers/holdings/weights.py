@@ -29,7 +29,7 @@ from tailcast.readers.holdings.fixed_weights import (
     weight_column,
 )
 from tailcast.readers.notes import Notes, listing
-from tailcast.readers.panels.headings import header_row, kinds_of_columns
+from tailcast.readers.prices.headings import header_row, kinds_of_columns
 from tailcast.readers.prices.vocabulary import plain
 from tailcast.readers.settings import FileSettings
 

@@ -9,10 +9,10 @@ import pyarrow as pa
 from tailcast.readers.formats.stamps import read_stamps
 from tailcast.readers.formats.table import Table, distinct
 from tailcast.readers.notes import Notes
-from tailcast.readers.panels import headings
-from tailcast.readers.panels.headings import meaning
-from tailcast.readers.panels.pieces import Piece, are_whole, stamp_columns
+from tailcast.readers.panels.series_table import Piece, are_whole, stamp_columns
+from tailcast.readers.prices import headings
 from tailcast.readers.prices.columns import Layout
+from tailcast.readers.prices.headings import meaning
 from tailcast.readers.prices.vocabulary import PRICE_HEADERS
 from tailcast.readers.settings import FileSettings
 

@@ -14,9 +14,9 @@ from tailcast.readers.notes import Note, Notes
 from tailcast.readers.panels.folders import files_in
 from tailcast.readers.panels.holidays import filled_holidays, padded_ends
 from tailcast.readers.panels.identity import stem
-from tailcast.readers.panels.pieces import Piece
-from tailcast.readers.panels.splitting import split
+from tailcast.readers.panels.series_table import Piece
 from tailcast.readers.prices.quotes import Quotes, read_quotes
+from tailcast.readers.prices.shape import split
 from tailcast.readers.prices.vocabulary import plain
 from tailcast.readers.settings import FileSettings, SeriesSettings
 

@@ -10,9 +10,9 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.numbers import decimal_marks, read_numbers
 from tailcast.readers.formats.table import Table
 from tailcast.readers.notes import Notes
-from tailcast.readers.panels.headings import Column
-from tailcast.readers.panels.pieces import Piece, stamp_columns
+from tailcast.readers.panels.series_table import Piece, stamp_columns
 from tailcast.readers.prices.columns import Layout
+from tailcast.readers.prices.headings import Column
 from tailcast.readers.prices.records import dated_rows
 from tailcast.readers.prices.unnamed import look_like_returns
 from tailcast.readers.settings import FileSettings

@@ -9,11 +9,11 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.numbers import decimal_marks, read_numbers
 from tailcast.readers.formats.table import Table
 from tailcast.readers.notes import Notes
-from tailcast.readers.panels import headings
-from tailcast.readers.panels.headings import MAIN_FIELDS, Column, meaning
 from tailcast.readers.panels.long import one_below_another
-from tailcast.readers.panels.pieces import Piece, are_whole, stamp_columns
+from tailcast.readers.panels.series_table import Piece, are_whole, stamp_columns
 from tailcast.readers.panels.wide import side_by_side
+from tailcast.readers.prices import headings
+from tailcast.readers.prices.headings import MAIN_FIELDS, Column, meaning
 from tailcast.readers.prices.unnamed import OHLC
 from tailcast.readers.prices.vocabulary import plain
 from tailcast.readers.settings import VALUES, FileSettings

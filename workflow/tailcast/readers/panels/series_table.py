@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 
 from tailcast.readers.formats.table import Table
-from tailcast.readers.panels import headings
-from tailcast.readers.panels.headings import meaning
+from tailcast.readers.prices import headings
 from tailcast.readers.prices.columns import Layout, find_columns
+from tailcast.readers.prices.headings import meaning
 from tailcast.readers.prices.vocabulary import PRICE_HEADERS, plain
 from tailcast.readers.settings import FileSettings
 
