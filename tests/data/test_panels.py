@@ -31,7 +31,7 @@ def wide():
 
 
 def assert_holds(panel, prices):
-    assert sorted(panel) == sorted(prices) and not panel.unusable
+    assert sorted(panel) == sorted(prices) and not getattr(panel, "unusable", None)
     for name, closes in prices.items():
         daily, closes = panel[name].daily, closes.dropna()
         assert list(daily.index) == list(closes.index)
@@ -89,6 +89,30 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_series(layout, wide, save):
     assert_holds(tailcast.load_panel(save(LAYOUTS[layout](wide))), wide)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_load_picks_a_series_of_the_panel_and_otherwise_refuses(layout, wide, save):
+    path = save(LAYOUTS[layout](wide))
+    assert_holds({name: tailcast.load(path, symbol=name) for name in wide}, wide)
+    with pytest.raises(tailcast.InputError, match="`symbol`"):
+        tailcast.load(path)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [["AAA.Close", "BBB.Price"], ["Close (AAA)", "Close (BBB)"], ["AAAClose", "BBBClose"]],
+)
+def test_both_calls_know_the_same_headers(headers, save):
+    prices = walks(["AAA", "BBB"])
+    path = save(prices.set_axis(headers, axis=1))
+    assert_holds(tailcast.load_panel(path), prices)
+    assert_holds({name: tailcast.load(path, symbol=name) for name in prices}, prices)
+
+
+def test_a_series_keeps_its_own_dates_under_any_header(wide, save):
+    text = side_by_side(wide[["AAA", "BBB"]], "").replace("AAA,,,BBB,,,", "from,AAA,,when,BBB,")
+    assert_holds({"BBB": tailcast.load(save(text), symbol="BBB")}, wide[["BBB"]])
 
 
 def test_frames_and_mappings(wide):
@@ -220,6 +244,8 @@ def test_one_series_stays_one(days, bars, wide, save):
     assert_single([save(days.assign(ma5=days["close"].rolling(5).mean(), turnover=3.5))])
     assert_single([save(days.to_csv(header=False))])
     assert_single([save(days[["close", "volume"]].set_axis(["SPY", "Traded"], axis=1))])
+    futures = ["Close Price", "Last Price", "Average Price", "Settle Price"]
+    assert_single([save(walks(futures))])
     assert_single([save(wide)], symbol="BBB")
     assert_single([save(wide)], columns={"close": 3})
     assert_single([save(days[:35], "a_2015.csv"), save(days[25:], "a_2016.csv")])
@@ -264,6 +290,13 @@ def test_a_regressor_is_no_asset_and_serves_all(wide, days, save):
             assert market.daily["regressor"].equals(vix["VIX"].reindex(market.daily.index))
     assert_single([save(wide["AAA"], "AAA.csv"), own_file])
     assert_single([save(both[["AAA", "VIX"]])], columns={"regressor": "VIX"})
+    owned = both[["AAA", "VIX"]].add_suffix("_close")
+    assert_single([save(owned)], columns={"regressor": "VIX_close"})
+
+
+def test_an_empty_column_of_closes_is_refused(wide):
+    with pytest.raises(tailcast.InputError, match="no usable price"):
+        tailcast.load(wide.assign(DDD=np.nan), columns={"close": "DDD"})
 
 
 def test_world_agrees_with_an_independent_reading(real_data, pytestconfig):

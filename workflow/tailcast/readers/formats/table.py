@@ -31,6 +31,8 @@ class Table:
     unit: str = "row"
     origin: date | None = None
     """The date numbered 0, if the file says so."""
+    is_one_series: bool = False
+    """Whether it was cut out of a table of many series, and so needs no further splitting."""
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -29,7 +29,7 @@ from tailcast.readers.holdings.fixed_weights import (
     weight_column,
 )
 from tailcast.readers.notes import Notes, listing
-from tailcast.readers.prices.headings import header_row, kinds_of_columns
+from tailcast.readers.prices.headings import kinds_of_columns, row_of_names
 from tailcast.readers.prices.vocabulary import plain
 from tailcast.readers.settings import FileSettings
 
@@ -92,7 +92,7 @@ def _from_table(table: Table, notes: Notes) -> Weights:
     if not len(table):
         raise InputError(f"{table.name} has no rows.")
     kinds = kinds_of_columns(table)
-    headers = header_row(table, list(range(len(kinds))))
+    headers = row_of_names(table, list(range(len(kinds))))
     if "dates" not in kinds:
         columns = [cells.cast(pa.string()).fill_null("").to_pylist() for cells in table.columns]
         return from_grid([headers, *map(list, zip(*columns, strict=True))], table.name)

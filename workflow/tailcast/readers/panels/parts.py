@@ -14,11 +14,15 @@ from tailcast.readers.notes import Note, Notes
 from tailcast.readers.panels.folders import files_in
 from tailcast.readers.panels.holidays import filled_holidays, padded_ends
 from tailcast.readers.panels.identity import stem
-from tailcast.readers.panels.series_table import Piece
+from tailcast.readers.panels.long import one_below_another
+from tailcast.readers.panels.series_table import SeriesTable
+from tailcast.readers.panels.wide import side_by_side
+from tailcast.readers.prices.choosing import regressor_columns
+from tailcast.readers.prices.columns import header_row
 from tailcast.readers.prices.quotes import Quotes, read_quotes
-from tailcast.readers.prices.shape import split
-from tailcast.readers.prices.vocabulary import plain
-from tailcast.readers.settings import FileSettings, SeriesSettings
+from tailcast.readers.prices.shape import find_shape
+from tailcast.readers.prices.vocabulary import PRICE_HEADERS, plain
+from tailcast.readers.settings import VALUES, FileSettings, SeriesSettings
 
 PADDING = "Rows that repeat the first or last price beyond the series' span were left out."
 HOLIDAYS = "Days that seem to be holidays, filled with the last price, were left out."
@@ -82,11 +86,11 @@ def parts_of_table(
     """The series in a table, which is called `name` if it holds only one."""
     shared = Notes(notes)
     try:
-        pieces = split(table, file, shared)
+        pieces = _split(table, file, shared)
     except InputError:
         pieces = []  # reading it as one series words the problem as `load` does
     if sum(not _is_regressor(piece.symbol, file) for piece in pieces) < 2:
-        return [_read(Piece(name, table, file), file, timezone, notes)]
+        return [_read(SeriesTable(name, table, file), file, timezone, notes)]
     parts = []
     for piece in pieces:
         empty = Part(piece.symbol, table.name, file, problem=f"{table.name} has no values for it.")
@@ -95,7 +99,25 @@ def parts_of_table(
     return _without_fills(parts)
 
 
-def _read(piece: Piece, file: FileSettings, timezone: str | None, earlier: Notes) -> Part:
+def _split(table: Table, file: FileSettings, notes: Notes) -> list[SeriesTable]:
+    """The cells of each series. The list is empty if there is only one, or settings pick one."""
+    if file.symbol or not len(table):
+        return []
+    shape = find_shape(table, file, guess=True)
+    table = replace(table, is_one_series=True)
+    if shape.symbol_column is not None:
+        return one_below_another(table, shape, file)
+    if file.columns.keys() & set(VALUES) or not shape.columns:
+        return []
+    if "regressor" in file.columns:
+        regressor = regressor_columns(header_row(table, PRICE_HEADERS), file)
+        assets = {column.symbol for column in shape.columns if column.position not in regressor}
+        if len(assets) < 2:
+            return []
+    return side_by_side(table, shape, file, notes)
+
+
+def _read(piece: SeriesTable, file: FileSettings, timezone: str | None, earlier: Notes) -> Part:
     notes = Notes(earlier)
     try:
         quotes = read_quotes(piece.table, piece.file, timezone, notes)

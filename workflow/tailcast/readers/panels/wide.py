@@ -10,12 +10,13 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.numbers import decimal_marks, read_numbers
 from tailcast.readers.formats.table import Table
 from tailcast.readers.notes import Notes
-from tailcast.readers.panels.series_table import Piece, stamp_columns
+from tailcast.readers.panels.series_table import SeriesTable
 from tailcast.readers.prices.columns import Layout
-from tailcast.readers.prices.headings import Column
+from tailcast.readers.prices.headings import Column, meaning
 from tailcast.readers.prices.records import dated_rows
+from tailcast.readers.prices.shape import TableShape
 from tailcast.readers.prices.unnamed import look_like_returns
-from tailcast.readers.settings import FileSettings
+from tailcast.readers.settings import VALUES, FileSettings
 
 COLUMNS_FOR_DECIMAL_MARK = 20
 
@@ -34,20 +35,19 @@ class _Cells:
 
 
 def side_by_side(
-    table: Table, kinds: list[str], columns: list[Column], file: FileSettings, notes: Notes
-) -> list[Piece]:
-    """Each series with the dates to its left: the table's one column of them, or its own."""
-    shared = stamp_columns(table, kinds, file)
-    dates = [position for position, kind in enumerate(kinds) if kind == "dates"]
+    table: Table, shape: TableShape, file: FileSettings, notes: Notes
+) -> list[SeriesTable]:
+    """Each series' columns, with its dates."""
+    # Columns that we do not know, such as volumes, matter only if the series has no others.
+    valued = {column.symbol for column in shape.columns if meaning(column.field) in VALUES}
+    wanted = [c for c in shape.columns if c.symbol not in valued or meaning(c.field) in VALUES]
     blocks: dict[tuple[int, ...], list[Column]] = {}
-    for column in _told_apart(columns):
-        nearest = max((p for p in dates if p < column.position), default=shared[0])
-        own_dates = (nearest,) if nearest > columns[0].position else tuple(shared)
-        blocks.setdefault(own_dates, []).append(column)
-    pieces = []
+    for column in _told_apart(wanted):
+        blocks.setdefault(column.stamps, []).append(column)
+    series = []
     for stamps, block in blocks.items():
-        pieces += _block(table, list(stamps), block, kinds, file, notes)
-    return pieces
+        series += _block(table, list(stamps), block, shape.kinds, file, notes)
+    return series
 
 
 def _told_apart(columns: list[Column]) -> list[Column]:
@@ -69,7 +69,7 @@ def _block(
     kinds: list[str],
     file: FileSettings,
     notes: Notes,
-) -> list[Piece]:
+) -> list[SeriesTable]:
     """Series that share their dates, which are read once for all."""
     numeric = [column.position for column in columns if kinds[column.position] == "numbers"]
     file = replace(file, decimal=file.decimal or _decimal_mark(table, numeric))
@@ -94,11 +94,12 @@ def _block(
 
 def _piece(
     symbol: str, own: list[_Cells], dates: Table, mostly_returns: bool, file: FileSettings
-) -> Piece:
+) -> SeriesTable:
     """A series on the rows that it has. The others are other markets' days, or beyond its span."""
     names, fields = dates.heading[0], [cells.field or symbol for cells in own]
     roles: dict[str, str | int] = {name: n for n, name in enumerate(names, 1)}
-    if not own[0].field:
+    only_other_price = len(own) == 1 and meaning(own[0].field) in ("open", "high", "low")
+    if not own[0].field or only_other_price:
         roles[_role(own[0].known, mostly_returns)] = len(names) + 1
         file = replace(file, price="close")
     elif file.columns.get("regressor") in fields:
@@ -108,7 +109,7 @@ def _piece(
     filled = np.zeros(len(table), dtype=bool)
     for cells in own:
         filled |= True if cells.numbers is None else ~np.isnan(cells.numbers)
-    return Piece(symbol, table.filter(filled), replace(file, columns=roles))
+    return SeriesTable(symbol, table.filter(filled), replace(file, columns=roles))
 
 
 def _decimal_mark(table: Table, positions: list[int]) -> str:

@@ -1,8 +1,8 @@
-"""Which columns of a table belong to which series, where several series lie side by side."""
+"""What the rows above a wide table's data say about which series each column belongs to."""
 
 import re
-from dataclasses import dataclass
-from itertools import permutations
+from dataclasses import dataclass, replace
+from itertools import pairwise, permutations
 
 import numpy as np
 import pyarrow as pa
@@ -10,9 +10,12 @@ import pyarrow as pa
 from tailcast.readers.formats.calendar_text import looks_like_date
 from tailcast.readers.formats.numbers import MISSING, parse_number
 from tailcast.readers.formats.table import Table, is_text
+from tailcast.readers.prices.columns import Layout, find_columns, is_row_of_symbols
 from tailcast.readers.prices.vocabulary import PRICE_HEADERS, plain
+from tailcast.readers.settings import PRICES, VALUES, FileSettings
 
-MAIN_FIELDS = ("close", "adj_close", "return")
+CLOSES = ("close", "adj_close")
+MAIN_FIELDS = (*CLOSES, "return")
 FIELD = r"(?i:adj(?:usted)?[._ ]?close|open|high|low|close|adjusted|price|last|px_last|returns?)"
 SYMBOL_AND_FIELD = (
     re.compile(rf"\(?'?(?P<symbol>.+?)'?[._ :|,/-]+['(]?(?P<field>{FIELD})'?\)?"),
@@ -27,12 +30,14 @@ MOST_HEADER_ROWS = 6
 class Column:
     """A column of numbers, the series that it belongs to, and the header that says what it is.
 
-    `field` is empty where the header is only the series' name.
+    `field` is empty where the header is only the series' name. `stamps` holds the position of the
+    series' dates, and that of its times if they have a column of their own.
     """
 
     position: int
     symbol: str
     field: str = ""
+    stamps: tuple[int, ...] = ()
 
 
 def meaning(header: str) -> str:
@@ -72,13 +77,40 @@ def _kind(table: Table, position: int) -> str:
     return "numbers" if 2 * numbers > len(cells) else "text"
 
 
+def stamp_columns(table: Table, kinds: list[str], file: FileSettings) -> list[int]:
+    """The position of the date and, if it has a column of its own, of the time."""
+    headers = row_of_names(table, list(range(len(kinds))))
+    first = kinds.index("dates") if "dates" in kinds else 0
+    # Tickers such as C and LOW must not be taken for fields, so the finder sees no other header.
+    shown = [
+        header if p <= first + 1 and meaning(header) in ("date", "time") else ""
+        for p, header in enumerate(headers)
+    ]
+    given = {}
+    for name in file.columns.keys() & {"date", "time"}:
+        position = Layout(headers, {}).locate(file.columns[name])
+        given[name] = file.columns[name] if position is None else position + 1
+    found = find_columns(
+        replace(table, heading=[shown]), PRICE_HEADERS, replace(file, columns=given)
+    )
+    date, time = found.positions["date"], found.positions.get("time")
+    # Codes such as 10107 could be times of day, but not under a header that says otherwise.
+    if time is None or meaning(headers[time]) == "symbol" or plain(headers[time]).endswith("id"):
+        return [date]
+    return [date, time]
+
+
+def are_whole(table: Table, position: int) -> bool:
+    return all(re.fullmatch(r"\d+(\.0)?", text) for text in filled_cells(table, position))
+
+
 def heading_rows(table: Table) -> list[list[str]]:
     """The rows above the data, each with a cell for every column."""
     width = len(table.columns)
     return [(row + [""] * width)[:width] for row in table.heading]
 
 
-def header_row(table: Table, positions: list[int]) -> list[str]:
+def row_of_names(table: Table, positions: list[int]) -> list[str]:
     """The lowest of the rows that best tell the columns at `positions` apart."""
     rows = heading_rows(table) or [[""] * len(table.columns)]
 
@@ -97,11 +129,15 @@ def named_by_two_rows(table: Table, positions: list[int]) -> list[Column]:
             for p in positions
             if symbols[p] and (of_symbols[p] or of_fields[p])
         ]
-        main = [(c.symbol, c.field) for c in columns if meaning(c.field) in MAIN_FIELDS]
+        valued = [column for column in columns if meaning(column.field) in VALUES]
+        main = [(c.symbol, c.field) for c in valued if meaning(c.field) in MAIN_FIELDS]
+        main = main or [(column.symbol, column.field) for column in valued]
         fields_repeat = len({field for _, field in main}) < len(main)
+        are_symbols = fields_repeat or is_row_of_symbols(of_symbols)
         are_fields = any(_is_field(symbol) for symbol, _ in main)
-        if fields_repeat and not are_fields and len(set(main)) == len(main):
-            return columns
+        if main and are_symbols and not are_fields and len(set(main)) == len(main):
+            series = {column.symbol for column in valued}
+            return [column for column in columns if column.symbol in series]
     return []
 
 
@@ -115,10 +151,15 @@ def _spread(row: list[str]) -> list[str]:
     return spread
 
 
-def named_by_one_row(headers: list[str], positions: list[int]) -> list[Column]:
-    """The columns under headers such as AAPL.Close or close_AAPL, if they name several symbols."""
-    if _has_plain_close([headers[position] for position in positions]):
-        return []
+def named_by_owner(headers: list[str], positions: list[int]) -> list[Column]:
+    """The columns under headers such as AAPL.Close or AaplClose, if they name several symbols."""
+    columns = [Column(p, PRICE_HEADERS.owner(headers[p]), headers[p]) for p in positions]
+    prices = [column for column in columns if column.symbol and meaning(column.field) in PRICES]
+    return prices if len({c.symbol for c in prices if meaning(c.field) in CLOSES}) > 1 else []
+
+
+def named_by_pattern(headers: list[str], positions: list[int]) -> list[Column]:
+    """Like `named_by_owner`, but also for looser headers such as 'AAPL price' or 'return KO'."""
     for pattern in SYMBOL_AND_FIELD:
         columns = []
         for position in positions:
@@ -134,12 +175,51 @@ def named_by_one_row(headers: list[str], positions: list[int]) -> list[Column]:
     return []
 
 
+def named_by_blocks(table: Table, kinds: list[str], headers: list[str]) -> list[Column]:
+    """The columns of series that each have their own dates, as Bloomberg's add-in writes them."""
+    starts = [position for position, kind in enumerate(kinds) if kind == "dates"]
+    if len(starts) < 2:
+        return []
+    blocks = [range(start, end) for start, end in pairwise([*starts, len(kinds)])]
+    fields = [[headers[p] for p in block if kinds[p] == "numbers"] for block in blocks]
+    # A column of expiry dates among the columns of one series passes none of these three tests.
+    date_headers = {re.sub(r"\d+$", "", plain(headers[start])) for start in starts}
+    same_date_header = len(date_headers) == 1 and date_headers != {""}
+    same_fields = all(own == fields[0] for own in fields)
+    all_have_closes = all(any(meaning(field) in CLOSES for field in own) for own in fields)
+    dates_differ = any(table.columns[start] != table.columns[starts[0]] for start in starts[1:])
+    are_blocks = same_fields or (dates_differ and (same_date_header or all_have_closes))
+    if not all(fields) or not are_blocks:
+        return []
+    return [
+        Column(position, name, headers[position] or f"column {position + 1}")
+        for name, block in zip(_names_of_blocks(table, blocks), blocks, strict=True)
+        for position in block[1:]
+        if kinds[position] != "empty"
+    ]
+
+
+def _names_of_blocks(table: Table, blocks: list[range]) -> list[str]:
+    """The names in the first row that has a different one above each block."""
+    for row in heading_rows(table):
+        texts = [PRICE_HEADERS.owner(cell) if meaning(cell) else cell for cell in row]
+        names = [next((texts[p] for p in reversed(block) if texts[p]), "") for block in blocks]
+        if all(names) and len(set(names)) == len(names):
+            return names
+    return [f"column {block[1] + 1}" for block in blocks]
+
+
 def _is_field(symbol: str) -> bool:
     """Whether a supposed symbol is a word for a field, as in price_open. LOW is a ticker."""
     return bool(re.fullmatch(FIELD, symbol)) and not symbol.isupper()
 
 
-def _has_plain_close(headers: list[str]) -> bool:
-    """Whether just one header says 'close', or the like, and does not say whose."""
-    unowned = [meaning(header) for header in headers if not PRICE_HEADERS.owner(header)]
-    return any(unowned.count(field) == 1 for field in MAIN_FIELDS)
+def has_plain_close(headers: list[str]) -> bool:
+    """Whether a header says 'close' or 'return', or the like, without naming a series.
+
+    'Close (KO)' beside 'Close (AMD)' does name one, although a lone 'Close (USD)' does not.
+    """
+    unowned = [header for header in headers if not PRICE_HEADERS.owner(header)]
+    meanings = [meaning(header) for header in unowned]
+    bare = [meaning(header) for header in unowned if not re.search(r"[(（\[]", header)]
+    return any(meanings.count(field) == 1 or field in bare for field in MAIN_FIELDS)

@@ -21,7 +21,8 @@ def join_bars(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.D
     """All bars in time order, without those that have no usable close."""
     check_rows("The series", sum(len(file.rows) for file in files))
     bars = _stacked(files, duplicates, notes)
-    bars, _ = _usable(bars, "Bars", notes)
+    if len(bars):
+        bars, _ = _usable(bars, "Bars", notes)
     return bars.drop(columns="instant")
 
 
@@ -38,7 +39,7 @@ def join_days(
     days, lost = None, np.array([], dtype="datetime64[us]")
     for parts in tables.values():
         rows = _without_filled_weekends(_stacked(parts, duplicates, notes), notes)
-        if "close" in rows:
+        if "close" in rows and len(rows):
             rows, unusable = _usable(rows, "Days", notes)
             lost = np.union1d(lost, unusable)
         if days is not None and "close" in rows and "close" in days:

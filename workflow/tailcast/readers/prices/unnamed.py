@@ -51,9 +51,9 @@ def unnamed_prices(
         found = _order_of_bars(bars, _hints(layout, list(bars.columns)) | named)
     elif candidates and not named:
         columns = list(read.values())
-        if len(columns) == 1 and not (len(free) > 1 and _is_volume(columns[0])):
+        if len(columns) == 1 and not (len(free) > 1 and is_volume(columns[0])):
             found = {"return" if look_like_returns(columns[0]) else "close": candidates[0]}
-        elif len(columns) == 2 and _is_volume(columns[1]) and not _is_volume(columns[0]):
+        elif len(columns) == 2 and is_volume(columns[1]) and not is_volume(columns[0]):
             found = {"close": candidates[0]}
     if not found:
         raise InputError(
@@ -95,7 +95,7 @@ def _without_previous_close(values: pd.DataFrame) -> pd.DataFrame:
     return values
 
 
-def _is_volume(values: np.ndarray) -> bool:
+def is_volume(values: np.ndarray) -> bool:
     """Whole numbers that change from row to row far more than any price."""
     steps = np.abs(np.diff(np.log(values[values > 0])))
     return bool((values % 1 == 0).all() and len(steps) and np.median(steps) > 0.1)
