@@ -57,7 +57,7 @@ def backtest(
         for group in groups:
             units.check_units(group)
 
-    outcomes = {}
+    outcomes: dict[int, dict[str, Outcome]] = {}
     for places in _batches(groups):
         alike = [BacktestInput(groups[place], settings) for place in places]
         outcomes.update(zip(places, _outcomes(alike), strict=True))

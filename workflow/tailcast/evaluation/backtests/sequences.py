@@ -103,7 +103,7 @@ class HitSequences:
         return found
 
     def at_hits(self, by_day: np.ndarray) -> np.ndarray:
-        """The values of `by_day` on the days of the hits, shaped like `times`, with 0 as padding."""
+        """The values of `by_day` on the days of the hits, shaped like `times` and padded with 0."""
         return np.concatenate([[0], by_day, [0]]).take(self.times)
 
 
