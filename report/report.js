@@ -72,7 +72,7 @@ function showDetail(detail) {
   const content = dialog.querySelector("article");
   dialog.querySelector("h2").textContent = detail.label + (detail.simulated ? " (simulated data)" : "");
   content.replaceChildren(element("p", {}, detail.sentences.join(" ")));
-  if (detail.doubts.length) content.append(element("aside", { className: "doubts" }, list(detail.doubts)));
+  if (detail.warnings.length) content.append(element("aside", { className: "warnings" }, list(detail.warnings)));
   dialog.showModal();
   dialog.scrollTop = 0;
   content.append(plot(detail.plot, content.clientWidth), ...detail.tables.map(grid));

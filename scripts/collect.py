@@ -18,8 +18,7 @@ def main(job: Any) -> None:
         paths[0].with_name(name).unlink(missing_ok=True)
     for path in paths:
         step = LARGE_TABLES[path.stem]
-        schema = results.schema(step)
-        write_rows((series.labelled(step, schema) for series in results), schema, path)
+        write_rows(results.labelled(step), results.schema(step), path)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ def main(job: Any) -> None:
         figures(Results(job.params.results, {**job.input, **job.params.files})),
         Path(job.output.folder),
     )
-    Path(job.output.page).write_text(json.dumps(captions))
+    Path(job.output.page).write_text(json.dumps(captions, default=vars))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """A league's page from given forecasts, without the workflow."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 from tailcast.data.market import Market
@@ -9,12 +8,11 @@ from tailcast.evaluation.backtests.running import backtest
 from tailcast.evaluation.comparison.per_series import diebold_mariano, model_confidence_set
 from tailcast.readers.notes import Note
 from tailcast.reports.league.figures import figures
-from tailcast.reports.league.page import extras
-from tailcast.reports.league.tables import tables
+from tailcast.reports.league.page import page
 from tailcast.reports.plots import write_figures
-from tailcast.reports.report import render
+from tailcast.reports.report import read_pages, render
 from tailcast.reports.results import Results
-from tailcast.reports.table_files import write_tables
+from tailcast.reports.table_files import write_page
 
 TEMPLATE = Path(__file__).parents[1] / "report/report.html.j2"
 STEPS = ("market", "notes", "forecasts", "backtests", "mcs", "pairs")
@@ -57,22 +55,18 @@ def results_of(folders, about, **settings):
 
 
 def write_report(results, folder, with_figures=True):
-    made = [table for table in tables(results) if table.rows]
-    write_tables(made, folder / "tables")
-    page = {"tables": [asdict(table) for table in made], **extras(results)}
+    write_page(*page(results), folder / "tables", folder / "tables.json")
     captions = write_figures(figures(results), folder / "figures") if with_figures else []
-    (folder / "tables.json").write_text(json.dumps(page))
-    (folder / "figures.json").write_text(json.dumps(captions))
+    (folder / "figures.json").write_text(json.dumps(captions, default=vars))
     series = [
-        {**vars(sample), "market": sample.path("market"), "checksums": [["prices.csv", "0" * 64]]}
-        for sample in results.samples
+        {**vars(one), "market": one.files["market"], "checksums": [["prices.csv", "0" * 64]]}
+        for one in results.usable
     ]
     record = {
         "name": folder.name,
         "config": {"studies": {"league": {}}, "seed": 0},
         "series": series,
     }
-    files = {name: [folder / f"{name}.json"] for name in ("tables", "figures")}
-    page = render(record, {**files, "template": TEMPLATE})
-    (folder / "report.html").write_text(page, encoding="utf-8")
+    pages = read_pages(["league"], [folder / "tables.json"], [folder / "figures.json"])
+    (folder / "report.html").write_text(render(record, pages, TEMPLATE), encoding="utf-8")
     return folder / "report.html"

@@ -29,7 +29,7 @@ def report(frames, tmp_path_factory):
     folder = tmp_path_factory.mktemp("many")
     steps = [store(folder / str(i), rows) for i, rows in enumerate(frames)]
     folders = {name: steps[i % 3] for i, name in enumerate(NAMES)}
-    about = {ODD_NAME: {"doubts": ["A <split>?"]}}
+    about = {ODD_NAME: {"warnings": ["A <split>?"]}}
     results = results_of(folders, about, own=True, models=list(ERRORS), levels=list(LEVELS))
     return write_report(results, folder)
 

@@ -99,7 +99,7 @@ def one_series(tmp_path, rows, about=None, left_out=None, **settings):
     return write_report(results, tmp_path, with_figures="value" in settings)
 
 
-def test_the_users_prices_open_with_the_answer_and_its_doubts(tmp_path):
+def test_the_users_prices_open_with_the_answer_and_its_warnings(tmp_path):
     (rows,) = simulated()
     rows["date"] -= pd.Timedelta(days=100)
     tomorrow = rows["return"].isna()
@@ -108,7 +108,7 @@ def test_the_users_prices_open_with_the_answer_and_its_doubts(tmp_path):
     report = one_series(
         tmp_path,
         rows.assign(var_money=48_771.0, es_money=58_235.0),
-        {"doubts": ["A split?"]},
+        {"warnings": ["A split?"]},
         {"mine": "raised ZeroDivisionError"},
         value=1e6,
         unusable={"stub": "Too short."},

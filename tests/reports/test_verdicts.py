@@ -14,12 +14,12 @@ from tailcast.evaluation.backtests.running import backtest
 from tailcast.papers.agreement import agreement, agrees, placed
 from tailcast.papers.nig_dcs.hits import implied_hits
 from tailcast.papers.verdicts import var_rules
-from tailcast.papers.verdicts.evidence import Lacking
-from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.evidence import NotTestable
+from tailcast.papers.verdicts.general_rules import ClaimTest
 from tailcast.papers.verdicts.judging import FAILS, HOLDS, MIXED, Statement, judge, verdict
 from tailcast.reports.table import Cell, Table
 
-MET, OPEN, REFUTED = Reading(True, 1), Reading(False, 0.4), Reading(False, 0.001)
+MET, OPEN, REFUTED = ClaimTest(True, 1), ClaimTest(False, 0.4), ClaimTest(False, 0.001)
 
 
 @pytest.mark.parametrize("case", worlds.CASES, ids=lambda case: case.rule)
@@ -56,7 +56,7 @@ def test_series_that_move_together_do_not_fail_a_true_claim(correlation):
     common, own = rng.standard_normal((4000, 1)), rng.standard_normal((4000, 3))
     z = np.sqrt(correlation) * common + np.sqrt(1 - correlation) * own
     p_values = pd.DataFrame(z).rank(pct=True).to_numpy()
-    verdicts = [verdict([Reading(False, p) for p in row]) for row in p_values]
+    verdicts = [verdict([ClaimTest(False, p) for p in row]) for row in p_values]
     assert 0 < verdicts.count(FAILS) <= 0.05 * len(verdicts)
 
 
@@ -106,10 +106,10 @@ def sample(label, reading, days=1000, paper=None, other_vendor=False, simulated=
     return SimpleNamespace(**locals())
 
 
-def read(trial):
-    if trial.sample.reading is None:
-        raise Lacking
-    return trial.sample.reading
+def read(evidence):
+    if evidence.series.reading is None:
+        raise NotTestable
+    return evidence.series.reading
 
 
 def scorecard(*samples, section="Section 1", intraday=False):

@@ -2,6 +2,13 @@
 
 FORMATS = PLAN.config["formats"]
 
+# What the tables and figures read. A page gets a further Parquet file by `Results.further(name)`.
+PAGE_INPUTS = {
+    "steps": study_steps,
+    "contents": lambda wildcards: contents_files(wildcards.study),
+    "contributions": contributions,
+}
+
 
 rule collect:
     """Join a study's series into its large result tables."""
@@ -11,6 +18,7 @@ rule collect:
         [OUT / "{study}" / name for name in formats.file_names(FORMATS)],
     log:
         LOGS / "{study}/collect.log",
+    priority: 1  # It takes longer than the tables and figures, so it should start first.
     conda:
         ENVIRONMENT
     resources:
@@ -38,10 +46,8 @@ rule refuse_other_format:
 rule tables:
     """The paper's tables as CSV and LaTeX, and the verdicts on its claims."""
     input:
-        steps=study_steps,
-        contents=lambda wildcards: contents_files(wildcards.study),
+        **PAGE_INPUTS,
         published=published,
-        contributions=contributions,
     output:
         folder=report(
             directory(OUT / "{study}/tables"), patterns=["{name}.csv"], category="{study}"
@@ -57,7 +63,7 @@ rule tables:
     params:
         results=for_study(report_params.results),
         files=for_study(report_params.step_files),
-        code=code("tables", "tables", "claims", "page"),
+        code=code("tables", "tables", "claims"),
     script:
         "../../scripts/tables.py"
 
@@ -65,9 +71,7 @@ rule tables:
 rule figures:
     """The paper's figures."""
     input:
-        steps=study_steps,
-        contents=lambda wildcards: contents_files(wildcards.study),
-        contributions=contributions,
+        **PAGE_INPUTS,
     output:
         folder=report(
             directory(OUT / "{study}/figures"), patterns=["{name}.png"], category="{study}"

@@ -18,7 +18,7 @@ class Printed(str):
 
 
 def printed(
-    sample: SeriesResults,
+    series: SeriesResults,
     table: str,
     item: str,
     model: str = "",
@@ -26,8 +26,8 @@ def printed(
     aside: str = "",
 ) -> Printed | None:
     """The paper's number, with its `aside` (_p or _se) in brackets; only on its own sample."""
-    text = sample.published(table, item, model, level, aside)
-    return placed(text, table, sample.paper, model, level, item) if text else None
+    text = series.published(table, item, model, level, aside)
+    return placed(text, table, series.paper, model, level, item) if text else None
 
 
 def placed(text: str, *place: object) -> Printed:

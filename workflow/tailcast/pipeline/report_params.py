@@ -24,7 +24,7 @@ def about(plan: Plan, sample: StudySeries) -> Config:
         "label": described.label,
         "asset_class": described.asset_class,
         "simulated": described.simulated,
-        "doubts": sample.entry.doubts,
+        "warnings": sample.entry.doubts,
     }
 
 
@@ -42,7 +42,6 @@ def results(plan: Plan, schedule: Schedule) -> Config:
         "series": series,
         "unusable": schedule.unusable,
         "own": plan.data.own,
-        "value": plan.config.get("value"),
         "models": list(study.models),
         "levels": list(question.levels),
         "tails": list(question.tails),

@@ -9,8 +9,6 @@ from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any, Self
 
-import pandas as pd
-
 from tailcast.errors import InputError
 from tailcast.readers.notes import Note
 
@@ -22,10 +20,22 @@ def _key(table: str, label: object) -> str:
     return f"{table}:date" if label == "date" else f"{table}.{label}"
 
 
+def stored_notes(path: str | Path) -> tuple[Note, ...]:
+    """The notes of a stored object. This reads none of its tables, and does not import pandas."""
+    import pyarrow.parquet as pq
+
+    return _notes(json.loads(pq.read_schema(path).metadata[METADATA_KEY]))
+
+
+def _notes(about: dict[str, Any]) -> tuple[Note, ...]:
+    return tuple(Note(kind, text, tuple(dates)) for kind, text, dates in about["notes"])
+
+
 class Stored:
     """Gives `write` and `read` to a dataclass of date-indexed frames, notes and JSON values."""
 
     def write(self: Any, path: str | Path) -> None:
+        import pandas as pd
         import pyarrow as pa
         import pyarrow.parquet as pq
 
@@ -47,6 +57,7 @@ class Stored:
 
     @classmethod
     def read(cls, path: str | Path) -> Self:
+        import pandas as pd
         import pyarrow.parquet as pq
 
         with pq.ParquetFile(path) as file:
@@ -58,7 +69,7 @@ class Stored:
                 "Read price files with tailcast.load."
             )
         values = about["values"]
-        values["notes"] = tuple(Note(kind, text, tuple(d)) for kind, text, d in about["notes"])
+        values["notes"] = _notes(about)
         for name, (length, labels) in about["frames"].items():
             rows = table.slice(0, length)
             values[name] = pd.DataFrame(

@@ -140,7 +140,7 @@ def _answer(rows: list[dict], implausible: tuple[str, ...]) -> Answer:
 
 
 def console_lines(
-    rows: pd.DataFrame, doubts: Mapping[str, Sequence[str]], unusable: Mapping[str, str]
+    rows: pd.DataFrame, warnings: Mapping[str, Sequence[str]], unusable: Mapping[str, str]
 ) -> list[str]:
     """The end of a run: tomorrow's forecasts, and doubts and reasons by the series' name."""
     found = answers(rows)
@@ -153,17 +153,17 @@ def console_lines(
     if found and math.isfinite(found[0].risks[0].var_money):
         lines.append(MONEY)
     named = len(found) + len(unusable) > 1
-    remarks = gather(with_cautions(doubts, found))
+    remarks = gather(with_cautions(warnings, found))
     lines += _capped([f"Doubt{_about(names, named)}: {text}" for text, names in remarks.items()])
     reasons = gather({name: [reason] for name, reason in unusable.items()})
     return lines + _capped([f"Not used, {listing(s, 5)}: {text}" for text, s in reasons.items()])
 
 
 def with_cautions(
-    doubts: Mapping[str, Sequence[str]], found: Sequence[Answer]
+    warnings: Mapping[str, Sequence[str]], found: Sequence[Answer]
 ) -> dict[str, list[str]]:
     """By series, the doubts about its data and then those about its answer."""
-    joined = {name: list(texts) for name, texts in doubts.items()}
+    joined = {name: list(texts) for name, texts in warnings.items()}
     for answer in found:
         joined.setdefault(answer.series, []).extend(answer.cautions())
     return joined

@@ -20,7 +20,7 @@ def contributions_plot(table: pd.DataFrame, level: float, simulated: bool = Fals
 
 
 def _bars(table: pd.DataFrame) -> Figure:
-    rows = _largest(table.set_index("series"))
+    rows = _largest(table.set_index("series").select_dtypes("number"))
     figure, (held, risk) = panels(
         1, 2, height=1.2 + 0.24 * len(rows), sharey=True, width_ratios=(1, 2.4)
     )

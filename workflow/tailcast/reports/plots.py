@@ -1,9 +1,9 @@
 """The one plot style, and the kinds of plot that several papers share."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -12,7 +12,10 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tailcast.reports.table import SIMULATED
+from tailcast.reports.table import SIMULATED, Place
+
+if TYPE_CHECKING:
+    from tailcast.reports.results import SeriesResults
 
 # The palette of Okabe and Ito, which survives colour blindness.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = (
@@ -38,16 +41,13 @@ class Plot:
     figure: Figure
     simulated: bool
     lead: bool = False  # shown at the top of its page
-    place: str = ""  # the part of the league's page that shows it
+    place: Place = ""
+
+    def at(self, place: Place) -> "Plot":
+        return replace(self, place=place)
 
 
-class Series(Protocol):
-    key: str
-    label: str
-    simulated: bool
-
-
-def of(series: Series, name: str, title: str, figure: Figure, note: str = "") -> Plot:
+def of(series: "SeriesResults", name: str, title: str, figure: Figure, note: str = "") -> Plot:
     """A plot of one series."""
     return Plot(f"{name}_{series.key}", f"{title}: {series.label}", note, figure, series.simulated)
 

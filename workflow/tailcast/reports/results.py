@@ -1,176 +1,221 @@
-"""A study's results, series by series, as its tables, figures and claims look them up."""
+"""Read a study's results for its result files, tables, figures and claims.
 
+This is the only reader of the files that the workflow's steps write for each series. It drops no
+column, so a column that a step adds is in every data frame and row returned here.
+
+pandas is imported only when a data frame is asked for, so that `collect` starts quickly.
+"""
+
+from __future__ import annotations
+
+import csv
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, TypedDict, Unpack
 
-import pandas as pd
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tailcast.data.market import Market
 from tailcast.errors import no_usable_series
-from tailcast.models.registry import label
+from tailcast.models.registry import MODELS, label
+from tailcast.readers.notes import listing
+from tailcast.reports.result_files import text_array
 from tailcast.reports.table import Entry, Key, Table
 from tailcast.studies import STUDIES
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tailcast.data.market import Market
+
 _STEPS = ("market", "notes", "forecasts", "backtests", "mcs", "pairs", "diagnostics")
-_GROUP = ["model", "level", "sample", "variant", "tail"]
+_KEYS = ["model", "level", "sample", "variant", "tail"]
 
 
-def select(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
-    """The rows with these values; a list allows several."""
-    for column, value in wanted.items():
-        frame = frame[frame[column].isin(value if isinstance(value, list | tuple) else [value])]
-    return frame
+class Selection(TypedDict, total=False):
+    """Which of a model's forecasts a lookup is about."""
+
+    sample: str  # "in" or "out"; by default out of sample
+    variant: str  # by default "default"
+    tail: str  # by default the study's first tail
+    window: int | None  # by default the model's shortest window
+
+
+class BacktestRow(Protocol):
+    """A row of backtests.csv. Every column is an attribute; these are the ones in use."""
+
+    statistic: float
+    p_value: float
+    days: int
+    hits: int
+
+
+class RankRow(Protocol):
+    """A row of mcs.csv. Every column is an attribute; these are the ones in use."""
+
+    rank: int
+    p_value: float
+    in_set: bool
+    finalist_rank: float
+    finalist_p_value: float
 
 
 class SeriesResults:
-    """One series of a study. Lookups are out of sample, default variant, unless told otherwise."""
+    """One series of a study. In its data frames, text columns are categorical."""
 
     def __init__(
-        self, key: str, about: Mapping[str, Any], files: Mapping[str, str], results: "Results"
+        self, key: str, about: Mapping[str, Any], files: Mapping[str, str], results: Results
     ) -> None:
-        self.key = key
+        self.key = key  # the series' name in file names
         self.name: str = about["name"]
         self.label: str = about["label"]
         self.simulated: bool = about["simulated"]
-        self.paper: str | None = about["paper"]  # the series' name there, if this is its sample
-        self.other_vendor: bool = about.get("other_vendor", False)  # of the paper's own period
+        self.paper: str | None = about["paper"]  # its name in the paper, if the paper used it
+        self.other_vendor: bool = about.get("other_vendor", False)  # than the paper's
         self.asset_class: str = about.get("asset_class", "")
-        self.doubts: list[str] = about.get("doubts", [])  # about the data
+        self.warnings: list[str] = about.get("warnings", [])  # about the data
         self.automatic_window: bool = about["window"] == "auto"
         notes = json.loads(Path(files["notes"]).read_text(encoding="utf-8"))
-        self.left_out: dict[str, str] = notes["left_out"]
+        self.left_out: dict[str, str] = notes["left_out"]  # the reason, by model
         self.notes: list[str] = notes["notes"]
-        self.unusable: str | None = notes.get("unusable")  # why no model could run, though fed
-        self._files, self._results = files, results
+        self.unusable: str | None = notes.get("unusable")  # why every model failed on it
+        self.files = files  # by step
+        self._results = results
         self._defaults = {"sample": "out", "variant": "default", "tail": results.tails[0]}
 
-    def path(self, step: str) -> str:
-        """The file that a step made of this series."""
-        return self._files[step]
+    # Whole tables
 
     @property
     def market(self) -> Market:
-        return Market.read(self._files["market"])
+        from tailcast.data.market import Market
+
+        return Market.read(self.files["market"])
 
     @property
     def forecasts(self) -> pd.DataFrame:
-        """Read afresh each time: with many series, they would not all fit in memory."""
-        return pd.read_parquet(self._files["forecasts"]).dropna(subset="return")
+        """The forecasts of the days whose return is known."""
+        return _forecasts(self).past
 
     @property
     def next_day(self) -> pd.DataFrame:
-        rows = pd.read_parquet(self._files["forecasts"])
-        return rows[rows["return"].isna()].drop(columns=["return", "sample"])
+        """The forecasts of the day after the series ends."""
+        return _forecasts(self).next_day
 
     @cached_property
     def backtests(self) -> pd.DataFrame:
-        return pd.read_parquet(self._files["backtests"])
+        return _frame(_read(self.files["backtests"]))
 
     @cached_property
     def mcs(self) -> pd.DataFrame:
-        return pd.read_parquet(self._files["mcs"])
+        return _frame(_read(self.files["mcs"]))
 
     @property
     def pairs(self) -> pd.DataFrame:
-        return pd.read_parquet(self._files["pairs"])
+        """The Diebold-Mariano tests."""
+        return _frame(_read(self.files["pairs"]))
 
-    @cached_property
-    def _findings(self) -> pd.DataFrame:
-        return pd.read_parquet(self._files["diagnostics"])
+    # What ran
 
     @cached_property
     def models(self) -> list[str]:
-        """Those with forecasts: the configured ones in their order, then any from elsewhere."""
-        present = list(self.backtests["model"].unique())
-        return list(dict.fromkeys([m for m in self._results.models if m in present] + present))
+        """The models with forecasts: the configured ones in their order, then any others."""
+        return self._results.in_order(self.backtests["model"].unique())
 
     @cached_property
     def windows(self) -> list[int]:
+        """The windows at which the models are compared."""
         return sorted(map(int, self.mcs["window"].unique()))
 
     @cached_property
     def days(self) -> int:
-        """The days that all models forecast from the shortest window."""
+        """The number of days on which the models are compared, at the shortest window."""
         return int(self.rows(self.mcs)["days"].min())
 
-    def labelled(self, step: str, schema: pa.Schema) -> pa.Table:
-        """A step's rows under the series' name, with the columns of the study's `schema`."""
-        with pq.ParquetFile(self.path(step)) as file:
-            table = file.read(use_threads=False)
-        if not len(table):
-            return schema.empty_table()
-        if step == "forecasts":
-            table = table.filter(table["return"].is_valid())  # tomorrow's are in next_day.csv
-        table = table.append_column("series", pa.repeat(self.name, len(table)))
-        absent = pa.nulls(len(table))
-        columns = [table[name] if name in table.column_names else absent for name in schema.names]
-        return pa.table(columns, schema.names).cast(schema)
+    def left_out_by_reason(self) -> dict[str, str]:
+        """For each reason, the labels of the models that did not run because of it."""
+        labels: dict[str, list[str]] = {}
+        for model, reason in self.left_out.items():
+            labels.setdefault(reason, []).append(label(model))
+        return {reason: listing(names, limit=len(MODELS)) for reason, names in labels.items()}
+
+    # Lookups
 
     def rows(self, frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
-        """Of each model's shortest window."""
-        rows = select(frame, **self._defaults | wanted)
-        return rows[rows["window"] == rows.groupby("model")["window"].transform("min")]
+        """The rows of one of the tables above, with the defaults of `Selection` unless `wanted`."""
+        return shortest_window(select(frame, **self._defaults | wanted), ["model"])
 
-    def test(self, test: str, model: str, level: float, **wanted: Any) -> Any:
-        """A row of the backtests, or None."""
+    def find_test(
+        self, test: str, model: str, level: float, **wanted: Unpack[Selection]
+    ) -> BacktestRow | None:
         return self._find(self._tests, (test, model, level), wanted)
 
-    def rank(self, model: str, level: float, **wanted: Any) -> Any:
-        """A row of the model confidence set, or None."""
+    def test(self, test: str, model: str, level: float, **wanted: Unpack[Selection]) -> BacktestRow:
+        """Like `find_test`, for a backtest that must exist."""
+        if (row := self.find_test(test, model, level, **wanted)) is None:
+            raise KeyError(f"{self.name} has no test {test} of {model} at {level} with {wanted}")
+        return row
+
+    def rank(self, model: str, level: float, **wanted: Unpack[Selection]) -> RankRow | None:
+        """None if the model did not run, or has too few days to be ranked."""
         return self._find(self._ranks, (model, level), wanted)
 
-    @cached_property
-    def _tests(self) -> dict[tuple[Any, ...], dict[int, Any]]:
-        return _indexed(self.backtests, ["test", *_GROUP])
+    def var_path(self, model: str, level: float, **wanted: Unpack[Selection]) -> pd.DataFrame:
+        """One VaR's past forecasts, as `by_date` gives them. Empty if there are none."""
+        positions = self._find(_forecasts(self).positions, (model, level), wanted)
+        return by_date(self.forecasts.iloc[[] if positions is None else positions])
+
+    def by_model(
+        self, models: Sequence[str], level: float, **wanted: Unpack[Selection]
+    ) -> dict[str, pd.DataFrame]:
+        """The `var_path` of each of the models that has one, by the model's label."""
+        paths = {label(model): self.var_path(model, level, **wanted) for model in models}
+        return {name: path for name, path in paths.items() if len(path)}
 
     @cached_property
-    def _ranks(self) -> dict[tuple[Any, ...], dict[int, Any]]:
-        return _indexed(self.mcs, _GROUP)
+    def _tests(self) -> _Index:
+        return _row_index(self.backtests, ["test", *_KEYS])
 
-    def _find(self, index: dict, key: tuple[Any, ...], wanted: dict[str, Any]) -> Any:
-        window = wanted.pop("window", None)
-        by_window = index.get((*key, *(self._defaults | wanted).values()), {})
-        return by_window.get(window or min(by_window, default=None))
+    @cached_property
+    def _ranks(self) -> _Index:
+        return _row_index(self.mcs, _KEYS)
+
+    def _find(self, index: _Index, key: tuple[object, ...], wanted: Selection) -> Any:
+        rest = [wanted.get(name, default) for name, default in self._defaults.items()]
+        by_window = index.get((*key, *rest), {})
+        return by_window.get(wanted.get("window") or min(by_window, default=0))
+
+    # A paper's diagnostics and printed numbers
+
+    @cached_property
+    def _diagnostics(self) -> pd.DataFrame:
+        return _frame(_read(self.files["diagnostics"]))
 
     def found(self, group: str, model: str = "") -> dict[str, float]:
-        """Numbers from the diagnostics."""
-        rows = select(self._findings, group=group, model=model)
+        """The numbers that the study's diagnostics noted under `group`."""
+        rows = select(self._diagnostics, group=group, model=model)
         return dict(zip(rows["item"], rows["value"], strict=True))
 
     def curves(self, group: str) -> dict[str, pd.Series]:
-        rows = select(self._findings, group=group)
+        """The curves that the study's diagnostics noted under `group`."""
+        rows = select(self._diagnostics, group=group)
         axis = "x" if rows["x"].notna().any() else "date"
-        return {str(k): g.set_index(axis)["value"] for k, g in rows.groupby("item", sort=False)}
-
-    def by_model(
-        self, models: Sequence[str], level: float, **wanted: Any
-    ) -> dict[str, pd.DataFrame]:
-        """Each model's forecasts by date, from its shortest window, with the `loss` in its tail."""
-        stored = pd.read_parquet(self._files["forecasts"], filters=[("level", "==", level)])
-        rows = self.rows(stored, **wanted).dropna(subset="return")
-        paths = {}
-        for model in models:
-            own = select(rows, model=model).set_index("date")
-            if len(own):
-                paths[label(model)] = own.assign(
-                    loss=own["return"].where(own["tail"] == "upper", -own["return"])
-                )
-        return paths
+        curves = rows.groupby("item", sort=False, observed=True)
+        return {str(item): points.set_index(axis)["value"] for item, points in curves}
 
     def published(
         self, table: str, item: str, model: str = "", level: float | None = None, aside: str = ""
     ) -> str | None:
-        """The paper's number, with its `aside` (_p or _se) in brackets; only on its own sample."""
-        printed, at = (
-            self._results.printed if self.paper else {},
-            "" if level is None else f"{level:g}",
-        )
+        """The number printed in the paper, or None if the paper did not use this series.
+
+        With an `aside` of "_p" or "_se", its p-value or standard error follows in brackets.
+        """
+        if not self.paper:
+            return None
+        printed, at = self._results.printed, "" if level is None else f"{level:g}"
         value, other = (
             printed.get((table, self.paper, model, at, name))
             or printed.get((table, "", model, at, name))
@@ -181,79 +226,173 @@ class SeriesResults:
     def table(
         self, name: str, title: str, stubs: Key, entries: Iterable[Entry], note: str = ""
     ) -> Table:
+        """A table about this series, with the series in its file name and title."""
         name, title = f"{name}_{self.key}", f"{title}: {self.label}"
         return Table.of(name, title, stubs, entries, note, simulated=self.simulated)
 
 
-def _indexed(frame: pd.DataFrame, keys: list[str]) -> dict[tuple[Any, ...], dict[int, Any]]:
-    index: dict[tuple[Any, ...], dict[int, Any]] = {}
+class Results:
+    """A study's settings and series. Iterating gives the series on which some model ran.
+
+    `settings` and `files` come from `pipeline/report_params.py` and the rule's inputs.
+    """
+
+    def __init__(self, settings: Mapping[str, Any], files: Mapping[str, Any]) -> None:
+        self.key: str = settings["study"]
+        self.study = STUDIES[self.key]
+        self.models: list[str] = settings["models"]
+        self.levels: list[float] = settings["levels"]
+        self.tails: list[str] = settings["tails"]
+        self.horizon: int = settings.get("horizon", 1)
+        self.own: bool = settings.get("own", False)  # whether these are the user's prices
+        self.calendar: bool = settings.get("calendar", False)  # whether its effects are removed
+        self.season: bool = settings.get("season", False)
+        self.mcs_size: float = settings["mcs_size"]
+        self.seed: int = settings["seed"]
+        self.resamples: int = settings["resamples"]
+        self._files = files
+        steps = {name: paths for name in _STEPS if (paths := files.get(name))}
+        listed = [
+            SeriesResults(key, about, {name: paths[i] for name, paths in steps.items()}, self)
+            for i, (key, about) in enumerate(settings["series"].items())
+        ]
+        self.unusable: dict[str, str] = dict(settings.get("unusable", {}))  # the reason, by name
+        self.unusable |= {series.name: series.unusable for series in listed if series.unusable}
+        self.usable = [series for series in listed if not series.unusable]
+        self.simulated = any(series.simulated for series in self.usable)
+        if not list(self):
+            raise no_usable_series(self.unusable)
+
+    def __iter__(self) -> Iterator[SeriesResults]:
+        return (series for series in self.usable if len(series.left_out) < len(self.models))
+
+    def schema(self, step: str) -> pa.Schema:
+        """`series`, and every column that a step wrote for any of the series."""
+        files = [pq.read_metadata(series.files[step]) for series in self]
+        # The columns of a file without rows have arbitrary types.
+        with_rows = [file for file in files if file.num_rows] or files[:1]
+        schemas = [file.schema.to_arrow_schema() for file in with_rows]
+        schema = pa.unify_schemas(schemas, promote_options="permissive")
+        fields = [field for field in schema if not _is_index(field.name)]
+        return pa.schema([("series", pa.string()), *fields] if fields else [])
+
+    def labelled(self, step: str) -> Iterator[pa.Table]:
+        """A step's rows as the result files hold them, one series at a time."""
+        for series in self:
+            table = _read(series.files[step])
+            if step == "forecasts" and len(table):
+                table = table.filter(table["return"].is_valid())  # the rest are in next_day.csv
+            if len(table):
+                yield _with_series(table, series.name)
+
+    def joined(self, step: str) -> pd.DataFrame:
+        """All series' rows of a small step, such as "mcs". `series` holds each one's key."""
+        tables = [_with_series(_read(series.files[step]), series.key) for series in self]
+        return _frame(pa.concat_tables(tables, promote_options="permissive"))
+
+    def further(self, name: str) -> pd.DataFrame | None:
+        """The Parquet file `name` of `PAGE_INPUTS` in report.smk; None if this run has none."""
+        path = self._files.get(name)
+        return _read(path).to_pandas() if path else None
+
+    @cached_property
+    def printed(self) -> dict[tuple[str, ...], str]:
+        """The paper's printed numbers, by table, series, model, level and item."""
+        if not (path := self._files.get("published")):
+            return {}
+        with Path(path).open(encoding="utf-8", newline="") as file:
+            _, *rows = csv.reader(file)
+        return {tuple(row[:-1]): row[-1] for row in rows}
+
+    def in_order(self, models: Iterable[str]) -> list[str]:
+        """The configured models among `models` in their order, then the others."""
+        present = list(models)
+        return list(dict.fromkeys([name for name in self.models if name in present] + present))
+
+    def nearest_levels(self, *targets: float) -> list[float]:
+        """The configured levels closest to those that a paper's figure or table shows."""
+        nearest = (min(self.levels, key=lambda x: abs(math.log(x / target))) for target in targets)
+        return list(dict.fromkeys(nearest))
+
+    def table(
+        self, name: str, title: str, stubs: Key, entries: Iterable[Entry], note: str = ""
+    ) -> Table:
+        """A table about the whole study."""
+        return Table.of(name, title, stubs, entries, note, simulated=self.simulated)
+
+
+def select(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The rows with these values. A list allows several values."""
+    keep = np.ones(len(frame), bool)
+    for name, value in wanted.items():
+        column = frame[name]
+        keep &= (column.isin(value) if isinstance(value, list) else column == value).to_numpy()
+    return frame if keep.all() else frame[keep]
+
+
+def shortest_window(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """In each group of `keys`, the rows with the group's shortest window."""
+    if rows["window"].min() == rows["window"].max():
+        return rows
+    return rows[rows["window"] == rows.groupby(keys, observed=True)["window"].transform("min")]
+
+
+def by_date(rows: pd.DataFrame) -> pd.DataFrame:
+    """One VaR's forecasts, indexed by date, with the `loss` that followed in its tail."""
+    sign = np.where(rows["tail"] == "upper", 1, -1)
+    return rows.assign(loss=sign * rows["return"].to_numpy()).set_index("date").sort_index()
+
+
+_Index = dict[tuple[object, ...], dict[int, Any]]  # by the keys' values, and then by window
+
+
+def _row_index(frame: pd.DataFrame, keys: list[str]) -> _Index:
+    index: _Index = {}
     for row in frame.itertuples():
         index.setdefault(tuple(getattr(row, key) for key in keys), {})[row.window] = row
     return index
 
 
-class Results:
-    """Iterating gives the samples on which at least one model ran."""
-
-    def __init__(self, settings: Mapping[str, Any], files: Mapping[str, Any]) -> None:
-        self.key: str = settings["study"]
-        self.study = STUDIES[self.key]
-        self.settings = settings
-        self.models: list[str] = settings["models"]
-        self.levels: list[float] = settings["levels"]
-        self.tails: list[str] = settings["tails"]
-        self.own: bool = settings.get("own", False)  # whether these are the user's prices
-        self.horizon: int = settings.get("horizon", 1)
-        self.value: float | None = settings.get("value")  # the position's worth in money
-        self.unusable: dict[str, str] = dict(settings.get("unusable", {}))  # each with its reason
-        self._contributions = files.get("contributions")
-        self._published = files.get("published")
-        steps = {name: paths for name in _STEPS if (paths := files.get(name))}
-        samples = [
-            SeriesResults(key, about, {name: paths[i] for name, paths in steps.items()}, self)
-            for i, (key, about) in enumerate(settings["series"].items())
-        ]
-        self.unusable |= {s.name: s.unusable for s in samples if s.unusable}
-        self.samples = [sample for sample in samples if not sample.unusable]
-        self.simulated = any(sample.simulated for sample in self.samples)
-        if not any(True for _ in self):
-            raise no_usable_series(self.unusable)
-
-    def __iter__(self) -> Iterator[SeriesResults]:
-        return (sample for sample in self.samples if len(sample.left_out) < len(self.models))
-
-    def schema(self, step: str) -> pa.Schema:
-        """`series`, and every column that a step wrote for any of the series."""
-        files = [pq.read_metadata(series.path(step)) for series in self]
-        # The columns of a file without rows have arbitrary types.
-        schemas = [file.schema.to_arrow_schema() for file in files if file.num_rows]
-        schema = pa.unify_schemas(
-            schemas or [files[0].schema.to_arrow_schema()], promote_options="permissive"
-        )
-        fields = [field for field in schema if not field.name.startswith("__index_level_")]
-        return pa.schema([("series", pa.string()), *fields] if fields else [])
+class _StoredForecasts:
+    def __init__(self, path: str) -> None:
+        table = _read(path)
+        self.past = _frame(table.filter(table["return"].is_valid()))
+        self.next_day = _frame(table.filter(table["return"].is_null()))
 
     @cached_property
-    def contributions(self) -> pd.DataFrame | None:
-        """Each asset's share of a portfolio's risk tomorrow."""
-        if not self._contributions:
-            return None
-        return pd.read_parquet(self._contributions)
+    def positions(self) -> _Index:
+        """Where each VaR's rows are in `past`."""
+        index: _Index = {}
+        groups = self.past.groupby([*_KEYS, "window"], observed=True)
+        for (*key, window), positions in groups.indices.items():
+            index.setdefault(tuple(key), {})[window] = positions
+        return index
 
-    @cached_property
-    def printed(self) -> dict[tuple[Any, ...], str]:
-        if not self._published:
-            return {}
-        rows = pd.read_csv(self._published, dtype=str, keep_default_na=False)
-        return {tuple(row[:-1]): row[-1] for row in rows.itertuples(index=False)}
 
-    def nearest_levels(self, *targets: float) -> list[float]:
-        """The configured levels closest to those that a paper's figure or excerpt shows."""
-        nearest = (min(self.levels, key=lambda x: abs(math.log(x / target))) for target in targets)
-        return list(dict.fromkeys(nearest))
+@lru_cache(maxsize=1)
+def _forecasts(series: SeriesResults) -> _StoredForecasts:
+    """Only the latest series is kept, since hundreds would not fit in memory."""
+    return _StoredForecasts(series.files["forecasts"])
 
-    def table(
-        self, name: str, title: str, stubs: Key, entries: Iterable[Entry], note: str = "",
-        lead: bool = False,
-    ) -> Table:  # fmt: skip
-        return Table.of(name, title, stubs, entries, note, simulated=self.simulated, lead=lead)
+
+def _read(path: str) -> pa.Table:
+    """Text is read as codes into a dictionary, which is twice as fast as a string in each row."""
+    metadata = pq.read_metadata(path)
+    text = [column.name for column in metadata.schema if column.physical_type == "BYTE_ARRAY"]
+    with pq.ParquetFile(path, metadata=metadata, read_dictionary=text) as file:
+        names = [name for name in metadata.schema.names if not _is_index(name)]
+        return file.read(names, use_threads=False).replace_schema_metadata()
+
+
+def _is_index(name: str) -> bool:
+    """Whether a column holds only the row numbers that pandas stores with a filtered frame."""
+    return name.startswith("__index_level_")
+
+
+def _frame(table: pa.Table) -> pd.DataFrame:
+    return table.to_pandas(use_threads=False)
+
+
+def _with_series(table: pa.Table, name: str) -> pa.Table:
+    names = pa.repeat(text_array([name])[0], len(table))
+    return table.add_column(0, "series", names.dictionary_encode())

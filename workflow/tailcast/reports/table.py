@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import Literal
 
 Key = tuple[str, ...]
 UNDEFINED = "–"
@@ -27,6 +28,20 @@ Entry = tuple[Key, Key, Cell]  # row, column, content
 
 
 @dataclass(frozen=True)
+class ReportSection:
+    """A section after the league, with a menu entry. It holds the tables and figures `at` it."""
+
+    key: str  # its address in the page, as in report.html#key
+    title: str
+    text: str = ""  # shown under the title
+
+
+# Where the report shows one of the league's tables or figures: in a section of its own, or in one
+# of the places of report/league.html.j2. "" is the end of the league, and "file" is nowhere.
+Place = ReportSection | Literal["answer", "series", "portfolio", "standings", "inputs", "", "file"]
+
+
+@dataclass(frozen=True)
 class Table:
     name: str  # of its files
     title: str
@@ -37,8 +52,9 @@ class Table:
     rows: list[Row]
     simulated: bool
     lead: bool = False  # shown at the top of its page
-    place: str = ""  # the part of the league's page that shows it
+    place: Place = ""
     constants: tuple[tuple[str, str], ...] = ()  # heading and text of columns in the CSV alone
+    csv_headings: tuple[tuple[str, str], ...] = ()  # a heading, and what the CSV calls it instead
 
     @classmethod
     def of(
@@ -55,7 +71,7 @@ class Table:
         body = [(row, [cells.get((row, column), Cell()) for column in columns]) for row in rows]
         return cls(name, title, note, stubs, columns, headings, body, simulated, lead)
 
-    def at(self, place: str) -> "Table":
+    def at(self, place: Place) -> "Table":
         return replace(self, place=place)
 
     @property

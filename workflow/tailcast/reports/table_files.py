@@ -1,7 +1,8 @@
 """A table as CSV and as booktabs LaTeX. The report's template renders it as HTML."""
 
 import csv
-from collections.abc import Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 
@@ -16,6 +17,15 @@ _PREAMBLE = r"""\documentclass{article}
 \makeatletter\def\fnum@table#1{}\makeatother % the titles carry the papers' numbers
 \begin{document}
 """
+
+
+def write_page(
+    tables: Iterable[Table], values: Mapping[str, object], folder: Path, page: Path
+) -> None:
+    """Write the tables that have rows to `folder`, and them and the `values` to `page` as JSON."""
+    shown = [table for table in tables if table.rows]
+    write_tables(shown, folder)
+    page.write_text(json.dumps({"tables": shown, **values}, default=vars), encoding="utf-8")
 
 
 def write_tables(tables: Sequence[Table], folder: Path) -> None:
@@ -34,6 +44,7 @@ def as_rows(table: Table) -> list[list[str]]:
     columns = [[stub, *(row[i] for row, _ in table.rows)] for i, stub in enumerate(table.stubs)]
     for i, key in enumerate(table.columns):
         heading, cells = ", ".join(filter(None, key)), [cells[i] for _, cells in table.rows]
+        heading = dict(table.csv_headings).get(heading, heading)
         columns.append([heading, *(cell.text + cell.stars for cell in cells)])
         if any(cell.published for cell in cells):
             columns.append([f"{heading} (paper)", *(cell.published or "" for cell in cells)])

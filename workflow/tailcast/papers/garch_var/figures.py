@@ -14,59 +14,57 @@ _GARCH = ("garch-normal", "garch-t", "garch-ged")
 
 
 def figures(results: Results) -> Iterator[Plot]:
-    for sample in results:
-        yield from _one_model(sample, results, {1: "simple", 2: "riskmetrics"})
-        curves = sample.curves("series")
+    for series in results:
+        yield from _one_model(series, results, {1: "simple", 2: "riskmetrics"})
+        curves = series.curves("series")
         figure = plots.stacked_series({"Return (%)": 100 * curves["return"]})
-        yield plots.of(sample, "figure3", "Figure 3. Returns of the first window", figure)
+        yield plots.of(series, "figure3", "Figure 3. Returns of the first window", figure)
         figure, axes = plots.panels(1, 2, height=2.1, sharey=True)
-        for panel, (name, values) in zip(axes, sample.curves("correlogram").items(), strict=True):
+        for panel, (name, values) in zip(axes, series.curves("correlogram").items(), strict=True):
             plots.correlogram(panel, values, len(curves["return"]), name)
         axes[0].set_ylabel("Correlation")
         yield plots.of(
-            sample,
+            series,
             "figure4",
             "Figure 4. Correlograms of returns",
             figure,
             "The band holds 95% of white noise.",
         )
         figure = plots.stacked_series({"Residual (%)": 100 * curves["residual"]})
-        yield plots.of(sample, "figure5", "Figure 5. Residuals of the AR(2)", figure)
-        yield from _one_model(sample, results, dict(enumerate(_GARCH, 6)))
-        yield from _overlay(sample, results)
+        yield plots.of(series, "figure5", "Figure 5. Residuals of the AR(2)", figure)
+        yield from _one_model(series, results, dict(enumerate(_GARCH, 6)))
+        yield from _overlay(series, results)
 
 
-def _in_points(sample: SeriesResults, rows: pd.DataFrame) -> pd.DataFrame:
-    change = sample.market.daily["close"].diff().loc[rows.index]
+def _in_points(series: SeriesResults, rows: pd.DataFrame) -> pd.DataFrame:
+    change = series.market.daily["close"].diff().loc[rows.index]
     return rows.assign(loss=change.where(rows["tail"] == "upper", -change), var=rows["var_points"])
 
 
-def _one_model(sample: SeriesResults, results: Results, models: dict[int, str]) -> Iterator[Plot]:
+def _one_model(series: SeriesResults, results: Results, models: dict[int, str]) -> Iterator[Plot]:
     for place, model in models.items():
-        if model in sample.models:
+        if model in series.models:
             curves = {
-                f"{percent(1 - level)} VaR": _in_points(
-                    sample, sample.by_model([model], level)[label(model)]
-                )
+                f"{percent(1 - level)} VaR": _in_points(series, series.var_path(model, level))
                 for level in results.nearest_levels(0.05, 0.01)
             }
             figure = plots.var_panels([("", curves)], points=True)
             yield plots.of(
-                sample, f"figure{place}", f"Figure {place}. Absolute VaR of {label(model)}", figure
+                series, f"figure{place}", f"Figure {place}. Absolute VaR of {label(model)}", figure
             )
 
 
-def _overlay(sample: SeriesResults, results: Results) -> Iterator[Plot]:
+def _overlay(series: SeriesResults, results: Results) -> Iterator[Plot]:
     (level,) = results.nearest_levels(0.05)
-    models = [model for model in _GARCH if model in sample.models]
+    models = [model for model in _GARCH if model in series.models]
     shown = [
-        (title, {name: _in_points(sample, rows) for name, rows in curves.items()})
+        (title, {name: _in_points(series, rows) for name, rows in curves.items()})
         for title, variant in (
             ("Unit-variance quantiles", "default"),
             ("The paper's multipliers", "printed"),
         )
-        if (curves := sample.by_model(models, level, variant=variant))
+        if (curves := series.by_model(models, level, variant=variant))
     ]
     if shown:
         title = f"Figure 9. The GARCH models' {percent(1 - level)} VaR"
-        yield plots.of(sample, "figure9", title, plots.var_panels(shown, points=True))
+        yield plots.of(series, "figure9", title, plots.var_panels(shown, points=True))

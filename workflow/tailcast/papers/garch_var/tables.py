@@ -26,97 +26,97 @@ _FIT = {
 
 def tables(results: Results) -> Iterator[Table]:
     levels = results.levels
-    for sample in results:
-        yield sample.table(
+    for series in results:
+        yield series.table(
             "table1",
             "Table 1. Hit counts that Kupiec's test accepts",
             ("Confidence",),
-            _accepted(sample, levels),
+            _accepted(series, levels),
             "At the 5% significance level; the limits are excluded.",
         )
-        yield sample.table(
-            "table2", "Table 2. Descriptive statistics of the first window", ("",), _moments(sample)
+        yield series.table(
+            "table2", "Table 2. Descriptive statistics of the first window", ("",), _moments(series)
         )
-        yield sample.table(
+        yield series.table(
             "table3",
             "Table 3. Augmented Dickey-Fuller tests",
             ("Lags",),
-            _tests(sample, "3", "adf", {f"adf{lags}": str(lags) for lags in range(4)}),
+            _tests(series, "3", "adf", {f"adf{lags}": str(lags) for lags in range(4)}),
             "With no constant.",
         )
-        yield sample.table(
+        yield series.table(
             "table4",
             "Table 4. Tests for ARCH effects",
             ("Test",),
-            _tests(sample, "4", "arch", {"q": "Q", "lm": "LM"}),
+            _tests(series, "4", "arch", {"q": "Q", "lm": "LM"}),
             "With 20 lags, on the residuals of an AR(2) with no constant. Its least-squares "
-            "coefficients are {c1:.3f} and {c2:.3f}.".format(**sample.found("ar")),
+            "coefficients are {c1:.3f} and {c2:.3f}.".format(**series.found("ar")),
         )
-        yield sample.table(
+        yield series.table(
             "table5",
             "Table 5. GARCH(1,1) on the first window",
             ("",),
-            _fits(sample),
+            _fits(series),
             "P-values in brackets, from sandwich errors; an estimate on a bound has none. ***: "
             "significant at 1%. The paper labels the mean α₀, and its 0.094 stands for 0.94.",
         )
-        yield sample.table(
+        yield series.table(
             "table6",
             "Table 6. Quantiles that multiply the volatility",
             ("Confidence", "Source"),
-            _multipliers(sample, levels),
+            _multipliers(series, levels),
             "Unit-variance quantiles at the shapes of Table 5, and the constants that the "
             "variant `printed` takes from the paper, which for t and GED are not such quantiles.",
         )
-        yield sample.table(
+        yield series.table(
             "table7",
             "Table 7. Backtests",
             ("Quantiles", "Model"),
-            _backtests(sample, levels),
+            _backtests(series, levels),
             "Relative VaR is measured from the mean return, absolute VaR from zero. Bold: "
             "Kupiec's test rejects at 5%.",
         )
-        yield sample.table(
-            "points", "Average absolute VaR in index points", ("Model",), _points(sample, levels)
+        yield series.table(
+            "points", "Average absolute VaR in index points", ("Model",), _points(series, levels)
         )
 
 
-def _accepted(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
+def _accepted(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for level in levels:
-        for days in dict.fromkeys((1000, sample.days)):
+        for days in dict.fromkeys((1000, series.days)):
             accepted = accepted_hits(days, level)
             lower = f"{accepted[0] - 1} < " if accepted[0] > 0 else ""
             cell = Cell(f"{lower}N < {accepted[-1] + 1}")
-            low, high = (printed(sample, "1", end, level=level) for end in ("low", "high"))
+            low, high = (printed(series, "1", end, level=level) for end in ("low", "high"))
             theirs = placed(f"{low} < N < {high}", "1", level) if low and days == 1000 else None
             yield (percent(1 - level),), (f"T = {days}",), cell.beside(theirs)
 
 
-def _moments(sample: SeriesResults) -> Iterator[Entry]:
-    found = sample.found("describe")
+def _moments(series: SeriesResults) -> Iterator[Entry]:
+    found = series.found("describe")
     for item, heading in _MOMENTS.items():
         yield (
             ("Log return",),
             (heading,),
-            number(found[item], ".3f").beside(printed(sample, "2", item)),
+            number(found[item], ".3f").beside(printed(series, "2", item)),
         )
 
 
-def _tests(sample: SeriesResults, table: str, group: str, rows: dict[str, str]) -> Iterator[Entry]:
-    found = sample.found(group)
+def _tests(series: SeriesResults, table: str, group: str, rows: dict[str, str]) -> Iterator[Entry]:
+    found = series.found(group)
     for test, row in rows.items():
         for item, heading in ((test, "Statistic"), (f"{test}_p", "P-value")):
             yield (
                 (row,),
                 (heading,),
-                number(found[item], ".3f").beside(printed(sample, table, item)),
+                number(found[item], ".3f").beside(printed(series, table, item)),
             )
 
 
-def _fits(sample: SeriesResults) -> Iterator[Entry]:
+def _fits(series: SeriesResults) -> Iterator[Entry]:
     for item, (row, form) in _FIT.items():
-        for model in sample.models:
-            if item in (found := sample.found("fit", model)):
+        for model in series.models:
+            if item in (found := series.found("fit", model)):
                 cell = number(found[item], form)
                 if (p := found.get(f"{item}_p")) is not None:
                     marks = "***" if p < 0.01 and item not in ("lm", "q") else ""
@@ -124,20 +124,20 @@ def _fits(sample: SeriesResults) -> Iterator[Entry]:
                 yield (
                     (row,),
                     (label(model),),
-                    cell.beside(printed(sample, "5", item, model, aside="_p")),
+                    cell.beside(printed(series, "5", item, model, aside="_p")),
                 )
 
 
-def _multipliers(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
+def _multipliers(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for model, multipliers in PRINTED_MULTIPLIERS.items():
-        if not (found := sample.found("fit", model)):
+        if not (found := series.found("fit", model)):
             continue
         shape = np.array([found.get("nu")])
         distribution = {"garch-t": StudentT(shape), "garch-ged": GeneralisedError(shape)}.get(
             model, Normal()
         )
         for level, quantile in zip(levels, distribution.tail(np.array(levels))[0][0], strict=True):
-            cell = number(-quantile, ".3f").beside(printed(sample, "6", "quantile", model, level))
+            cell = number(-quantile, ".3f").beside(printed(series, "6", "quantile", model, level))
             yield (percent(1 - level), "Unit variance"), (label(model),), cell
             if level in multipliers:
                 yield (
@@ -147,17 +147,17 @@ def _multipliers(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
                 )
 
 
-def _backtests(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
+def _backtests(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     sources = {
         "Unit variance": ("relative", "default"),
         "As printed": ("printed-relative", "printed"),
     }
     for source, variants in sources.items():
-        for model in sample.models:
+        for model in series.models:
             like_paper = (source == "As printed") == (model in PRINTED_MULTIPLIERS)
             for level in levels:
                 for kind, variant in zip(("relative", "absolute"), variants, strict=True):
-                    if (test := sample.test("uc", model, level, variant=variant)) is None:
+                    if (test := series.find_test("uc", model, level, variant=variant)) is None:
                         continue
                     style = "bold" if test.p_value < SIGNIFICANCE else ""
                     cells = {
@@ -165,7 +165,7 @@ def _backtests(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
                         "rate": number(100 * hit_rate(test), ".2f", style),
                     }
                     for (item, cell), heading in zip(cells.items(), ("Hits", "%"), strict=True):
-                        theirs = printed(sample, "7", f"{kind}_{item}", model, level)
+                        theirs = printed(series, "7", f"{kind}_{item}", model, level)
                         column = (percent(1 - level), kind.capitalize(), heading)
                         yield (
                             (source, label(model)),
@@ -174,8 +174,8 @@ def _backtests(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
                         )
 
 
-def _points(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
-    means = sample.rows(sample.forecasts).groupby(["model", "level"])["var_points"].mean()
-    for model in sample.models:
+def _points(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
+    for model in series.models:
         for level in levels:
-            yield (label(model),), (percent(1 - level),), number(means[model, level], ",.2f")
+            mean = series.var_path(model, level)["var_points"].mean()
+            yield (label(model),), (percent(1 - level),), number(mean, ",.2f")

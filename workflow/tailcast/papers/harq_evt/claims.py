@@ -7,8 +7,8 @@ import numpy as np
 
 from tailcast.models.registry import label
 from tailcast.papers.verdicts import general_rules, var_rules
-from tailcast.papers.verdicts.evidence import Trial
-from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.evidence import SeriesEvidence
+from tailcast.papers.verdicts.general_rules import ClaimTest
 from tailcast.papers.verdicts.judging import Claim, Statement, judge
 from tailcast.papers.verdicts.var_rules import Record
 from tailcast.reports.results import Results
@@ -54,38 +54,40 @@ def claims(results: Results) -> Iterator[Claim]:
     return judge(results, statements)
 
 
-def _better_backtests(trial: Trial) -> Reading:
+def _better_backtests(evidence: SeriesEvidence) -> ClaimTest:
     """As in section 3.4: fewer rejections, and the largest p-value in most rows, ties included."""
-    records = trial.records(QUARTICITY + TRADITIONAL, trial.levels, tails=trial.results.tails)
-    reading = var_rules.fewer_rejections(records[:2], records[2:], TESTS, SIGNIFICANCE)
+    records = evidence.records(
+        QUARTICITY + TRADITIONAL, evidence.levels, tails=evidence.results.tails
+    )
+    claim_test = var_rules.fewer_rejections(records[:2], records[2:], TESTS, SIGNIFICANCE)
     table = np.array([_p_values(own) for own in records])  # by model and row
     table = np.nan_to_num(table[:, ~np.isnan(table).all(axis=0)])
     won = table[:2].max(axis=0) >= table[2:].max(axis=0)
-    figures = f"{reading.figures}, and {won.sum()} of {len(won)} rows"
-    return Reading(reading.met and bool(2 * won.sum() > len(won)), reading.against, figures)
+    figures = f"{claim_test.figures}, and {won.sum()} of {len(won)} rows"
+    return ClaimTest(claim_test.met and bool(2 * won.sum() > len(won)), claim_test.against, figures)
 
 
 def _p_values(records: list[Record]) -> np.ndarray:
     return np.concatenate([var_rules.p_values(record, TESTS) for record in records])
 
 
-def _both_pass(trial: Trial) -> Reading:
-    harq, harqf = trial.records(QUARTICITY, trial.levels, tails=trial.results.tails)
+def _both_pass(evidence: SeriesEvidence) -> ClaimTest:
+    harq, harqf = evidence.records(QUARTICITY, evidence.levels, tails=evidence.results.tails)
     return var_rules.passes_backtests(harq + harqf, TESTS, SIGNIFICANCE)
 
 
-def _best_fit(trial: Trial) -> Reading:
+def _best_fit(evidence: SeriesEvidence) -> ClaimTest:
     models = QUARTICITY + TRADITIONAL
-    errors = trial.curves("squared errors", models)
-    readings = [
+    errors = evidence.curves("squared errors", models)
+    claim_tests = [
         general_rules.lower_mean(ours, theirs) for ours in errors[:2] for theirs in errors[2:]
     ]
-    fits = {model: trial.found("regression", model)["adj_r2"] for model in models}
+    fits = {model: evidence.found("regression", model)["adj_r2"] for model in models}
     best = sorted(fits, key=lambda model: -fits[model])[:2]
-    return general_rules.every(readings, " and ".join(f"{label(m)} {fits[m]:.3f}" for m in best))
+    return general_rules.every(claim_tests, " and ".join(f"{label(m)} {fits[m]:.3f}" for m in best))
 
 
-def _leverage(trial: Trial) -> Reading:
-    found = trial.found("leverage", "shar")
+def _leverage(evidence: SeriesEvidence) -> ClaimTest:
+    found = evidence.found("leverage", "shar")
     figures = f"{found['difference']:.2f} ± {found['error']:.2f}"
     return replace(general_rules.positive(found["difference"], found["error"]), figures=figures)

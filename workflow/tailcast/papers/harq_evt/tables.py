@@ -23,15 +23,15 @@ def tables(results: Results) -> Iterator[Table]:
         "table1",
         "Table 1. Descriptive statistics",
         ("Series", "Of"),
-        (entry for sample in results for entry in _descriptive(sample)),
+        (entry for series in results for entry in _descriptive(series)),
         f"The first window and the days forecast. ADF has a constant and no lags. {_STARS}",
     )
-    for sample in results:
-        yield sample.table(
+    for series in results:
+        yield series.table(
             "table2",
             "Table 2. Estimates on the whole sample",
             ("Coefficient",),
-            _estimates(sample),
+            _estimates(series),
             f"Newey-West errors in brackets. {_STARS} The last two rows count, over all rolling "
             "windows, the values outside a window's range of RV, which its mean replaces.",
         )
@@ -40,19 +40,19 @@ def tables(results: Results) -> Iterator[Table]:
         ("4", "CC tests of the lower tail", "lower", _COVERAGE),
         ("5", "Tests of the upper tail", "upper", TESTS),
     ):
-        for sample in results if tail in results.tails else ():
-            yield sample.table(
+        for series in results if tail in results.tails else ():
+            yield series.table(
                 f"table{name}",
                 f"Table {name}. {title}",
                 ("Test", "Quantile"),
-                _p_values(sample, name, tail, tests, results.levels),
+                _p_values(series, name, tail, tests, results.levels),
                 "Chi-square p-values. Underlined: rejected at 5%. Bold: the row's largest. A dash: "
                 "too few hits. IND(p) and CC(p) are duration tests with p moments; the paper's "
                 "IND(1) has no degrees of freedom.",
             )
 
 
-def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
+def _descriptive(series: SeriesResults) -> Iterator[Entry]:
     tested = {
         "skewness": "Skewness",
         "kurtosis": "Excess kurtosis",
@@ -60,7 +60,7 @@ def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
         "adf": "ADF",
     }
     for name, row in (("return", "Return"), ("rv", "RV")):
-        if not (found := sample.found("describe", name)):
+        if not (found := series.found("describe", name)):
             continue
         cells = {
             "mean": ("Mean", number(found["mean"], ".5f")),
@@ -70,18 +70,18 @@ def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
             form = ".1f" if item == "jarque_bera" else ".4f"
             cells[item] = heading, starred(found[item], found[f"{item}_p"], form)
         for item, (heading, cell) in cells.items():
-            yield (sample.label, row), (heading,), cell.beside(printed(sample, "1", item, name))
+            yield (series.label, row), (heading,), cell.beside(printed(series, "1", item, name))
 
 
-def _estimates(sample: SeriesResults) -> Iterator[Entry]:
-    fits = {model: found for model in sample.models if (found := sample.found("regression", model))}
+def _estimates(series: SeriesResults) -> Iterator[Entry]:
+    fits = {model: found for model in series.models if (found := series.found("regression", model))}
     yield from ((("β₁",), (label(model),), Cell()) for model in fits)  # fixes the column order
     for item, row in _COEFFICIENTS.items():
         for model, found in fits.items():
             if item in found:
                 form = ".1f" if item.endswith("_q") else ".4f"
                 estimate = bracketed(found[item], found[f"{item}_se"], form, form).text
-                theirs = printed(sample, "2", item, model, aside="_se")
+                theirs = printed(series, "2", item, model, aside="_se")
                 yield (
                     (row,),
                     (label(model),),
@@ -96,21 +96,21 @@ def _estimates(sample: SeriesResults) -> Iterator[Entry]:
             yield (
                 (row,),
                 (label(model),),
-                number(found[item], form).beside(printed(sample, "2", item, model)),
+                number(found[item], form).beside(printed(series, "2", item, model)),
             )
 
 
 def _p_values(
-    sample: SeriesResults, table: str, tail: str, tests: dict[str, str], levels: list[float]
+    series: SeriesResults, table: str, tail: str, tests: dict[str, str], levels: list[float]
 ) -> Iterator[Entry]:
     for test, heading in tests.items():
         for level in sorted(levels, reverse=True):
             row = (heading, f"{level if tail == 'lower' else 1 - level:.4g}")
-            p_values = {m: sample.test(test, m, level, tail=tail).p_value for m in sample.models}
+            p_values = {m: series.test(test, m, level, tail=tail).p_value for m in series.models}
             largest = max((p for p in p_values.values() if p >= 0), default=None)
             for model, p in p_values.items():
                 style = "bold" if p == largest else ""
                 if p < SIGNIFICANCE:
                     style = "underline"
-                theirs = printed(sample, table, test, model, level)
+                theirs = printed(series, table, test, model, level)
                 yield row, (label(model),), Cell(text(p, ".4f"), style=style, published=theirs)

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from tailcast.papers.verdicts import general_rules, var_rules
-from tailcast.papers.verdicts.evidence import Trial
-from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.evidence import SeriesEvidence
+from tailcast.papers.verdicts.general_rules import ClaimTest
 from tailcast.papers.verdicts.judging import Claim, Statement, judge
 from tailcast.reports.results import Results
 
@@ -26,14 +26,14 @@ def claims(results: Results) -> Iterator[Claim]:
             "RM-EWMA-NIG passes the backtests.",
             "Abstract; section 3.3",
             f"{_REJECTIONS.format(0.1)}. {_NIGHT}",
-            lambda trial: _passes(trial, "rm-ewma-nig", 0.1),
+            lambda evidence: _passes(evidence, "rm-ewma-nig", 0.1),
             intraday=True,
         ),
         Statement(
             "With the decay fixed at 0.94, it still passes.",
             "Sections 3.3 and 4",
             f"{_REJECTIONS.format(0.05)}. {_NIGHT}",
-            lambda trial: _passes(trial, "rm-ewma-nig-fixed", 0.05),
+            lambda evidence: _passes(evidence, "rm-ewma-nig-fixed", 0.05),
             intraday=True,
         ),
         Statement(
@@ -54,13 +54,13 @@ def claims(results: Results) -> Iterator[Claim]:
             "T-FHS passes the backtests.",
             "Section 3.3",
             _REJECTIONS.format(0.1),
-            lambda trial: _passes(trial, "t-fhs", 0.1),
+            lambda evidence: _passes(evidence, "t-fhs", 0.1),
         ),
         Statement(
             "HEAVY, with the raw t quantile, passes the backtests.",
             "Section 3.3",
             _REJECTIONS.format(0.1),
-            lambda trial: _passes(trial, "heavy", 0.1, "raw-t"),
+            lambda evidence: _passes(evidence, "heavy", 0.1, "raw-t"),
             intraday=True,
         ),
         Statement(
@@ -74,46 +74,50 @@ def claims(results: Results) -> Iterator[Claim]:
             "The realized third moment is autocorrelated.",
             "Section 3.1",
             f"{_ROBUST}. Ljung-Box does not, and rejects even with random signs",
-            lambda trial: _autocorrelated(trial, "m3"),
+            lambda evidence: _autocorrelated(evidence, "m3"),
             intraday=True,
         ),
         Statement(
             "At 0.94, RM-EWMA-NIG passes on open-to-close returns, which its moments describe.",
             "",
             _REJECTIONS.format(0.05),
-            lambda trial: _passes(trial, "rm-ewma-nig-fixed", 0.05, "open-to-close"),
+            lambda evidence: _passes(evidence, "rm-ewma-nig-fixed", 0.05, "open-to-close"),
             intraday=True,
         ),
     ]
     return judge(results, statements)
 
 
-def _passes(trial: Trial, model: str, significance: float, variant: str = "default") -> Reading:
-    (records,) = trial.records([model], trial.levels, variant)
-    reading = var_rules.passes_backtests(records, TESTS, significance)
-    return replace(reading, figures=f"{reading.figures}; {var_rules.rates(records)}")
+def _passes(
+    evidence: SeriesEvidence, model: str, significance: float, variant: str = "default"
+) -> ClaimTest:
+    (records,) = evidence.records([model], evidence.levels, variant)
+    claim_test = var_rules.passes_backtests(records, TESTS, significance)
+    return replace(claim_test, figures=f"{claim_test.figures}; {var_rules.rates(records)}")
 
 
-def _nig_beats_cornish_fisher(trial: Trial) -> Reading:
+def _nig_beats_cornish_fisher(evidence: SeriesEvidence) -> ClaimTest:
     models = ["rm-ewma-nig", "rm-ewma-nig-fixed", "rm-ewma-cf", "rm-ewma-cf-fixed"]
-    nig, nig_fixed, expansion, expansion_fixed = trial.records(models, trial.levels)
+    nig, nig_fixed, expansion, expansion_fixed = evidence.records(models, evidence.levels)
     return var_rules.fewer_rejections([nig + nig_fixed], [expansion + expansion_fixed], TESTS, 0.1)
 
 
-def _lower_average(trial: Trial) -> Reading:
-    pairs = list(zip(*trial.records(["rm-ewma-nig", "t-fhs"], [0.01, 0.001]), strict=True))
+def _lower_average(evidence: SeriesEvidence) -> ClaimTest:
+    pairs = list(zip(*evidence.records(["rm-ewma-nig", "t-fhs"], [0.01, 0.001]), strict=True))
     figures = " and ".join(f"{nig.var.mean() / fhs.var.mean():.2f}" for nig, fhs in pairs)
     return general_rules.every([var_rules.lower_average(nig, fhs) for nig, fhs in pairs], figures)
 
 
-def _autocorrelated(trial: Trial, moment: str) -> Reading:
-    p_value = trial.found("autocorrelation", moment)["robust"]
-    correlations = np.array(list(trial.found("rank correlations", moment).values()))
-    errors = np.array(list(trial.found("rank correlation errors", moment).values()))
-    reading = general_rules.autocorrelated(p_value, correlations, errors, LEAST_CORRELATION)
-    return replace(reading, figures=f"{p_value:.2f}" if p_value >= 0.005 else "under 0.005")
+def _autocorrelated(evidence: SeriesEvidence, moment: str) -> ClaimTest:
+    p_value = evidence.found("autocorrelation", moment)["robust"]
+    correlations = np.array(list(evidence.found("rank correlations", moment).values()))
+    errors = np.array(list(evidence.found("rank correlation errors", moment).values()))
+    claim_test = general_rules.autocorrelated(p_value, correlations, errors, LEAST_CORRELATION)
+    return replace(claim_test, figures=f"{p_value:.2f}" if p_value >= 0.005 else "under 0.005")
 
 
-def _even_moments(trial: Trial) -> Reading:
-    readings = [_autocorrelated(trial, moment) for moment in ("rv", "m4")]
-    return general_rules.every(readings, " and ".join(reading.figures for reading in readings))
+def _even_moments(evidence: SeriesEvidence) -> ClaimTest:
+    claim_tests = [_autocorrelated(evidence, moment) for moment in ("rv", "m4")]
+    return general_rules.every(
+        claim_tests, " and ".join(claim_test.figures for claim_test in claim_tests)
+    )

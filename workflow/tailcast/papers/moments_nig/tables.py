@@ -22,30 +22,30 @@ def tables(results: Results) -> Iterator[Table]:
         "table1",
         "Table 1. Autocorrelation in the realized moments",
         ("Series", "Moment"),
-        (entry for sample in results for entry in _autocorrelation(sample)),
+        (entry for series in results for entry in _autocorrelation(series)),
         "P-values of no autocorrelation. The paper does not give its Ljung-Box lags; ours are 20. "
         "Its tests assume a constant variance, and Ljung-Box rejects a third moment even if its "
         "signs are drawn at random. The robust test, which is not in the paper, does not.",
     )
-    for sample in results:
-        yield sample.table(
+    for series in results:
+        yield series.table(
             "table2",
             "Table 2. Backtests",
             ("Confidence", "Model"),
-            _backtests(sample, results.levels),
+            _backtests(series, results.levels),
             "Chi-square p-values: bold up to 0.01, underlined up to 0.05, italic up to 0.1. The "
             "paper uses the raw t quantile, whose variance exceeds 1. Realized moments leave out "
             "the night, so those models also face the open-to-close return.",
         )
 
 
-def _autocorrelation(sample: SeriesResults) -> Iterator[Entry]:
+def _autocorrelation(series: SeriesResults) -> Iterator[Entry]:
     for name, row in _MOMENTS.items():
-        for item, p_value in sample.found("autocorrelation", name).items():
+        for item, p_value in series.found("autocorrelation", name).items():
             yield (
-                (sample.label, row),
+                (series.label, row),
                 _TESTS[item],
-                number(p_value, ".4f").beside(printed(sample, "1", item, name)),
+                number(p_value, ".4f").beside(printed(series, "1", item, name)),
             )
 
 
@@ -54,31 +54,27 @@ def _emphasis(p_value: float) -> str:
     return next((style for limit, style in styles.items() if p_value <= limit), "")
 
 
-def _backtests(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
-    rows = sample.rows(sample.forecasts, variant=list(_VARIANTS))
-    groups = rows.assign(repaired=rows["status"] == "repaired").groupby(
-        ["model", "variant", "level"]
-    )
-    means = groups[["var", "repaired"]].mean()
+def _backtests(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for level in levels:
-        for model in sample.models:
+        for model in series.models:
             like_paper = "raw-t" if "raw-t" in MODELS[model].variants else "default"
             for variant, suffix in _VARIANTS.items():
-                if (uc := sample.test("uc", model, level, variant=variant)) is None:
+                if (uc := series.find_test("uc", model, level, variant=variant)) is None:
                     continue
-                average, repaired = means.loc[model, variant, level]
+                path = series.var_path(model, level, variant=variant)
+                average, repaired = path["var"].mean(), (path["status"] == "repaired").mean()
                 cells = {
                     "hits": ("Hits", number(uc.hits, "d")),
                     "rate": ("θ real", number(hit_rate(uc), ".4f")),
                 }
                 for test in ("uc", "ind", "cc", "dq"):
-                    p = sample.test(test, model, level, variant=variant).p_value
+                    p = series.test(test, model, level, variant=variant).p_value
                     cells[f"{test}_p"] = f"p {test}", number(p, ".4f", _emphasis(p))
                 cells["average_var"] = "Average VaR", number(average, ".5f")
                 cells["repaired"] = "Repaired", number(repaired, ".1%")
                 for item, (heading, cell) in cells.items():
                     theirs = (
-                        printed(sample, "2", item, model, level) if variant == like_paper else None
+                        printed(series, "2", item, model, level) if variant == like_paper else None
                     )
                     yield (
                         (f"{1 - level:g}", label(model) + suffix),

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from tailcast.papers.verdicts import general_rules, var_rules
-from tailcast.papers.verdicts.evidence import Lacking, Trial
-from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.evidence import NotTestable, SeriesEvidence
+from tailcast.papers.verdicts.general_rules import ClaimTest
 from tailcast.papers.verdicts.judging import Claim, Statement, judge
 from tailcast.reports.results import Results
 from tailcast.reports.thresholds import SIGNIFICANCE
@@ -28,7 +28,7 @@ def claims(results: Results) -> Iterator[Claim]:
             "Out of sample, the 30-minute model generally ranks above Realized GARCH.",
             "Abstract; section 4.2",
             _RANKS,
-            lambda trial: trial.lowest_loss(BEST, _benchmarks(trial), trial.levels),
+            lambda evidence: evidence.lowest_loss(BEST, _benchmarks(evidence), evidence.levels),
             intraday=True,
         ),
         Statement(
@@ -42,55 +42,57 @@ def claims(results: Results) -> Iterator[Claim]:
             "In sample, the 30-minute model ranks above the daily one.",
             "Section 4.1",
             _RANKS,
-            lambda trial: trial.lowest_loss(BEST, ["nig-dcs"], trial.levels, "in"),
+            lambda evidence: evidence.lowest_loss(BEST, ["nig-dcs"], evidence.levels, "in"),
             intraday=True,
         ),
         Statement(
             "In sample, thirty minutes is on the whole the best of the four frequencies.",
             "Section 4.1",
             _RANKS,
-            lambda trial: trial.lowest_loss(BEST, OTHER_SUMS, trial.levels, "in", strictly=True),
+            lambda evidence: evidence.lowest_loss(
+                BEST, OTHER_SUMS, evidence.levels, "in", strictly=True
+            ),
             intraday=True,
         ),
         Statement(
             "In sample, the scores have no autocorrelation left.",
             "Section 4.1",
             _SCORES,
-            lambda trial: _scores(trial, "in"),
+            lambda evidence: _scores(evidence, "in"),
         ),
         Statement(
             "Out of sample, the scores have no autocorrelation left.",
             "Section 4.2",
             _SCORES,
-            lambda trial: _scores(trial, "out"),
+            lambda evidence: _scores(evidence, "out"),
         ),
         Statement(
             "The bootstrap, which the paper describes but does not run, passes the backtests.",
             "",
             _REJECTIONS,
-            lambda trial: trial.passes(f"{BEST}-bootstrap", TESTS, SIGNIFICANCE),
+            lambda evidence: evidence.passes(f"{BEST}-bootstrap", TESTS, SIGNIFICANCE),
             intraday=True,
         ),
     ]
     return judge(results, statements)
 
 
-def _benchmarks(trial: Trial) -> list[str]:
-    if not (models := [name for name in trial.sample.models if name.startswith("rgarch-")]):
-        raise Lacking
+def _benchmarks(evidence: SeriesEvidence) -> list[str]:
+    if not (models := [name for name in evidence.series.models if name.startswith("rgarch-")]):
+        raise NotTestable
     return models
 
 
-def _better_backtests(trial: Trial) -> Reading:
-    levels = [level for level in trial.levels if level <= HIGH_RISK]
-    ours, *rivals = trial.records([BEST, *_benchmarks(trial)], levels)
+def _better_backtests(evidence: SeriesEvidence) -> ClaimTest:
+    levels = [level for level in evidence.levels if level <= HIGH_RISK]
+    ours, *rivals = evidence.records([BEST, *_benchmarks(evidence)], levels)
     return var_rules.fewer_rejections([ours], rivals, TESTS, SIGNIFICANCE)
 
 
-def _scores(trial: Trial, kind: str) -> Reading:
+def _scores(evidence: SeriesEvidence, kind: str) -> ClaimTest:
     """Of the daily model, and of the 30-minute one where the series has bars."""
-    found = [trial.sample.found(f"scores {kind}", model) for model in ("nig-dcs", BEST)]
+    found = [evidence.series.found(f"scores {kind}", model) for model in ("nig-dcs", BEST)]
     p_values = [p for tests in found for p in tests.values() if not math.isnan(p)]
     if not p_values:
-        raise Lacking
+        raise NotTestable
     return general_rules.none_rejects(p_values)

@@ -23,8 +23,8 @@ _STATES = {
 def figures(results: Results) -> Iterator[Plot]:
     yield from _season(results)
     for draw in (_in_sample, _correlograms, _densities, _out_of_sample):
-        for sample in results:
-            yield from draw(sample, results)
+        for series in results:
+            yield from draw(series, results)
 
 
 def _season(results: Results) -> Iterator[Plot]:
@@ -41,35 +41,35 @@ def _season(results: Results) -> Iterator[Plot]:
     yield Plot("figure1", "Figure 1. The yearly cycle", note, figure, results.simulated)
 
 
-def _in_sample(sample: SeriesResults, results: Results) -> Iterator[Plot]:
-    models = [m for m in ("nig-dcs", "nig-dcs-30min") if m in sample.models]
+def _in_sample(series: SeriesResults, results: Results) -> Iterator[Plot]:
+    models = [m for m in ("nig-dcs", "nig-dcs-30min") if m in series.models]
     if models:
         (level,) = results.nearest_levels(0.05)
         figure = plots.var_panels(
-            [(f"{percent(level)} VaR", sample.by_model(models, level, sample="in"))]
+            [(f"{percent(level)} VaR", series.by_model(models, level, sample="in"))]
         )
-        yield plots.of(sample, "figure2", "Figure 2. In-sample VaR", figure)
+        yield plots.of(series, "figure2", "Figure 2. In-sample VaR", figure)
 
 
-def _correlograms(sample: SeriesResults, results: Results) -> Iterator[Plot]:
-    if curves := sample.curves("correlogram"):
+def _correlograms(series: SeriesResults, results: Results) -> Iterator[Plot]:
+    if curves := series.curves("correlogram"):
         rows = -(-len(curves) // 2)
         figure, axes = plots.panels(rows, 2, height=0.3 + 1.4 * rows, sharey=True)
         for panel, (state, correlations) in zip(axes, curves.items(), strict=False):
-            plots.correlogram(panel, correlations, sample.windows[0], f"Score of {_STATES[state]}")
+            plots.correlogram(panel, correlations, series.windows[0], f"Score of {_STATES[state]}")
         figure.supylabel("Autocorrelation", size="medium")
         note = (
             "The band holds 95% of white noise with a constant variance. A score's variance moves, "
             "so more bars leave the band by chance; Tables A5 to A8 allow for that."
         )
         yield plots.of(
-            sample, "figure3", "Figure 3. Correlograms of the scores in sample", figure, note
+            series, "figure3", "Figure 3. Correlograms of the scores in sample", figure, note
         )
 
 
-def _densities(sample: SeriesResults, results: Results) -> Iterator[Plot]:
+def _densities(series: SeriesResults, results: Results) -> Iterator[Plot]:
     for model in ("nig-dcs-30min", "nig-dcs"):
-        if curves := sample.curves(f"density {model}"):
+        if curves := series.curves(f"density {model}"):
             figure, (axes,) = plots.panels(height=2.4)
             for date, density in curves.items():
                 axes.plot(100 * density.index, density / 100, label=date, linewidth=1.3)
@@ -78,13 +78,13 @@ def _densities(sample: SeriesResults, results: Results) -> Iterator[Plot]:
             note = (
                 f"{label(model)} on the days with the lowest, the median and the highest variance."
             )
-            yield plots.of(sample, "figure4", "Figure 4. Predictive densities", figure, note)
+            yield plots.of(series, "figure4", "Figure 4. Predictive densities", figure, note)
             return
 
 
-def _out_of_sample(sample: SeriesResults, results: Results) -> Iterator[Plot]:
+def _out_of_sample(series: SeriesResults, results: Results) -> Iterator[Plot]:
     wanted = ("nig-dcs-30min", "nig-dcs", "rgarch-sstd-rv", "rgarch-sstd-rrv")
-    models = [m for m in wanted if m in sample.models] or sample.models[:3]
+    models = [m for m in wanted if m in series.models] or series.models[:3]
     levels = results.nearest_levels(0.06, 0.05, 0.04)
-    figure = plots.var_panels([(f"{percent(x)} VaR", sample.by_model(models, x)) for x in levels])
-    yield plots.of(sample, "figure5", "Figure 5. Out-of-sample VaR", figure)
+    figure = plots.var_panels([(f"{percent(x)} VaR", series.by_model(models, x)) for x in levels])
+    yield plots.of(series, "figure5", "Figure 5. Out-of-sample VaR", figure)

@@ -24,22 +24,22 @@ def implied_hits(statistic: float, level: float) -> int:
 
 
 def benchmark_hits(results: Results) -> Iterator[Entry]:
-    for sample in results:
-        for model in sample.models:
-            if sample.paper and model.startswith("rgarch-"):
-                yield from _rows(sample, sample.paper, model, sorted(results.levels, reverse=True))
+    for series in results:
+        for model in series.models:
+            if series.paper and model.startswith("rgarch-"):
+                yield from _rows(series, series.paper, model, sorted(results.levels, reverse=True))
 
 
-def _rows(sample: SeriesResults, index: str, model: str, levels: list[float]) -> Iterator[Entry]:
+def _rows(series: SeriesResults, index: str, model: str, levels: list[float]) -> Iterator[Entry]:
     stub = (index.capitalize(), label(model))
     distances = []
     for level in levels:
-        if statistic := sample.published(APPENDIX["out", index], "uc", model, level):
+        if statistic := series.published(APPENDIX["out", index], "uc", model, level):
             theirs = implied_hits(float(statistic), level)
-            ours = sample.test("uc", model, level).hits
+            ours = series.test("uc", model, level).hits
             distances.append(abs(ours - theirs))
             column = ("Alpha", f"{1 - level:.4g}")
             yield (*stub, "The paper"), column, number(theirs, "d")
-            yield (*stub, sample.label), column, number(ours, "d")
+            yield (*stub, series.label), column, number(ours, "d")
     if distances:
-        yield (*stub, sample.label), ("", "Mean error"), number(float(np.mean(distances)), ".1f")
+        yield (*stub, series.label), ("", "Mean error"), number(float(np.mean(distances)), ".1f")

@@ -23,23 +23,23 @@ _STATES = {"mu": "μ", "lambda": "λ", "v": "v", "eta": "η"}
 
 def tables(results: Results) -> Iterator[Table]:
     cleaned = ""
-    if results.settings["calendar"]:
+    if results.calendar:
         cleaned = "Returns are cleaned of weekend and vacation effects. "
     yield results.table(
         "table1",
         "Table 1. Descriptive statistics",
         ("Series", "Statistic"),
-        (entry for sample in results for entry in _descriptive(sample)),
+        (entry for series in results for entry in _descriptive(series)),
         "The paper calls its prices closes, but its numbers are those of the daily highs. "
         f"The models use closes unless a series is named for its highs. {cleaned}ADF has a "
         "constant and a trend; its p-value is in brackets.",
     )
-    for sample in results:
-        yield sample.table(
+    for series in results:
+        yield series.table(
             "table2",
             "Table 2. Pearson tests between adjacent slots",
             ("Pair",),
-            _pearson(sample),
+            _pearson(series),
             f"P-values of no correlation. {_STARS}",
         )
     excerpt = results.nearest_levels(0.07, 0.05, 0.03, 0.01)
@@ -50,13 +50,13 @@ def tables(results: Results) -> Iterator[Table]:
         for kind, pair in zip(("in", "out"), numbers, strict=True):
             shown = pair if prefix == "table" else "A" + pair.replace("-", "-A")
             words = "In-sample" if kind == "in" else "Out-of-sample"
-            for sample in results:
-                yield sample.table(
+            for series in results:
+                yield series.table(
                     prefix + pair,
                     f"Tables {shown}. {words} backtests",
                     ("Alpha", "Model"),
-                    _backtests(results, sample, kind, levels),
-                    _backtest_note(results, sample, kind),
+                    _backtests(results, series, kind, levels),
+                    _backtest_note(results, series, kind),
                 )
     yield results.table(
         "hits",
@@ -84,15 +84,15 @@ def tables(results: Results) -> Iterator[Table]:
             f"Table {name}. LM tests on the scores of the {'daily' if daily else '30-minute'} "
             f"model, {'in' if kind == 'in' else 'out of'} sample",
             ("Series",) if daily else ("Slot",),
-            (entry for sample in results for entry in _score_tests(sample, name, kind, model)),
+            (entry for series in results for entry in _score_tests(series, name, kind, model)),
             note,
         )
 
 
-def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
+def _descriptive(series: SeriesResults) -> Iterator[Entry]:
     for source, heading in (("close", "Closes"), ("high", "Daily highs")):
         for place, name in enumerate(("price", "return")):
-            if not (found := sample.found(source, name)):
+            if not (found := series.found(source, name)):
                 continue
             cells = {
                 item: (row, number(found[item], forms[place]))
@@ -100,50 +100,50 @@ def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
             }
             cells["adf"] = "ADF", bracketed(found["adf"], found["adf_p"], ".3f")
             for item, (row, cell) in cells.items():
-                theirs = printed(sample, "1", item, name, aside="_p") if source == "high" else None
-                yield (sample.label, row), (heading, name.capitalize()), cell.beside(theirs)
+                theirs = printed(series, "1", item, name, aside="_p") if source == "high" else None
+                yield (series.label, row), (heading, name.capitalize()), cell.beside(theirs)
 
 
-def _pearson(sample: SeriesResults) -> Iterator[Entry]:
+def _pearson(series: SeriesResults) -> Iterator[Entry]:
     ratios = []
     for minutes in SLOT_MINUTES:
         model, column = f"nig-dcs-{minutes}min", (f"{minutes} min",)
-        p_values = sample.found("pearson", model)
+        p_values = series.found("pearson", model)
         for pair, p in p_values.items():
             yield (
                 (pair,),
                 column,
-                starred(p, p, cuts=CUTS).beside(printed(sample, "2", pair, model)),
+                starred(p, p, cuts=CUTS).beside(printed(series, "2", pair, model)),
             )
         if p_values:
             cell = number(sum(p < CUTS[0] for p in p_values.values()) / len(p_values), ".2%")
             ratios.append(
-                (("Share rejected",), column, cell.beside(printed(sample, "2", "ratio", model)))
+                (("Share rejected",), column, cell.beside(printed(series, "2", "ratio", model)))
             )
     yield from ratios
 
 
 def _backtests(
-    results: Results, sample: SeriesResults, kind: str, levels: list[float]
+    results: Results, series: SeriesResults, kind: str, levels: list[float]
 ) -> Iterator[Entry]:
-    table = APPENDIX.get((kind, sample.paper or ""), "")
+    table = APPENDIX.get((kind, series.paper or ""), "")
     rivals = results.study.in_sample if kind == "in" else results.study.finalists
-    comparable = set(rivals) <= set(sample.models)
+    comparable = set(rivals) <= set(series.models)
     for level in sorted(levels, reverse=True):
-        for model in sample.models:
-            if sample.test("uc", model, level, sample=kind) is None:
+        for model in series.models:
+            if series.find_test("uc", model, level, sample=kind) is None:
                 continue
             row = (f"{1 - level:.4g}", label(model))
-            yield row, ("Hits",), number(sample.test("uc", model, level, sample=kind).hits, "d")
+            yield row, ("Hits",), number(series.test("uc", model, level, sample=kind).hits, "d")
             for test, heading in (("uc", "LRuc"), ("cc", "LRcc"), ("dq", "DQ")):
-                result = sample.test(test, model, level, sample=kind)
+                result = series.test(test, model, level, sample=kind)
                 marks = stars(result.p_value, CUTS)
-                theirs = printed(sample, table, test, model, level, "_p")
+                theirs = printed(series, table, test, model, level, "_p")
                 text = bracketed(result.statistic, result.p_value).text
                 yield row, (heading,), Cell(text, marks, "bold" if marks else "", theirs)
-            if (rank := sample.rank(model, level, sample=kind)) is None:
+            if (rank := series.rank(model, level, sample=kind)) is None:
                 continue  # It has too few days to be ranked.
-            theirs = printed(sample, table, "rank", model, level) if comparable else None
+            theirs = printed(series, table, "rank", model, level) if comparable else None
             yield row, ("Rank",), number(rank.rank, ".0f").beside(theirs if kind == "in" else None)
             yield row, ("MCS p",), number(rank.p_value)
             if kind == "out" and model in rivals:
@@ -151,33 +151,33 @@ def _backtests(
                 yield row, ("Finalist MCS p",), number(rank.finalist_p_value)
 
 
-def _backtest_note(results: Results, sample: SeriesResults, kind: str) -> str:
+def _backtest_note(results: Results, series: SeriesResults, kind: str) -> str:
     note = (
         "Alpha is 1 - level, as in the paper. Chi-square p-values in brackets; bold is rejected. "
         f"{_STARS} DQ has 7 degrees of freedom. The rank is by quantile loss, and a model is in "
-        f"the MCS if its p-value is at least {results.settings['mcs_size']:g}."
+        f"the MCS if its p-value is at least {results.mcs_size:g}."
     )
     if kind == "out":
         note += (
             " Finalists are the 30-minute model and the six benchmarks, which the paper ranks "
             "among themselves."
         )
-    elif sample.paper:
+    elif series.paper:
         note += (
             " The paper's in-sample statistics fit only 300 days of Shanghai and 100 of Shenzhen; "
             "ours use the whole window."
         )
-    if sample.paper:
+    if series.paper:
         note += " Printed ranks are shown only if all of the paper's models ran."
     return note
 
 
-def _score_tests(sample: SeriesResults, table: str, kind: str, model: str) -> Iterator[Entry]:
-    for item, p_value in sample.found(f"scores {kind}", model).items():
+def _score_tests(series: SeriesResults, table: str, kind: str, model: str) -> Iterator[Entry]:
+    for item, p_value in series.found(f"scores {kind}", model).items():
         state, slot = re.findall(r"([a-z]+)(\d*)", item)[0]
         cell = number(p_value, style="bold" if p_value < CUTS[0] else "")
-        cell = cell.beside(printed(sample, table, item, model))
+        cell = cell.beside(printed(series, table, item, model))
         if slot:
-            yield (slot,), (sample.label, _STATES[state]), cell
+            yield (slot,), (series.label, _STATES[state]), cell
         else:
-            yield (sample.label,), (_STATES[state],), cell
+            yield (series.label,), (_STATES[state],), cell

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from tailcast.papers.verdicts import general_rules, var_rules
-from tailcast.papers.verdicts.evidence import Lacking, Trial
-from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.evidence import NotTestable, SeriesEvidence
+from tailcast.papers.verdicts.general_rules import ClaimTest
 from tailcast.papers.verdicts.judging import Claim, Statement, judge
 from tailcast.reports.results import Results
 
@@ -33,21 +33,21 @@ def claims(results: Results) -> Iterator[Claim]:
             "Gaussian Realized GARCH underestimates risk from 0.5% to 2.5%.",
             "Section 3.3",
             "Kupiec tests that reject for too many hits, at 10%",
-            lambda trial: _count(_too_often(trial, "rg", UP_TO_MODERATE)),
+            lambda evidence: _count(_too_often(evidence, "rg", UP_TO_MODERATE)),
             intraday=True,
         ),
         Statement(
             "RG-SK, without realized moments, underestimates risk at 0.5% and 1%.",
             "Section 3.3",
             "Hit rates, which Kupiec's test must reject at both levels",
-            lambda trial: _at_extreme_levels(trial, "rg-sk"),
+            lambda evidence: _at_extreme_levels(evidence, "rg-sk"),
             intraday=True,
         ),
         Statement(
             "RG-RSRK passes the coverage tests at every level.",
             "Section 3.3",
             "UC and CC tests that reject at 10%",
-            lambda trial: trial.passes("rg-rsrk", ["uc", "cc"], SIGNIFICANCE),
+            lambda evidence: evidence.passes("rg-rsrk", ["uc", "cc"], SIGNIFICANCE),
             intraday=True,
         ),
         Statement(
@@ -61,22 +61,24 @@ def claims(results: Results) -> Iterator[Claim]:
             "Started from the paper's printed estimates, RG-SK underestimates risk at 0.5% and 1%.",
             "",
             "Hit rates, which Kupiec's test must reject at both levels",
-            lambda trial: _at_extreme_levels(trial, "rg-sk-printed"),
+            lambda evidence: _at_extreme_levels(evidence, "rg-sk-printed"),
             intraday=True,
         ),
         Statement(
             "RG-RSRK has a lower quantile loss than RG-SK.",
             "",
             "Levels up to 2.5% at which it has, and its loss over RG-SK's",
-            lambda trial: trial.lowest_loss("rg-rsrk", ["rg-sk"], _among(trial, UP_TO_MODERATE)),
+            lambda evidence: evidence.lowest_loss(
+                "rg-rsrk", ["rg-sk"], _among(evidence, UP_TO_MODERATE)
+            ),
             intraday=True,
         ),
     ]
     return judge(results, statements)
 
 
-def _among(trial: Trial, levels: Sequence[float]) -> list[float]:
-    return [level for level in levels if level in trial.levels]
+def _among(evidence: SeriesEvidence, levels: Sequence[float]) -> list[float]:
+    return [level for level in levels if level in evidence.levels]
 
 
 def _lowest_printed_rate(results: Results, table: str, model: str, level: float) -> float:
@@ -87,58 +89,60 @@ def _lowest_printed_rate(results: Results, table: str, model: str, level: float)
         if (in_table, of_model, at_level, item) == wanted
     ]
     if not printed:
-        raise Lacking
+        raise NotTestable
     return min(printed)
 
 
 def _too_often(
-    trial: Trial, model: str, levels: Sequence[float], variant: str = "default"
-) -> list[Reading]:
+    evidence: SeriesEvidence, model: str, levels: Sequence[float], variant: str = "default"
+) -> list[ClaimTest]:
     table = "5" if variant == "naive" else "4"
-    (records,) = trial.records([model], _among(trial, levels), variant)
+    (records,) = evidence.records([model], _among(evidence, levels), variant)
     return [
         var_rules.underestimates(
-            record, SIGNIFICANCE, _lowest_printed_rate(trial.results, table, model, record.level)
+            record, SIGNIFICANCE, _lowest_printed_rate(evidence.results, table, model, record.level)
         )
         for record in records
     ]
 
 
-def _count(readings: Sequence[Reading]) -> Reading:
-    return general_rules.most(readings, f"{sum(r.met for r in readings)} of {len(readings)}")
+def _count(claim_tests: Sequence[ClaimTest]) -> ClaimTest:
+    return general_rules.most(
+        claim_tests, f"{sum(r.met for r in claim_tests)} of {len(claim_tests)}"
+    )
 
 
-def _naive(trial: Trial) -> Reading:
-    models = [model for model in ("rg-sk", "rg-rsrk") if model in trial.sample.models]
+def _naive(evidence: SeriesEvidence) -> ClaimTest:
+    models = [model for model in ("rg-sk", "rg-rsrk") if model in evidence.series.models]
     if not models:
-        raise Lacking
-    return _count([r for m in models for r in _too_often(trial, m, UP_TO_MODERATE, "naive")])
+        raise NotTestable
+    return _count([r for m in models for r in _too_often(evidence, m, UP_TO_MODERATE, "naive")])
 
 
-def _at_extreme_levels(trial: Trial, model: str) -> Reading:
-    readings = _too_often(trial, model, EXTREME)
-    (records,) = trial.records([model], _among(trial, EXTREME))
-    return general_rules.most(readings, var_rules.rates(records))
+def _at_extreme_levels(evidence: SeriesEvidence, model: str) -> ClaimTest:
+    claim_tests = _too_often(evidence, model, EXTREME)
+    (records,) = evidence.records([model], _among(evidence, EXTREME))
+    return general_rules.most(claim_tests, var_rules.rates(records))
 
 
-def _nearer_than_daily_moments(trial: Trial) -> Reading:
-    realized, daily = trial.records(["rg-rsrk", "rg-sk"], _among(trial, UP_TO_MODERATE))
+def _nearer_than_daily_moments(evidence: SeriesEvidence) -> ClaimTest:
+    realized, daily = evidence.records(["rg-rsrk", "rg-sk"], _among(evidence, UP_TO_MODERATE))
     leads = [
         abs(theirs.hit.mean() - theirs.level) - abs(ours.hit.mean() - ours.level)
         for ours, theirs in zip(realized, daily, strict=True)
     ]
     nearer, further = sum(lead > 1e-12 for lead in leads), sum(lead < -1e-12 for lead in leads)
     against = var_rules.nearer_level(realized, daily).against
-    return Reading(bool(nearer > further), against, f"{nearer} and {further}")
+    return ClaimTest(bool(nearer > further), against, f"{nearer} and {further}")
 
 
-def _longer_windows(trial: Trial) -> Reading:
+def _longer_windows(evidence: SeriesEvidence) -> ClaimTest:
     records = []
-    for window in trial.sample.windows[1:]:
+    for window in evidence.series.windows[1:]:
         try:
-            records += trial.records(["rg-rsrk"], trial.levels, window=window)[0]
-        except Lacking:  # this window leaves too few days
+            records += evidence.records(["rg-rsrk"], evidence.levels, window=window)[0]
+        except NotTestable:  # this window leaves too few days
             continue
     if not records:
-        raise Lacking
+        raise NotTestable
     return var_rules.passes_backtests(records, ["uc"], SIGNIFICANCE)

@@ -11,18 +11,18 @@ _NAMES = {"return": "Return (%)", "rv": "RV × 10⁴", "rs": "RS", "rk": "RK"}
 
 
 def figures(results: Results) -> Iterator[Plot]:
-    for sample in results:
-        yield from _moments(sample)
-    for sample in results:
+    for series in results:
+        yield from _moments(series)
+    for series in results:
         figure = plots.stacked_series(
-            {_NAMES[name]: x for name, x in sample.curves("series").items()}
+            {_NAMES[name]: x for name, x in series.curves("series").items()}
         )
-        yield plots.of(sample, "figure2", "Figure 2. Returns and realized measures", figure)
+        yield plots.of(series, "figure2", "Figure 2. Returns and realized measures", figure)
 
 
-def _moments(sample: SeriesResults) -> Iterator[Plot]:
-    for model in sample.models:
-        if curves := sample.curves(f"moments {model}"):
+def _moments(series: SeriesResults) -> Iterator[Plot]:
+    for model in series.models:
+        if curves := series.curves(f"moments {model}"):
             figure, axes = plots.panels(2, height=3.4, sharex=True)
             for panel, (parameter, moment) in zip(
                 axes, (("s", "skewness"), ("k", "kurtosis")), strict=True
@@ -32,4 +32,4 @@ def _moments(sample: SeriesResults) -> Iterator[Plot]:
                 panel.set_ylabel(moment.capitalize())
             plots.legend(figure, axes[0])
             title = "Figure 1. Parameters and true moments"
-            yield plots.of(sample, "figure1", title, figure, f"{label(model)} on the whole sample.")
+            yield plots.of(series, "figure1", title, figure, f"{label(model)} on the whole sample.")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from tailcast.evaluation.backtests.running import backtest
 from tailcast.models.registry import label
 from tailcast.papers.agreement import printed
 from tailcast.papers.verdicts.judging import hit_rate
-from tailcast.reports.results import Results, SeriesResults
+from tailcast.reports.results import BacktestRow, Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, starred
 
 _STARS = "*, ** and ***: Kupiec's test rejects at 10%, 5% and 1%."
@@ -24,7 +23,7 @@ _EQUATIONS = {
     "Kurtosis": {"gamma1": "γ₁", "gamma2": "γ₂", "theta1": "θ₁", "theta2": "θ₂"},
 }
 _LIKELIHOODS = {"loglik_r": "R", "loglik_r_rv": "R, RV", "loglik_all": "All"}
-Halves = dict[tuple[str, str, float, str], Any]  # by half, model, level and test
+Halves = dict[tuple[str, str, float, str], BacktestRow]  # by half, model, level and test
 
 
 def tables(results: Results) -> Iterator[Table]:
@@ -33,15 +32,15 @@ def tables(results: Results) -> Iterator[Table]:
         "table1",
         "Table 1. Summary statistics",
         ("Series", "Of"),
-        (entry for sample in results for entry in _descriptive(sample)),
+        (entry for series in results for entry in _descriptive(series)),
         "Returns in percent, and RV times 10⁴.",
     )
-    for sample in results:
-        yield sample.table(
+    for series in results:
+        yield series.table(
             "table2-3",
             "Tables 2-3. Estimates on the whole sample",
             ("Equation", ""),
-            _estimates(sample),
+            _estimates(series),
             "Sandwich errors in brackets; an estimate on a bound has none. No intercept is shown. "
             "RG-SK's likelihood has many maxima. Its printed start climbs once from the paper's "
             "slopes for Shanghai; the other columns search for the highest.",
@@ -50,47 +49,47 @@ def tables(results: Results) -> Iterator[Table]:
         "table4",
         "Table 4. Out-of-sample VaR, shortest window",
         ("Series", "q (%)"),
-        (entry for sample in results for entry in _main(sample, levels)),
+        (entry for series in results for entry in _main(series, levels)),
         f"EFR is the hit rate. {_STARS} The p-values are those of conditional coverage.",
     )
     yield results.table(
         "table5",
         "Table 5. Hit rates (%) with the naive moments",
         ("Series", "Model"),
-        (entry for sample in results for entry in _naive(sample, levels)),
+        (entry for series in results for entry in _naive(series, levels)),
         f"The density's parameters s and k are taken for its skewness and kurtosis. {_STARS}",
     )
     yield results.table(
         "table6",
         "Table 6. Hit rates (%) with longer windows",
         ("Series", "q (%)"),
-        (entry for sample in results for entry in _longer_windows(sample, levels)),
+        (entry for series in results for entry in _longer_windows(series, levels)),
         _STARS,
     )
-    halves = {sample.key: _halves(sample) for sample in results}
-    middles = "; ".join(f"{halves[sample.key][1]} ({sample.label})" for sample in results)
+    halves = {series.key: _halves(series) for series in results}
+    middles = "; ".join(f"{halves[series.key][1]} ({series.label})" for series in results)
     yield results.table(
         "table7",
         "Table 7. Hit rates (%) in each half of the sample",
         ("Series", "q (%)"),
-        (entry for sample in results for entry in _split(sample, halves[sample.key][0])),
+        (entry for series in results for entry in _split(series, halves[series.key][0])),
         f"The second half begins on {middles}. {_STARS}",
     )
     # The paper repeats its tests on another market: here its S&P 500, and the first series that
     # is none of its own.
     others = [s for s in results if s.paper == "spy"] + [s for s in results if not s.paper][:1]
-    for sample in others or list(results)[:1]:
-        yield sample.table(
+    for series in others or list(results)[:1]:
+        yield series.table(
             "table8",
             "Table 8. Both tests on the whole sample and its halves",
-            ("SeriesResults", "q (%)"),
-            _other_market(sample, levels, halves[sample.key][0]),
+            ("Sample", "q (%)"),
+            _other_market(series, levels, halves[series.key][0]),
             _STARS,
         )
 
 
 def _printed(
-    sample: SeriesResults,
+    series: SeriesResults,
     table: str,
     item: str,
     model: str,
@@ -98,37 +97,37 @@ def _printed(
     aside: str = "",
 ) -> str | None:
     """The paper's RG-SK stands beside both of ours."""
-    return printed(sample, table, item, model.removesuffix("-printed"), level, aside)
+    return printed(series, table, item, model.removesuffix("-printed"), level, aside)
 
 
 def _q(level: float) -> str:
     return f"{100 * level:.1f}" if round(level, 3) == level else f"{100 * level:g}"
 
 
-def _rate(test: Any) -> Cell:
+def _rate(test: BacktestRow) -> Cell:
     return starred(100 * hit_rate(test), test.p_value)
 
 
 def _both(
-    row: tuple[str, str], model: str, uc: Any, cc: Any, theirs: Sequence[str | None]
+    row: tuple[str, str], model: str, uc: BacktestRow, cc: BacktestRow, theirs: Sequence[str | None]
 ) -> Iterator[Entry]:
     yield row, ("EFR (%)", label(model)), _rate(uc).beside(theirs[0])
     yield row, ("P-value", label(model)), starred(cc.p_value, cc.p_value).beside(theirs[1])
 
 
-def _descriptive(sample: SeriesResults) -> Iterator[Entry]:
+def _descriptive(series: SeriesResults) -> Iterator[Entry]:
     for name, row in {"return": "R", "rv": "RV", "rs": "RS", "rk": "RK"}.items():
-        found = sample.found("describe", name)
+        found = series.found("describe", name)
         for item, heading in _STATISTICS.items() if found else ():
             yield (
-                (sample.label, row),
+                (series.label, row),
                 (heading,),
-                number(found[item]).beside(printed(sample, "1", item, name)),
+                number(found[item]).beside(printed(series, "1", item, name)),
             )
 
 
-def _estimates(sample: SeriesResults) -> Iterator[Entry]:
-    fits = {model: found for model in sample.models if (found := sample.found("fit", model))}
+def _estimates(series: SeriesResults) -> Iterator[Entry]:
+    fits = {model: found for model in series.models if (found := series.found("fit", model))}
     if "rg-rsrk" in fits:
         fits["rg-rsrk"]["loglik_all"] = fits["rg-rsrk"]["loglik"]
     for equation, names in (_EQUATIONS | {"Log-likelihood": _LIKELIHOODS}).items():
@@ -141,7 +140,7 @@ def _estimates(sample: SeriesResults) -> Iterator[Entry]:
                         if error is None
                         else bracketed(found[item], error, ".3f", ".3f")
                     )
-                    theirs = _printed(sample, "2", item, model, aside="_se")
+                    theirs = _printed(series, "2", item, model, aside="_se")
                     yield (equation, row), (label(model),), cell.beside(theirs)
     for model, found in fits.items():
         if model != "rg" and "rg" in fits:
@@ -150,51 +149,51 @@ def _estimates(sample: SeriesResults) -> Iterator[Entry]:
             yield (
                 ("Log-likelihood", row),
                 (label(model),),
-                cell.beside(_printed_gain(sample, model)),
+                cell.beside(_printed_gain(series, model)),
             )
 
 
-def _printed_gain(sample: SeriesResults, model: str) -> str | None:
-    own, base = (_printed(sample, "2", "loglik_r_rv", name) for name in (model, "rg"))
+def _printed_gain(series: SeriesResults, model: str) -> str | None:
+    own, base = (_printed(series, "2", "loglik_r_rv", name) for name in (model, "rg"))
     if own is None or base is None:
         return None
     return str(int(own.replace(",", "")) - int(base.replace(",", "")))
 
 
 def _main(
-    sample: SeriesResults, levels: list[float], table: str = "4", name: str = ""
+    series: SeriesResults, levels: list[float], table: str = "4", name: str = ""
 ) -> Iterator[Entry]:
     for level in levels:
-        for model in sample.models:
-            uc, cc = (sample.test(test, model, level) for test in ("uc", "cc"))
-            theirs = [_printed(sample, table, item, model, level) for item in ("rate", "cc_p")]
-            yield from _both((name or sample.label, _q(level)), model, uc, cc, theirs)
+        for model in series.models:
+            uc, cc = (series.test(test, model, level) for test in ("uc", "cc"))
+            theirs = [_printed(series, table, item, model, level) for item in ("rate", "cc_p")]
+            yield from _both((name or series.label, _q(level)), model, uc, cc, theirs)
 
 
-def _naive(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
-    for model, level in product(sample.models, levels):
-        if test := sample.test("uc", model, level, variant="naive"):
-            cell = _rate(test).beside(_printed(sample, "5", "rate", model, level))
-            yield (sample.label, label(model)), ("q (%)", _q(level)), cell
+def _naive(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
+    for model, level in product(series.models, levels):
+        if test := series.find_test("uc", model, level, variant="naive"):
+            cell = _rate(test).beside(_printed(series, "5", "rate", model, level))
+            yield (series.label, label(model)), ("q (%)", _q(level)), cell
 
 
-def _longer_windows(sample: SeriesResults, levels: list[float]) -> Iterator[Entry]:
-    for window, model, level in product(sample.windows[1:], sample.models, levels):
-        if test := sample.test("uc", model, level, window=window):
-            cell = _rate(test).beside(_printed(sample, "6", f"rate{window}", model, level))
-            yield (sample.label, _q(level)), (f"{window} days", label(model)), cell
+def _longer_windows(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
+    for window, model, level in product(series.windows[1:], series.models, levels):
+        if test := series.find_test("uc", model, level, window=window):
+            cell = _rate(test).beside(_printed(series, "6", f"rate{window}", model, level))
+            yield (series.label, _q(level)), (f"{window} days", label(model)), cell
 
 
-def _split(sample: SeriesResults, halves: Halves) -> Iterator[Entry]:
+def _split(series: SeriesResults, halves: Halves) -> Iterator[Entry]:
     for (half, model, level, name), test in halves.items():
         if name == "uc":
-            cell = _rate(test).beside(_printed(sample, "7", f"rate_{half}", model, level))
-            yield (sample.label, _q(level)), (f"{half.capitalize()} half", label(model)), cell
+            cell = _rate(test).beside(_printed(series, "7", f"rate_{half}", model, level))
+            yield (series.label, _q(level)), (f"{half.capitalize()} half", label(model)), cell
 
 
-def _halves(sample: SeriesResults) -> tuple[Halves, str]:
+def _halves(series: SeriesResults) -> tuple[Halves, str]:
     """The tests of the shortest window on each half of its days, and where the second begins."""
-    rows = sample.rows(sample.forecasts).drop(columns="es")
+    rows = series.rows(series.forecasts).drop(columns="es").astype({"model": str})
     dates = rows["date"].drop_duplicates().sort_values()
     middle = dates.iloc[len(dates) // 2]
     rows["sample"] = pd.Series("first", rows.index).where(rows["date"] < middle, "second")
@@ -204,12 +203,12 @@ def _halves(sample: SeriesResults) -> tuple[Halves, str]:
     }, f"{middle:%Y-%m-%d}"
 
 
-def _other_market(sample: SeriesResults, levels: list[float], halves: Halves) -> Iterator[Entry]:
-    yield from _main(sample, levels, "8", "Whole")
+def _other_market(series: SeriesResults, levels: list[float], halves: Halves) -> Iterator[Entry]:
+    yield from _main(series, levels, "8", "Whole")
     for (half, model, level, name), uc in halves.items():
         if name == "uc":
             theirs = [
-                _printed(sample, "8", f"{item}_{half}", model, level) for item in ("rate", "cc_p")
+                _printed(series, "8", f"{item}_{half}", model, level) for item in ("rate", "cc_p")
             ]
             row = (f"{half.capitalize()} half", _q(level))
             yield from _both(row, model, uc, halves[half, model, level, "cc"], theirs)

@@ -1,46 +1,41 @@
-"""One series' results, put to the rules in the ways that several papers' claims share."""
+"""One series' forecasts and diagnostics, in the forms that the papers' claims need."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import reduce
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from tailcast.papers.verdicts import var_rules
-from tailcast.papers.verdicts.general_rules import Reading
+from tailcast.papers.verdicts.general_rules import ClaimTest
 from tailcast.papers.verdicts.var_rules import Record
-from tailcast.reports.results import Results, SeriesResults
+from tailcast.reports.results import Results, Selection, SeriesResults
 from tailcast.reports.thresholds import FEWEST_DAYS
 
 
-class Lacking(Exception):
-    """The series has not the model, level or measure that a claim is about."""
+class NotTestable(Exception):
+    """The series lacks the model, level or measure that a claim is about."""
 
 
-class Trial:
-    """Forecasts are out of sample and from a model's shortest window, unless told otherwise."""
+class SeriesEvidence:
+    """Lookups have the defaults of `Selection`, and raise `NotTestable` if they find nothing."""
 
-    def __init__(self, sample: SeriesResults, results: Results) -> None:
-        self.sample, self.results = sample, results
+    def __init__(self, series: SeriesResults, results: Results) -> None:
+        self.series, self.results = series, results
         self.levels = results.levels
-
-    @cached_property
-    def _forecasts(self) -> dict[object, pd.DataFrame]:
-        keys = ["model", "variant", "sample", "tail"]
-        columns = ["date", "window", "level", "return", "var"]
-        return {key: rows[columns] for key, rows in self.sample.forecasts.groupby(keys)}
 
     def found(self, group: str, model: str = "") -> dict[str, float]:
         """Numbers from the diagnostics."""
-        if not (numbers := self.sample.found(group, model)):
-            raise Lacking
+        if not (numbers := self.series.found(group, model)):
+            raise NotTestable
         return numbers
 
     def curves(self, group: str, items: Sequence[str]) -> list[np.ndarray]:
         """Daily series from the diagnostics."""
-        curves = self.sample.curves(group)
+        curves = self.series.curves(group)
         if not set(items) <= set(curves):
-            raise Lacking
+            raise NotTestable
         return [curves[item].to_numpy() for item in items]
 
     def records(
@@ -53,38 +48,28 @@ class Trial:
         window: int | None = None,
     ) -> list[list[Record]]:
         """For each model, a record for each tail and level, on the days that all of them share."""
+        if not models or not levels or not tails:
+            raise NotTestable
+        wanted = Selection(sample=kind, variant=variant, window=window)
+        cases = list(product(tails, levels))
         paths = [
-            [
-                (level, tail, self._path((model, variant, kind, tail), level, window))
-                for tail in tails
-                for level in levels
-            ]
+            [self.series.var_path(model, level, **wanted | {"tail": tail}) for tail, level in cases]
             for model in models
         ]
-        if not models or not levels or not tails:
-            raise Lacking
-        days = paths[0][0][2].index
-        for own in paths:
-            days = days.intersection(own[0][2].index)
+        days = reduce(pd.Index.intersection, (path.index for own in paths for path in own))
         if len(days) < FEWEST_DAYS:
-            raise Lacking
+            raise NotTestable
         return [
-            [_record(level, tail, path.loc[days]) for level, tail, path in own] for own in paths
+            [_record(path.loc[days], *case) for path, case in zip(own, cases, strict=True)]
+            for own in paths
         ]
 
     def record(self, model: str, level: float, variant: str = "default") -> Record:
         return self.records([model], [level], variant)[0][0]
 
-    def _path(self, key: tuple[str, ...], level: float, window: int | None) -> pd.DataFrame:
-        if key not in self._forecasts:
-            raise Lacking
-        rows = self._forecasts[key]
-        wanted = (rows["level"] == level) & (rows["window"] == (window or rows["window"].min()))
-        return rows[wanted].set_index("date")
-
     def passes(
         self, model: str, tests: Sequence[str], significance: float, variant: str = "default"
-    ) -> Reading:
+    ) -> ClaimTest:
         """Whether a model passes these backtests at all the levels."""
         (records,) = self.records([model], self.levels, variant)
         return var_rules.passes_backtests(records, tests, significance)
@@ -96,12 +81,10 @@ class Trial:
         levels: Sequence[float],
         kind: str = "out",
         strictly: bool = False,
-    ) -> Reading:
+    ) -> ClaimTest:
         ours, *theirs = self.records([model, *rivals], levels, kind=kind)
         return var_rules.lowest_loss(ours, theirs, strictly)
 
 
-def _record(level: float, tail: str, path: pd.DataFrame) -> Record:
-    returns = path["return"].to_numpy(float)
-    loss = returns if tail == "upper" else -returns
-    return Record(level, loss, path["var"].to_numpy(float), tail)
+def _record(path: pd.DataFrame, tail: str, level: float) -> Record:
+    return Record(level, path["loss"].to_numpy(float), path["var"].to_numpy(float), tail)

@@ -16,61 +16,65 @@ STRETCHES = 10
 
 
 @dataclass(frozen=True)
-class Reading:
+class ClaimTest:
     met: bool
     against: float
     figures: str = ""
 
 
-def most(readings: Sequence[Reading], figures: str = "") -> Reading:
+def most(claim_tests: Sequence[ClaimTest], figures: str = "") -> ClaimTest:
     """Met if over half are. Refuted if over half are, however they depend on each other.
 
     Of n p-values, the k-th smallest times n / k is a p-value too (Rüger 1978).
     """
-    k = len(readings) // 2 + 1
-    against = sorted(reading.against for reading in readings)[k - 1] * len(readings) / k
-    return Reading(sum(reading.met for reading in readings) >= k, min(against, 1), figures)
+    k = len(claim_tests) // 2 + 1
+    against = sorted(claim_test.against for claim_test in claim_tests)[k - 1] * len(claim_tests) / k
+    return ClaimTest(
+        sum(claim_test.met for claim_test in claim_tests) >= k, min(against, 1), figures
+    )
 
 
-def every(readings: Sequence[Reading], figures: str = "") -> Reading:
+def every(claim_tests: Sequence[ClaimTest], figures: str = "") -> ClaimTest:
     """Met if all are. Refuted if any is, allowing for their number (Bonferroni)."""
-    against = len(readings) * min(reading.against for reading in readings)
-    return Reading(all(reading.met for reading in readings), min(against, 1), figures)
+    against = len(claim_tests) * min(claim_test.against for claim_test in claim_tests)
+    return ClaimTest(all(claim_test.met for claim_test in claim_tests), min(against, 1), figures)
 
 
-def none_rejects(p_values: Sequence[float]) -> Reading:
+def none_rejects(p_values: Sequence[float]) -> ClaimTest:
     """The claim that every one of some tests has a true null hypothesis.
 
     The tests are only asymptotic, so refuting the claim takes half the p-value that denies it.
     """
     smallest = len(p_values) * min(p_values)
     rejected = sum(p <= SIGNIFICANCE for p in p_values)
-    return Reading(smallest > SIGNIFICANCE, min(2 * smallest, 1), f"{rejected} of {len(p_values)}")
+    return ClaimTest(
+        smallest > SIGNIFICANCE, min(2 * smallest, 1), f"{rejected} of {len(p_values)}"
+    )
 
 
-def positive(estimate: float, error: float) -> Reading:
+def positive(estimate: float, error: float) -> ClaimTest:
     if estimate > 0:
-        return Reading(True, 1)
-    return Reading(False, 2 * ndtr(estimate / error))
+        return ClaimTest(True, 1)
+    return ClaimTest(False, 2 * ndtr(estimate / error))
 
 
 def autocorrelated(
     p_value: float, correlations: np.ndarray, errors: np.ndarray, least: float
-) -> Reading:
+) -> ClaimTest:
     """Finding no autocorrelation refutes nothing. Showing that all are under `least` does."""
     if p_value <= SIGNIFICANCE:
-        return Reading(True, 1)
-    return Reading(False, min(2 * ndtr((np.abs(correlations) - least) / errors).max(), 1))
+        return ClaimTest(True, 1)
+    return ClaimTest(False, min(2 * ndtr((np.abs(correlations) - least) / errors).max(), 1))
 
 
 def lower_mean(
     ours: np.ndarray, theirs: np.ndarray, stretches: int = STRETCHES, least_error: float = 0
-) -> Reading:
+) -> ClaimTest:
     """The claim that the first of two daily series has the lower mean."""
     difference = np.subtract(ours, theirs, dtype=float)
     if difference.mean() > 0:
-        return Reading(False, zero_mean(difference, stretches, least_error))
-    return Reading(bool(difference.mean() < 0), 1)
+        return ClaimTest(False, zero_mean(difference, stretches, least_error))
+    return ClaimTest(bool(difference.mean() < 0), 1)
 
 
 def zero_mean(values: np.ndarray, stretches: int = STRETCHES, least_error: float = 0) -> float:

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from tailcast.papers.verdicts.evidence import Lacking, Trial
-from tailcast.papers.verdicts.general_rules import Reading, every, most
-from tailcast.reports.results import Results, SeriesResults
+from tailcast.papers.verdicts.evidence import NotTestable, SeriesEvidence
+from tailcast.papers.verdicts.general_rules import ClaimTest, every, most
+from tailcast.reports.results import BacktestRow, Results, SeriesResults
 from tailcast.reports.thresholds import FEWEST_DAYS, SIGNIFICANCE
 
 HOLDS, MIXED, FAILS, NOT_TESTABLE = "holds", "mixed", "does not hold", "not testable"
@@ -26,7 +25,7 @@ class Statement:
     text: str
     section: str  # where the paper says it; empty for a further finding of ours
     figures: str  # what the figures of a reading are
-    read: Callable[[Trial], Reading]
+    read: Callable[[SeriesEvidence], ClaimTest]
     intraday: bool = False  # it rests on intraday prices, and not on closes alone
 
 
@@ -42,83 +41,83 @@ class Claim:
     ours: bool = False  # a further finding of ours, which no tally of a paper's claims counts
 
 
-def verdict(readings: Sequence[Reading]) -> str:
+def verdict(claim_tests: Sequence[ClaimTest]) -> str:
     """From a reading for each series.
 
     Both ways to fail lie within the test of Simes (1986), so together they keep its size.
     """
-    overall = most(readings)
-    one_refutes = every(readings).against <= SIGNIFICANCE
+    overall = most(claim_tests)
+    one_refutes = every(claim_tests).against <= SIGNIFICANCE
     if overall.met:
         return MIXED if one_refutes else HOLDS
     if overall.against <= SIGNIFICANCE:
         return FAILS
-    if one_refutes and not any(reading.met for reading in readings):
+    if one_refutes and not any(claim_test.met for claim_test in claim_tests):
         return FAILS
     return MIXED
 
 
 def judge(results: Results, statements: Sequence[Statement]) -> Iterator[Claim]:
     """A row for each statement and each kind of sample that can test it."""
-    samples = [sample for sample in results if sample.days >= FEWEST_DAYS]
-    readings: dict[tuple[Statement, str], list[tuple[str, Reading]]] = {}
-    for sample in samples:
-        trial = Trial(sample, results)
+    samples = [series for series in results if series.days >= FEWEST_DAYS]
+    claim_tests: dict[tuple[Statement, str], list[tuple[str, ClaimTest]]] = {}
+    for series in samples:
+        evidence = SeriesEvidence(series, results)
         for statement in statements:
             try:
-                reading = statement.read(trial)
-            except Lacking:
+                claim_test = statement.read(evidence)
+            except NotTestable:
                 continue
-            key = statement, _kind(sample, statement.intraday)
-            readings.setdefault(key, []).append((sample.label, reading))
+            key = statement, _kind(series, statement.intraday)
+            claim_tests.setdefault(key, []).append((series.label, claim_test))
 
     reason = "The run lacks the models, levels or measures that it is about."
     if not samples:
         reason = f"Under {FEWEST_DAYS} days are forecast."
     for statement in statements:
-        kinds = [kind for kind in _KINDS if (statement, kind) in readings]
+        kinds = [kind for kind in _KINDS if (statement, kind) in claim_tests]
         for kind in kinds:
-            yield _claim(statement, kind, readings[statement, kind])
+            yield _claim(statement, kind, claim_tests[statement, kind])
         if not kinds:
             nearest = min((_kind(s, statement.intraday) for s in results), key=_KINDS.index)
             ours = not statement.section
             yield Claim(statement.text, NOT_TESTABLE, reason, nearest, statement.section, ours)
 
 
-def _kind(sample: SeriesResults, intraday: bool) -> str:
-    if sample.simulated:
+def _kind(series: SeriesResults, intraday: bool) -> str:
+    if series.simulated:
         return SIMULATED
-    if not sample.paper:
+    if not series.paper:
         return OTHER_DATA
     # Every paper makes its own measures from bars, so ready-made daily ones are not its own.
-    if sample.other_vendor or (intraday and sample.market.intraday is None):
+    if series.other_vendor or (intraday and series.market.intraday is None):
         return OTHER_VENDOR
     return OWN_SAMPLE
 
 
-def _claim(statement: Statement, kind: str, by_series: list[tuple[str, Reading]]) -> Claim:
-    readings = [reading for _, reading in by_series]
+def _claim(statement: Statement, kind: str, by_series: list[tuple[str, ClaimTest]]) -> Claim:
+    claim_tests = [claim_test for _, claim_test in by_series]
     shown = []
-    for label, reading in by_series[:_SERIES_SHOWN]:
-        outcome = "" if kind == SIMULATED else f" ({_outcome(reading, len(readings))})"
-        shown.append(f"{label}: {reading.figures}{outcome}.")
+    for label, claim_test in by_series[:_SERIES_SHOWN]:
+        outcome = "" if kind == SIMULATED else f" ({_outcome(claim_test, len(claim_tests))})"
+        shown.append(f"{label}: {claim_test.figures}{outcome}.")
     evidence = f"{statement.figures}. {' '.join(shown)}"
-    if len(readings) > _SERIES_SHOWN and kind != SIMULATED:
-        met = sum(reading.met for reading in readings)
-        evidence += f" Of all {len(readings)} series, {met} meet the criterion."
-    result = NO_VERDICT if kind == SIMULATED else verdict(readings)
+    if len(claim_tests) > _SERIES_SHOWN and kind != SIMULATED:
+        met = sum(claim_test.met for claim_test in claim_tests)
+        evidence += f" Of all {len(claim_tests)} series, {met} meet the criterion."
+    result = NO_VERDICT if kind == SIMULATED else verdict(claim_tests)
     return Claim(statement.text, result, evidence, kind, statement.section, not statement.section)
 
 
-def _outcome(reading: Reading, series: int) -> str:
-    if reading.met:
+def _outcome(claim_test: ClaimTest, series: int) -> str:
+    if claim_test.met:
         return "met"
-    if reading.against > SIGNIFICANCE:
+    if claim_test.against > SIGNIFICANCE:
         return "not met"
-    p_value = "p < 0.001" if reading.against < 0.001 else f"p = {reading.against:.3f}"
-    refuted = series * reading.against <= SIGNIFICANCE
+    p_value = "p < 0.001" if claim_test.against < 0.001 else f"p = {claim_test.against:.3f}"
+    refuted = series * claim_test.against <= SIGNIFICANCE
     return f"{'refuted' if refuted else 'not met'}, {p_value}"
 
 
-def hit_rate(test: Any) -> float:
+def hit_rate(test: BacktestRow) -> float:
     return test.hits / test.days

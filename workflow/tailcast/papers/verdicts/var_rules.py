@@ -12,7 +12,7 @@ from tailcast.evaluation.backtests.hit_statistics import HitStatistic
 from tailcast.evaluation.backtests.registry import BACKTESTS
 from tailcast.evaluation.backtests.sequences import HitSequences
 from tailcast.evaluation.losses import quantile_score
-from tailcast.papers.verdicts.general_rules import Reading, every, lower_mean, most, zero_mean
+from tailcast.papers.verdicts.general_rules import ClaimTest, every, lower_mean, most, zero_mean
 from tailcast.reports.thresholds import SIGNIFICANCE
 
 DRAWS = 999
@@ -40,14 +40,14 @@ def accepted_hits(days: int, level: float) -> np.ndarray:
     return hits[chdtrc(1, np.maximum(ratio, 0)) > SIGNIFICANCE]
 
 
-def hit_at_most(record: Record, rate: float) -> Reading:
+def hit_at_most(record: Record, rate: float) -> ClaimTest:
     met = bool(record.hit.mean() <= rate)
-    return Reading(met, 1 if met else _binomial_test(record, rate))
+    return ClaimTest(met, 1 if met else _binomial_test(record, rate))
 
 
-def hit_more_than(record: Record, rate: float) -> Reading:
+def hit_more_than(record: Record, rate: float) -> ClaimTest:
     met = bool(record.hit.mean() > rate)
-    return Reading(met, 1 if met else _binomial_test(record, rate))
+    return ClaimTest(met, 1 if met else _binomial_test(record, rate))
 
 
 def _binomial_test(record: Record, rate: float) -> float:
@@ -56,20 +56,20 @@ def _binomial_test(record: Record, rate: float) -> float:
     return min(2 * bdtr(hits, days, rate), 2 * bdtrc(hits - 1, days, rate), 1)
 
 
-def underestimates(record: Record, significance: float, least: float) -> Reading:
+def underestimates(record: Record, significance: float, least: float) -> ClaimTest:
     """Met if Kupiec's test rejects for too many hits.
 
     A test that does not reject may only lack days. The claim is refuted by a hit rate that is
     significantly under `least`, the lowest at which the paper makes it.
     """
     if record.hit.mean() > record.level and p_values(record, ["uc"])[0] <= significance:
-        return Reading(True, 1)
-    return Reading(False, bdtr(record.hit.sum(), len(record.hit), least))
+        return ClaimTest(True, 1)
+    return ClaimTest(False, bdtr(record.hit.sum(), len(record.hit), least))
 
 
 def passes_backtests(
     records: Sequence[Record], tests: Sequence[str], significance: float
-) -> Reading:
+) -> ClaimTest:
     """The claim that these VaRs of one series are right.
 
     Some tests reject a true VaR too, and often together, since nested levels share their hits. So
@@ -82,7 +82,7 @@ def passes_backtests(
     of_count = (1 + np.sum(by_chance >= rejected)) / (1 + DRAWS)
     of_hits = len(records) * min(_binomial_test(record, record.level) for record in records)
     against = min(2 * of_count, 2 * of_hits, 1)
-    return Reading(against > SIGNIFICANCE, against, f"{rejected} of {np.sum(~np.isnan(found))}")
+    return ClaimTest(against > SIGNIFICANCE, against, f"{rejected} of {np.sum(~np.isnan(found))}")
 
 
 def rejections_by_chance(
@@ -138,15 +138,15 @@ def _hit_p_values(hits: HitSequences, test: str) -> np.ndarray:
     return chdtrc(statistic.df, statistic.function(hits))
 
 
-def nearer_level(ours: Sequence[Record], theirs: Sequence[Record]) -> Reading:
+def nearer_level(ours: Sequence[Record], theirs: Sequence[Record]) -> ClaimTest:
     """The claim that the first model's hit rates, pooled, lie nearer their levels.
 
     With errors a and b, |a| > |b| just when a - b and a + b have one sign, so both must be shown.
     """
     a, b = _excess_hits(ours), _excess_hits(theirs)
     if abs(a.mean()) <= abs(b.mean()):
-        return Reading(bool(abs(a.mean()) < abs(b.mean())), 1)
-    return Reading(False, max(zero_mean(a - b), zero_mean(a + b)))
+        return ClaimTest(bool(abs(a.mean()) < abs(b.mean())), 1)
+    return ClaimTest(False, max(zero_mean(a - b), zero_mean(a + b)))
 
 
 def _excess_hits(records: Sequence[Record]) -> np.ndarray:
@@ -154,7 +154,7 @@ def _excess_hits(records: Sequence[Record]) -> np.ndarray:
     return np.mean([(r.hit - r.level) / np.sqrt(r.level * (1 - r.level)) for r in records], axis=0)
 
 
-def lower_average(ours: Record, theirs: Record) -> Reading:
+def lower_average(ours: Record, theirs: Record) -> ClaimTest:
     """Of the VaR. Two VaRs stay apart for months, so the test's stretches are years."""
     years = max(len(ours.var) // 250, 2)
     return lower_mean(ours.var, theirs.var, stretches=years)
@@ -162,7 +162,7 @@ def lower_average(ours: Record, theirs: Record) -> Reading:
 
 def lowest_loss(
     ours: Sequence[Record], rivals: Sequence[Sequence[Record]], strictly: bool = False
-) -> Reading:
+) -> ClaimTest:
     """Met if the model has the lowest quantile loss at most levels.
 
     Refuted if, over all the levels together, most rivals have a significantly lower one; or,
@@ -175,13 +175,13 @@ def lowest_loss(
     firsts = int(np.sum(means[0] < means[1:].min(axis=0)))
     weights = 1 / means.mean(axis=0)  # so that every level counts alike
     own, *others = weights @ losses
-    duels = [
+    pairwise = [
         lower_mean(own, other, least_error=_loss_error(ours, rival, weights))
         for other, rival in zip(others, rivals, strict=True)
     ]
-    against = every(duels).against if strictly else most(duels).against
+    against = every(pairwise).against if strictly else most(pairwise).against
     figures = f"{firsts} of {len(ours)}, ratio {own.mean() / np.mean(others):.3f}"
-    return Reading(2 * firsts > len(ours), against, figures)
+    return ClaimTest(2 * firsts > len(ours), against, figures)
 
 
 def _loss_error(ours: Sequence[Record], theirs: Sequence[Record], weights: np.ndarray) -> float:
@@ -201,7 +201,7 @@ def fewer_rejections(
     rivals: Sequence[Sequence[Record]],
     tests: Sequence[str],
     significance: float,
-) -> Reading:
+) -> ClaimTest:
     """Met if the backtests reject our models less often than the rivals, model for model.
 
     Refuted if the hit rates of most rivals lie significantly nearer their levels.
@@ -212,7 +212,7 @@ def fewer_rejections(
     pairs = [nearer_level(first, second) for first in ours for second in rivals]
     against = 1.0 if lead > 0 else most(pairs).against
     figures = f"{_span(own)} against {_span(others)}"
-    return Reading(bool(lead > 0), against, figures)
+    return ClaimTest(bool(lead > 0), against, figures)
 
 
 def _rejections(records: Sequence[Record], tests: Sequence[str], significance: float) -> int:

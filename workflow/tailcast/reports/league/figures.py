@@ -1,7 +1,6 @@
 """The answer, the league at a glance, and each series' best model over time."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from tailcast.reports import plots
 from tailcast.reports.answer import Answer, amount
 from tailcast.reports.contributions import contributions_plot
 from tailcast.reports.league import findings, series_tables
-from tailcast.reports.league.results import LeagueResults, Ranking, survey
+from tailcast.reports.league.results import LeagueResults, Ranking
 from tailcast.reports.plots import Plot
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import percent
@@ -32,32 +31,32 @@ _KINDS = {
 
 
 def figures(results: Results) -> Iterator[Plot]:
-    league = survey(results)
+    league = LeagueResults(results, with_past=False)
     if results.own and league.answers:
         yield _answer(league)
     if league.contributions is not None:
-        yield replace(contributions_plot(league.contributions, league.level), place="portfolio")
+        yield contributions_plot(league.contributions, league.level).at("portfolio")
     if league.rankings:
         yield _at_a_glance(league, league.rankings[0])
-    for sample in league.samples if league.few else ():
-        yield _best(league, sample)
+    for series in league.series if league.few else ():
+        yield _best(league, series)
 
 
-def _best(league: LeagueResults, sample: SeriesResults) -> Plot:
-    models = [series_tables.best_model(league, sample), league.record(sample).benchmark]
-    paths = {league.name(m): league.path(sample, m) for m in models}
+def _best(league: LeagueResults, series: SeriesResults) -> Plot:
+    models = [series_tables.best_model(league, series), league.main_case(series).benchmark]
+    paths = {league.name(m): league.var_path(series, m) for m in models}
     title = f"The best model's {percent(league.level)} VaR"
     shown = {name: path for name, path in paths.items() if len(path)}
-    return plots.of(sample, "best", title, plots.var_panels([("", shown)]))
+    return plots.of(series, "best", title, plots.var_panels([("", shown)]))
 
 
 def _answer(league: LeagueResults) -> Plot:
-    found = [answer for s in league.samples if (answer := findings.answer_for(league, s))]
+    found = list(league.answers.values())
     level, simulated = percent(league.level), league.results.simulated
-    if len(league.samples) == 1:
+    if len(league.series) == 1:
         title = f"The {level} VaR so far, and the next"
         note = "Each day's VaR was forecast from the days before it."
-        figure = _history(league, league.samples[0], found[0])
+        figure = _history(league, league.series[0], found[0])
     else:
         title, note = f"The next {level} VaR and ES", ""
         if len(found) > SERIES_SHOWN:
@@ -66,9 +65,9 @@ def _answer(league: LeagueResults) -> Plot:
     return Plot("answer", title, note, figure, simulated, place="answer")
 
 
-def _history(league: LeagueResults, sample: SeriesResults, answer: Answer) -> Figure:
+def _history(league: LeagueResults, series: SeriesResults, answer: Answer) -> Figure:
     risk = answer.risks[0]
-    path = 100 * league.path(sample, answer.model).tail(DAYS_SHOWN)
+    path = 100 * league.var_path(series, answer.model)[["loss", "var"]].tail(DAYS_SHOWN)
     hits = path["loss"][path["loss"] > path["var"]]
     figure, (axes,) = plots.panels(height=2.9)
     axes.vlines(path.index, 0, path["loss"], plots.GREY, linewidth=0.7, label="What followed")
@@ -130,10 +129,10 @@ def _at_a_glance(league: LeagueResults, ranking: Ranking) -> Plot:
         keys.append(_key("Outside the confidence set", plots.INK, "white"))
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), handletextpad=0.1)
     note = (
-        f"{ranking.division.where}, {ranking.standings.days:,} days. Lines are two standard errors "
+        f"{ranking.comparison.where}, {ranking.standings.days:,} days. Lines are two standard errors "
         "either way. A correct VaR passes 95% of the tests."
     )
-    simulated = ranking.division.simulated
+    simulated = ranking.comparison.simulated
     return Plot("league", "The league at a glance", note, figure, simulated, True, "standings")
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from tailcast.evaluation.comparison import leakage
 from tailcast.evaluation.comparison.eligibility import too_short_note
@@ -11,7 +11,7 @@ from tailcast.evaluation.groups import day_label
 from tailcast.models.learned import LAST_TRAINING_DAY
 from tailcast.models.registry import label
 from tailcast.readers.notes import count, listing
-from tailcast.reports.answer import Answer, gather, scaled_by_root, subject
+from tailcast.reports.answer import gather, scaled_by_root, subject
 from tailcast.reports.league.results import LeagueResults, Ranking
 from tailcast.reports.results import SeriesResults
 from tailcast.reports.table import percent
@@ -26,7 +26,7 @@ _CLASSES = {
 
 
 @dataclass(frozen=True)
-class Challenge:
+class BestOfPaper:
     """A paper's best model in one division, against the textbook GJR."""
 
     ranking: Ranking
@@ -44,12 +44,12 @@ def class_label(asset_class: str) -> str:
     return _CLASSES.get(asset_class, asset_class)
 
 
-def challenges(league: LeagueResults) -> Iterator[Challenge]:
+def best_of_papers(league: LeagueResults) -> Iterator[BestOfPaper]:
     """Each paper on the widest data that its models can use, and wherever more of them can."""
     seen: dict[str, set[str]] = {}
     for ranking in league.rankings:
         standings = ranking.standings
-        if ranking.division.simulated or TEXTBOOK not in standings.models:
+        if ranking.comparison.simulated or TEXTBOOK not in standings.models:
             continue
         for key, study in STUDIES.items():
             models = [model for model in study.models if model in standings.models]
@@ -59,7 +59,7 @@ def challenges(league: LeagueResults) -> Iterator[Challenge]:
             best = min(models, key=standings.ratio)
             gap = standings.gap(best, TEXTBOOK)
             p_value = min(gap.p_value * len(models), 1) if gap.difference < 0 else gap.p_value
-            yield Challenge(ranking, study.paper, best, gap, p_value)
+            yield BestOfPaper(ranking, study.paper, best, gap, p_value)
 
 
 def headline(league: LeagueResults) -> list[str]:
@@ -67,10 +67,10 @@ def headline(league: LeagueResults) -> list[str]:
         return ["The models have no day in common, so there are no standings."]
     ranking = league.rankings[0]
     standings, table = ranking.standings, ranking.table.drop("oracle", errors="ignore")
-    where = ranking.division.where
-    if len(league.samples) == 1:
-        where = subject(league.samples[0].label)
-    elif not (ranking.division.simulated or league.results.own):
+    where = ranking.comparison.where
+    if len(league.series) == 1:
+        where = subject(league.series[0].label)
+    elif not (ranking.comparison.simulated or league.results.own):
         where = where.replace("series", "real series", 1)
     span = (
         f"On {where} ({count(standings.days, 'day')} forecast, "
@@ -85,7 +85,7 @@ def headline(league: LeagueResults) -> list[str]:
         if table["error"].notna().all():
             first += f", with a standard error of {table['error'][leader]:.3f}"
     peers = [label(model) for model in table.index[1:] if table["in_set"][model]]
-    confidence = percent(1 - league.results.settings["mcs_size"])
+    confidence = percent(1 - league.results.mcs_size)
     second = f"It is alone in the {confidence} model confidence set."
     if table["mcs_p_value"].isna().all():
         second = "The days are too few to tell any model from another."
@@ -103,13 +103,13 @@ def _why_not_the_leader(league: LeagueResults, leader: str) -> Iterator[str]:
 
 
 def _papers_against_textbook(league: LeagueResults) -> Iterator[str]:
-    if not (found := [best for best in challenges(league) if math.isfinite(best.gap.error)]):
+    if not (found := [best for best in best_of_papers(league) if math.isfinite(best.gap.error)]):
         return
     winners = [best for best in found if best.significant and best.gap.difference < 0]
     best = min(winners or found, key=lambda best: best.gap.difference)
     side = "lower" if best.gap.difference < 0 else "higher"
     detail = (
-        f"{label(best.model)} on {best.ranking.division.where}: its loss ratio is "
+        f"{label(best.model)} on {best.ranking.comparison.where}: its loss ratio is "
         f"{abs(best.gap.difference):.3f} {side}, with a standard error of {best.gap.error:.3f}."
     )
     if winners:
@@ -120,11 +120,11 @@ def _papers_against_textbook(league: LeagueResults) -> Iterator[str]:
 
 def caveats(league: LeagueResults) -> Iterator[str]:
     """What could mislead a reader of the standings."""
-    yield from once_each(league, {s.label: _not_ranked(league, s) for s in league.samples})
-    runs = list(league.runs.values())
+    yield from once_each(league, {s.label: _not_ranked(league, s) for s in league.series})
+    runs = [league.past(series) for series in league.series]
     if overlap := sum(run.training_days for run in runs):
         share = overlap / sum(run.days for run in runs)
-        affected = [s.label for s in league.samples if league.runs[s.key].training_days]
+        affected = [s.label for s in league.series if league.past(s).training_days]
         where = f", in {listing(affected, 3)}," if len(runs) > 1 else ""
         yield (
             f"Learned was trained on market prices up to {LAST_TRAINING_DAY}, and "
@@ -141,44 +141,38 @@ def caveats(league: LeagueResults) -> Iterator[str]:
         yield f"Under {FEWEST_DAYS} days are forecast, which is too few to judge a model by."
 
 
-def _not_ranked(league: LeagueResults, sample: SeriesResults) -> list[str]:
-    cases = league.cases_of[sample.key]
+def _not_ranked(league: LeagueResults, series: SeriesResults) -> list[str]:
+    cases = league.cases_of(series)
     longest = max(case.tested for case in cases)
     days = {case.model: case.tested for case in cases if not case.ranked}
     return [too_short_note(label(model), days[model], longest) for model in days]
 
 
-def answer_for(league: LeagueResults, sample: SeriesResults) -> Answer | None:
-    """With the series under its label."""
-    answer = league.answers.get(sample.key)
-    return replace(answer, series=sample.label) if answer else None
-
-
-def too_good(league: LeagueResults, sample: SeriesResults) -> list[str]:
-    if not (suspects := league.runs[sample.key].too_good):
+def too_good(league: LeagueResults, series: SeriesResults) -> list[str]:
+    if not (suspects := league.past(series).too_good):
         return []
     return [leakage.warning(listing(map(label, suspects), 3), min(suspects.values()))]
 
 
-def doubts_about(league: LeagueResults, sample: SeriesResults) -> list[str]:
-    answer = league.answers.get(sample.key)
+def warnings_about(league: LeagueResults, series: SeriesResults) -> list[str]:
+    answer = league.answers.get(series.key)
     cautions = answer.cautions() if answer else []
-    warned = [note.removeprefix("Warning: ") for note in sample.notes if note.startswith("Warning")]
-    return list(dict.fromkeys([*too_good(league, sample), *sample.doubts, *warned, *cautions]))
+    warned = [note.removeprefix("Warning: ") for note in series.notes if note.startswith("Warning")]
+    return list(dict.fromkeys([*too_good(league, series), *series.warnings, *warned, *cautions]))
 
 
-def raised(sample: SeriesResults) -> list[str]:
+def raised(series: SeriesResults) -> list[str]:
     """The models that broke on a series, as against those that it cannot feed."""
     return [
         f"{label(model)} {reason}"
-        for model, reason in sample.left_out.items()
+        for model, reason in series.left_out.items()
         if not reason.startswith("needs")
     ]
 
 
 def once_each(league: LeagueResults, remarks: dict[str, list[str]]) -> list[str]:
     """Each remark once, after the series that it concerns."""
-    if len(league.results.samples) + len(league.results.unusable) == 1:
+    if len(league.results.usable) + len(league.results.unusable) == 1:
         return list(gather(remarks))
     return [f"{listing(names, 5)}: {remark}" for remark, names in gather(remarks).items()]
 
@@ -194,22 +188,41 @@ def notes(league: LeagueResults) -> list[str]:
             f"Highs, lows and realized variance enter {listing(readers)} where a series has them, "
             "also in a table whose other models read closes alone."
         )
-    for sample in league.samples if league.few else ():
-        lines.append(" ".join([f"{sample.label}:", *about(league, sample)]))
+    for series in league.series if league.few else ():
+        lines.append(" ".join([f"{series.label}:", *about(league, series)]))
     return lines
 
 
-def about(league: LeagueResults, sample: SeriesResults) -> list[str]:
-    run, window = league.runs[sample.key], int(league.record(sample).window)
+def about(league: LeagueResults, series: SeriesResults) -> list[str]:
+    """The days and windows of a series' forecasts, and the notes of the workflow's steps."""
+    past = league.past(series)
+    (window, _), *others = _days_by_window(league, series).items()
     sentences = [
-        f"{count(run.days, 'day')} forecast, {run.first:%Y-%m-%d} to {run.last:%Y-%m-%d}, from a "
-        f"window of {window:,} returns."
+        f"{count(past.days, 'day')} forecast, {past.first:%Y-%m-%d} to {past.last:%Y-%m-%d}, from "
+        f"a window of {window:,} returns."
     ]
-    if sample.automatic_window:
+    for other, days in others:
         sentences.append(
-            "The window was chosen to fit the data; to fix it, add "
+            f"For {listing(map(label, days), 5)}, the window is {other:,} returns, with "
+            f"{count(max(days.values()), 'day')} forecast."
+        )
+    if series.automatic_window:
+        chosen = "Each model's window was" if others else "The window was"
+        sentences.append(
+            f"{chosen} chosen to suit the length of the data. To set it yourself, add "
             f'`--config "studies={{league: {{window: {window}}}}}"`.'
         )
-    if run.training_days:
-        sentences.append(f"{run.training_days:,} of the days lie in Learned's training years.")
-    return [*sentences, *sample.notes]
+    if past.training_days:
+        sentences.append(
+            f"{past.training_days:,} of the days lie in the years on which Learned was trained."
+        )
+    return [*sentences, *series.notes]
+
+
+def _days_by_window(league: LeagueResults, series: SeriesResults) -> dict[int, dict[str, int]]:
+    """For each window, its models' numbers of days. The window with the most days comes first."""
+    days: dict[int, dict[str, int]] = {}
+    for case in league.cases_of(series):
+        days.setdefault(int(case.window), {})[case.model] = int(case.tested)
+    order = sorted(days, key=lambda w: (max(days[w].values()), len(days[w])), reverse=True)
+    return {window: days[window] for window in order}

@@ -1,4 +1,4 @@
-"""What the league's page of the report shows beside its tables and figures."""
+"""The league's page of the report: its tables, its text and the detail of each series."""
 
 import math
 from statistics import median
@@ -11,7 +11,9 @@ from tailcast.models.registry import label
 from tailcast.readers.notes import listing
 from tailcast.reports.answer import Answer, amount, in_money
 from tailcast.reports.league import findings, series_tables
-from tailcast.reports.league.results import LeagueResults, survey
+from tailcast.reports.league.cases import p_value
+from tailcast.reports.league.results import LeagueResults
+from tailcast.reports.league.tables import tables
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Table, percent
 from tailcast.reports.thresholds import SIGNIFICANCE
@@ -23,29 +25,38 @@ _NO_TOMORROW = (
 )
 
 
-def extras(results: Results) -> dict[str, Any]:
-    """The page's values, for JSON. The console reads `warnings`, `left_out` and `headline`."""
-    league = survey(results)
-    samples = league.samples
-    too_good = {sample: findings.too_good(league, sample) for sample in samples}
-    doubts = {sample.label: findings.doubts_about(league, sample) for sample in samples}
-    broken = {sample.label: findings.raised(sample) for sample in results.samples}
+def page(results: Results) -> tuple[list[Table], dict[str, Any]]:
+    """The page's tables, and the other values that its template reads."""
+    league = LeagueResults(results)
+    return list(tables(league)), _values(league)
+
+
+def _values(league: LeagueResults) -> dict[str, Any]:
+    """The console reads `warnings`, `left_out` and `headline` too."""
+    results = league.results
+    too_good = {series: findings.too_good(league, series) for series in league.series}
+    warnings = {series.label: findings.warnings_about(league, series) for series in league.series}
+    broken = {series.label: findings.raised(series) for series in results.usable}
     broken |= {name: [reason] for name, reason in results.unusable.items()}
     return {
         "own": results.own,
         "simulated": league.simulated,
         "lede": _lede(results.horizon),
-        "answer": _one_answer(league) if len(samples) == 1 else _many_answers(league),
+        "answer": _one_answer(league) if len(league.series) == 1 else _many_answers(league),
         "rule": RULE,
         "headline": findings.headline(league),
         "caveats": list(findings.caveats(league)),
-        "warnings": {sample.name: words for sample, words in too_good.items() if words},
-        "alarms": findings.once_each(league, {s.label: words for s, words in too_good.items()}),
-        "doubts": findings.once_each(league, doubts),
+        "warnings": {series.name: words for series, words in too_good.items() if words},
+        "leakage_warnings": findings.once_each(
+            league, {s.label: words for s, words in too_good.items()}
+        ),
+        "answer_warnings": findings.once_each(league, warnings),
         "unusable": findings.once_each(league, broken),
         "left_out": broken,
         "notes": findings.notes(league),
-        "details": [_detail(league, sample) for sample in samples] if len(samples) > 1 else [],
+        "details": [_detail(league, series) for series in league.series]
+        if len(league.series) > 1
+        else [],
     }
 
 
@@ -60,8 +71,8 @@ def _lede(horizon: int) -> str:
 
 
 def _one_answer(league: LeagueResults) -> dict[str, Any]:
-    (sample,) = league.samples
-    if not (answer := findings.answer_for(league, sample)):
+    (series,) = league.series
+    if not (answer := league.answers.get(series.key)):
         return {"figures": [], "paragraphs": [_NO_TOMORROW]}
     risk = answer.risks[0]
     figures = [
@@ -71,7 +82,7 @@ def _one_answer(league: LeagueResults) -> dict[str, Any]:
             ("expected shortfall", risk.es, risk.es_money),
         )
     ]
-    paragraphs = [" ".join(answer.sentences()), " ".join(_source(league, sample, answer))]
+    paragraphs = [" ".join(answer.sentences()), " ".join(_source(league, series, answer))]
     return {"figures": figures, "paragraphs": paragraphs}
 
 
@@ -79,15 +90,15 @@ def _money(value: float) -> str:
     return in_money(value) if math.isfinite(value) else ""
 
 
-def _source(league: LeagueResults, sample: SeriesResults, answer: Answer) -> list[str]:
-    case = league.record(sample)
+def _source(league: LeagueResults, series: SeriesResults, answer: Answer) -> list[str]:
+    case = league.main_case(series)
     sentences = [f"The forecast comes from the model {label(answer.model)}."]
     if case.model == answer.model:
         sentences.append(
             f"Its {percent(case.level)} VaR was exceeded on {case.hits:,.0f} of the last "
             f"{case.tested:,.0f} days, where {case.expected:,.1f} are expected."
         )
-        if case.p_values["uc"] <= SIGNIFICANCE:
+        if p_value(case, "uc") <= SIGNIFICANCE:
             too_low = case.hits > case.expected
             sentences.append(
                 "Chance does not explain the gap: here the VaR has been too "
@@ -99,7 +110,7 @@ def _source(league: LeagueResults, sample: SeriesResults, answer: Answer) -> lis
 
 
 def _many_answers(league: LeagueResults) -> dict[str, Any]:
-    found = [answer for s in league.samples if (answer := findings.answer_for(league, s))]
+    found = list(league.answers.values())
     if not found:
         return {"figures": [], "paragraphs": [_NO_TOMORROW]}
     found.sort(key=lambda answer: answer.risks[0].var)
@@ -123,35 +134,33 @@ def _many_answers(league: LeagueResults) -> dict[str, Any]:
     return {"figures": figures, "paragraphs": paragraphs}
 
 
-def _detail(league: LeagueResults, sample: SeriesResults) -> dict[str, Any]:
+def _detail(league: LeagueResults, series: SeriesResults) -> dict[str, Any]:
     """What report.js shows of one series."""
-    answer = findings.answer_for(league, sample)
-    tables = [
-        series_tables.models_tomorrow(league, sample),
-        series_tables.by_level(league, sample),
-        series_tables.further_tests(league, sample, with_rivals=False),
+    answer = league.answers.get(series.key)
+    shown = [
+        series_tables.models_tomorrow(league, series),
+        series_tables.by_level(league, series),
+        series_tables.further_tests(league, series, with_rivals=False),
     ]
-    notes = [sentence.replace("`", "") for sentence in findings.about(league, sample)]
-    notes += [
-        f"Left out: {names} ({why})." for why, names in series_tables.left_out(sample).items()
-    ]
+    notes = [sentence.replace("`", "") for sentence in findings.about(league, series)]
+    notes += [f"Left out: {names} ({why})." for why, names in series.left_out_by_reason().items()]
     return {
-        "name": sample.name,
-        "label": sample.label,
-        "simulated": sample.simulated,
-        "sentences": [*answer.sentences(), *_source(league, sample, answer)] if answer else [],
-        "doubts": findings.doubts_about(league, sample),
+        "name": series.name,
+        "label": series.label,
+        "simulated": series.simulated,
+        "sentences": [*answer.sentences(), *_source(league, series, answer)] if answer else [],
+        "warnings": findings.warnings_about(league, series),
         "notes": notes,
-        "plot": _plot(league, sample),
-        "tables": [_compact(table, sample) for table in tables if table.rows],
+        "plot": _plot(league, series),
+        "tables": [_compact(table, series) for table in shown if table.rows],
     }
 
 
-def _plot(league: LeagueResults, sample: SeriesResults) -> dict[str, Any]:
+def _plot(league: LeagueResults, series: SeriesResults) -> dict[str, Any]:
     """Small whole numbers keep the file small: gaps between dates, and multiples of a unit."""
-    case = league.record(sample)
-    shown = max(DAYS_PLOTTED // len(league.samples), FEWEST_DAYS_PLOTTED)
-    path = league.path(sample, case.model).tail(shown)
+    case = league.main_case(series)
+    shown = max(DAYS_PLOTTED // len(league.series), FEWEST_DAYS_PLOTTED)
+    path = league.var_path(series, case.model).tail(shown)
     days = path.index.to_numpy().astype("datetime64[D]").astype(int)
     loss, var = 100 * path["loss"].to_numpy(), 100 * path["var"].to_numpy()
     unit = 0.01 if np.median(var) > 0.5 else 0.001
@@ -166,9 +175,9 @@ def _plot(league: LeagueResults, sample: SeriesResults) -> dict[str, Any]:
     }
 
 
-def _compact(table: Table, sample: SeriesResults) -> dict[str, Any]:
+def _compact(table: Table, series: SeriesResults) -> dict[str, Any]:
     return {
-        "title": table.title.removesuffix(f": {sample.label}"),
+        "title": table.title.removesuffix(f": {series.label}"),
         "note": table.note,
         "stub": table.stubs[0],
         "headings": table.headings,

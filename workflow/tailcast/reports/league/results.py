@@ -1,8 +1,10 @@
-"""One pass over the league's series, which gathers all that its page shows."""
+"""Everything that the league's page shows, gathered in one pass over the series' forecasts."""
 
-from collections import Counter
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import fmean
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -14,132 +16,171 @@ from tailcast.forecasting.recommendation import place, recommend
 from tailcast.models.learned import LAST_TRAINING_DAY
 from tailcast.models.registry import MODELS, label
 from tailcast.reports.answer import Answer, answers, scaled_by_root
-from tailcast.reports.league import FEW_SERIES, stored
-from tailcast.reports.league.divisions import Division, divisions
-from tailcast.reports.league.rows import Case, cases_by_series, next_days_by_series
-from tailcast.reports.results import Results, SeriesResults
+from tailcast.reports.fit_statuses import count_statuses
+from tailcast.reports.league import FEW_SERIES
+from tailcast.reports.league.cases import Case, all_cases
+from tailcast.reports.league.comparisons import Comparison, comparisons
+from tailcast.reports.results import Results, SeriesResults, by_date, select, shortest_window
 from tailcast.reports.thresholds import FEWEST_DAYS, SIGNIFICANCE
 
 ROOT = " (square root)"
-_TOMORROW = ["es", "status", "horizon", "var_money", "es_money"]
+
+
+class NextDay(Protocol):
+    """A row of next_day.csv. Every column is an attribute; these are the ones in use."""
+
+    model: str
+    level: float
+    date: pd.Timestamp
+    var: float
+    es: float
+    recommended: bool
+    implausible: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """A division's standings. `table` is by model, best first, with the columns of `compare` and
-    counts of its `cases`: `in_own_set`, and `uc_passed` of `uc_tested`, and the same for `cc`."""
+    """The outcome of a comparison.
 
-    division: Division
+    `table` has a row for each model, best first, with the columns of `tailcast.compare`. It also
+    counts the model's `cases`, those `in_own_set`, and those `uc_tested` and `uc_passed` (and
+    likewise for `cc`).
+    """
+
+    comparison: Comparison
     standings: Standings
     table: pd.DataFrame
     by_class: dict[str, Standings]
 
 
 @dataclass(frozen=True)
-class Run:
-    """What was forecast on one series."""
+class PastForecasts:
+    """What the page says about one series' past forecasts, over all models."""
 
     first: pd.Timestamp
     last: pd.Timestamp
     days: int
-    training_days: int  # on which `learned` is judged inside its training years
-    too_good: dict[str, float]
+    training_days: int  # those that lie in the years on which `learned` was trained
+    too_good: dict[str, float]  # the loss ratio of each model that is suspected of leakage
+    statuses: Counter[tuple[str, str]]  # the number of days, by model and status of the fit
+    preferred: str  # the model that is recommended unless its next forecast is faulty
+    preferred_path: pd.DataFrame  # kept so that its plot need not read the forecasts again
 
 
 class LeagueResults:
-    """`cases` and `tomorrow` hold every series. `cases_of` and `tomorrow_of` have their rows in
-    one `tail` by the series' key. `level` is the rarest, which the answer is given at."""
+    """The league's results, over all series.
 
-    def __init__(self, results: Results) -> None:
+    The answer is given at `level`, the smallest level, and in `tail`. The frames `cases` and
+    `tomorrow` hold every series and tail. With `with_past=False`, `past` is left until it is asked
+    for, which saves time where it is not needed.
+    """
+
+    def __init__(self, results: Results, with_past: bool = True) -> None:
         self.results = results
-        self.samples = list(results)
-        self.simulated = all(sample.simulated for sample in self.samples)
+        self.series = list(results)
+        self.simulated = all(series.simulated for series in self.series)
         self.level, self.tail = min(results.levels), min(results.tails)  # lower before upper
-        self.cases = stored.cases(self.samples)
-        ran = list(self.cases["model"].unique())
-        self.models = list(dict.fromkeys([m for m in results.models if m in ran] + ran))
-        self.runs: dict[str, Run] = {}
-        self.statuses: Counter[tuple[str, str]] = Counter()
+        self.cases = all_cases(results)
+        self.models = results.in_order(self.cases["model"].unique())
 
-        # For each division, a pool for each asset class, and under None one for all its series.
-        self._pools: dict[Division, dict[str | None, Pool]] = {
-            division: {} for division in divisions(self.cases[self.cases["ranked"]], self.models)
+        # Each comparison has a pool for each asset class, and under None one for all its series.
+        ranked = self.cases[self.cases["ranked"]]
+        self._pools: dict[Comparison, dict[str | None, Pool]] = {
+            comparison: {} for comparison in comparisons(ranked, self.models)
         }
-        self._roots: Pool | None = None
-        self._paths: dict[tuple[str, str], pd.DataFrame] = {}
-        tomorrow = {sample.key: self._visit(sample) for sample in self.samples}
-        rows = pd.concat(tomorrow, names=["series", None]).reset_index("series")
+        self._root_pool: Pool | None = None
+        self._past: dict[str, PastForecasts] = {}
+        next_days = {}
+        for series in self.series:
+            rows = _judged(series)
+            losses = DailyLosses.of(rows)
+            self._add_to_pools(series, losses)
+            if results.horizon > 1:
+                self._add_to_root_pool(series)
+            if with_past:
+                self._past[series.key] = self._summarise(series, rows, losses)
+            next_days[series.key] = series.next_day
+        rows = pd.concat(next_days, names=["series", None]).reset_index("series")
+        rows = shortest_window(select(rows, sample="out", variant="default"), ["series", "model"])
         self.tomorrow = recommend(rows.astype(dict.fromkeys(["model", "tail", "status"], str)))
-        self.cases_of = cases_by_series(self.cases[self.cases["tail"] == self.tail])
-        self.tomorrow_of = next_days_by_series(self.tomorrow[self.tomorrow["tail"] == self.tail])
 
-    def _visit(self, sample: SeriesResults) -> pd.DataFrame:
-        """Add a series to its pools, and return its forecasts for tomorrow."""
-        rows = stored.forecasts(sample, _TOMORROW)
-        default, past = (rows["variant"] == "default").to_numpy(), rows["return"].notna().to_numpy()
-        losses = DailyLosses.of(judged := rows[default & past])
-        for division, pools in self._pools.items():
-            if sample.key not in division.series:
+    def _add_to_pools(self, series: SeriesResults, losses: DailyLosses) -> None:
+        for comparison, pools in self._pools.items():
+            if series.key not in comparison.series:
                 continue
-            if score := losses.score(division.models, division.benchmark):
-                for group in {None, sample.asset_class or None}:
-                    pools.setdefault(group, Pool(division.models, division.benchmark)).add(score)
-        if self.results.horizon > 1:
-            self._add_roots(sample, rows[past & rows["variant"].isin(["default", "square-root"])])
-        once = judged[(judged["level"] == self.level) & (judged["tail"] == self.tail)]
-        self.statuses.update(zip(once["model"].to_numpy(), once["status"].to_numpy(), strict=True))
-        if len(once):
-            likely = min(once["model"].unique(), key=place)
-            self._paths[sample.key, likely] = stored.as_path(
-                once[once["model"] == likely], self.tail
-            )
-        self.runs[sample.key] = _run(sample, losses)
-        return rows[default & ~past]
+            models, benchmark = comparison.models, comparison.benchmark
+            if score := losses.score(models, benchmark):
+                for group in {None, series.asset_class or None}:
+                    pools.setdefault(group, Pool(models, benchmark)).add(score)
 
-    def _add_roots(self, sample: SeriesResults, rows: pd.DataFrame) -> None:
-        """Set the models that look ahead in their own way against their square-root variant."""
+    def _add_to_root_pool(self, series: SeriesResults) -> None:
+        """Compare each model's own multi-day forecast with its square-root-of-time variant."""
         widest = next(iter(self._pools))
-        own_way = [m for m in widest.models if m in MODELS and not scaled_by_root(m)]
-        if sample.key not in widest.series or not own_way:
+        multi_day = [m for m in widest.models if m in MODELS and not scaled_by_root(m)]
+        if series.key not in widest.series or not multi_day:
             return
-        if self._roots is None:
-            names = [widest.benchmark, *own_way, *(model + ROOT for model in own_way)]
-            self._roots = Pool(list(dict.fromkeys(names)), widest.benchmark)
+        if self._root_pool is None:
+            names = [widest.benchmark, *multi_day, *(model + ROOT for model in multi_day)]
+            self._root_pool = Pool(list(dict.fromkeys(names)), widest.benchmark)
+        rows = _judged(series, ["default", "square-root"])
         models = rows["model"].astype(str)
         named = rows.assign(model=models.where(rows["variant"] == "default", models + ROOT))
-        if score := DailyLosses.of(named).score(self._roots.models, widest.benchmark):
-            self._roots.add(score)
+        if score := DailyLosses.of(named).score(self._root_pool.models, widest.benchmark):
+            self._root_pool.add(score)
 
-    @property
-    def roots(self) -> Standings | None:
-        return self._roots.standings() if self._roots else None
+    def _summarise(
+        self, series: SeriesResults, rows: pd.DataFrame, losses: DailyLosses
+    ) -> PastForecasts:
+        training_days = 0
+        if "learned" in losses.models and not series.simulated:
+            training_days = int((losses.dates <= np.datetime64(LAST_TRAINING_DAY)).sum())
+        at_level = select(rows, level=self.level, tail=self.tail)
+        preferred = min(losses.models, key=place)
+        return PastForecasts(
+            first=pd.Timestamp(losses.dates[0]),
+            last=pd.Timestamp(losses.dates[-1]),
+            days=len(losses.dates),
+            training_days=training_days,
+            too_good=leakage.too_good(losses),
+            statuses=count_statuses(at_level),
+            preferred=preferred,
+            preferred_path=by_date(select(at_level, model=preferred)),
+        )
+
+    # Over all series
 
     @property
     def few(self) -> bool:
-        return len(self.samples) <= FEW_SERIES
+        """Whether the series are few enough to have tables and figures of their own."""
+        return len(self.series) <= FEW_SERIES
 
     @cached_property
     def rankings(self) -> list[Ranking]:
+        """The comparison with the most series comes first."""
         found = []
-        for division, pools in self._pools.items():
+        for comparison, pools in self._pools.items():
             if pools:
                 standings = pools[None].standings()
                 classes = {name: pool.standings() for name, pool in pools.items() if name}
                 classes = dict(sorted(classes.items(), key=lambda item: -item[1].series))
-                table = self.table(standings).join(self._counts(division))
-                found.append(Ranking(division, standings, table, classes))
+                table = self.table(standings).join(self._counts(comparison))
+                found.append(Ranking(comparison, standings, table, classes))
         return found
 
-    def table(self, standings: Standings) -> pd.DataFrame:
-        settings = self.results.settings
-        draws = settings.get("seed", 0), settings.get("resamples", 5000)
-        return standings.table(settings["mcs_size"], *draws).set_index("model")
+    @property
+    def root_standings(self) -> Standings | None:
+        return self._root_pool.standings() if self._root_pool else None
 
-    def _counts(self, division: Division) -> pd.DataFrame:
-        rows = self.cases[self.cases["series"].isin(division.series) & self.cases["ranked"]]
-        rows = rows[rows["model"].isin(division.models)]
+    def table(self, standings: Standings) -> pd.DataFrame:
+        results = self.results
+        return standings.table(results.mcs_size, results.seed, results.resamples).set_index("model")
+
+    def _counts(self, comparison: Comparison) -> pd.DataFrame:
+        rows = select(
+            self.cases, series=list(comparison.series), model=list(comparison.models), ranked=True
+        )
         rivals = rows.groupby(["series", "tail", "level"])["model"].transform("size")
-        rows = rows[rivals == len(division.models)]
+        rows = rows[rivals == len(comparison.models)]
         counts = {"cases": 1, "in_own_set": rows["in_set"]}
         for test in ("uc", "cc"):
             p_values = rows[f"p_{test}"].where(rows["tested"] >= FEWEST_DAYS)
@@ -149,45 +190,79 @@ class LeagueResults:
 
     @cached_property
     def answers(self) -> dict[str, Answer]:
-        """By the series' key. A run that ends before its data has none."""
-        return {answer.series: answer for answer in answers(self.tomorrow)}
+        """By the series' key. A series whose forecasts end before its data does has none."""
+        labels = {series.key: series.label for series in self.series}
+        return {
+            one.series: replace(one, series=labels[one.series]) for one in answers(self.tomorrow)
+        }
 
     @cached_property
     def contributions(self) -> pd.DataFrame | None:
-        """A portfolio's assets at the level of the answer, so that their parts add up to it."""
-        rows = self.results.contributions
+        """Each asset's part in a portfolio's risk, at the level and tail of the answer."""
+        rows = self.results.further("contributions")
         if rows is None or rows.empty:
             return None
-        rows = rows[(rows["level"] == self.level) & (rows["tail"] == self.tail)]
-        return rows.filter(["series", "weight", "var", "es", "var_money", "es_money"])
-
-    def record(self, sample: SeriesResults) -> Case:
-        """The case of the recommended model at the rarest level, or else of the preferred one."""
-        rarest = [case for case in self.cases_of[sample.key] if case.level == self.level]
-        chosen = self.answers[sample.key].model if sample.key in self.answers else None
-        return min(rarest, key=lambda case: (case.model != chosen, place(case.model)))
-
-    def path(self, sample: SeriesResults, model: str) -> pd.DataFrame:
-        """At the rarest level. The preferred model's was kept, which saves reading a file twice."""
-        if (sample.key, model) in self._paths:
-            return self._paths[sample.key, model]
-        return stored.path(stored.forecasts(sample), model, self.tail, self.level)
+        return select(rows, level=self.level, tail=self.tail)
 
     def name(self, model: str) -> str:
-        """A model's label, which at a horizon says if it only scales one day's risk."""
+        """A model's label. At a longer horizon it says if the model only scales one day's risk."""
         if self.results.horizon > 1 and scaled_by_root(model):
             return label(model) + ROOT
         return label(model)
 
+    # For one series, in the tail of the answer
 
-def _run(sample: SeriesResults, losses: DailyLosses) -> Run:
-    training_days = 0
-    if "learned" in losses.models and not sample.simulated:
-        training_days = int((losses.dates <= np.datetime64(LAST_TRAINING_DAY)).sum())
-    first, last = pd.Timestamp(losses.dates[0]), pd.Timestamp(losses.dates[-1])
-    return Run(first, last, len(losses.dates), training_days, leakage.too_good(losses))
+    def cases_of(self, series: SeriesResults) -> list[Case]:
+        return self._cases_by_series[series.key]
+
+    def tomorrow_of(self, series: SeriesResults) -> list[NextDay]:
+        return self._tomorrow_by_series[series.key]
+
+    def best_first(self, series: SeriesResults) -> dict[str, list[Case]]:
+        """Each model's cases, from the lowest mean loss ratio up. Unranked models come last."""
+        by_model = defaultdict(list)
+        for case in self.cases_of(series):
+            by_model[case.model].append(case)
+
+        def mean_ratio(model: str) -> float:
+            return fmean([case.ratio if case.ranked else np.inf for case in by_model[model]])
+
+        return {model: by_model[model] for model in sorted(by_model, key=mean_ratio)}
+
+    def main_case(self, series: SeriesResults) -> Case:
+        """At the level of the answer: the recommended model's case, or else the preferred one's."""
+        at_level = [case for case in self.cases_of(series) if case.level == self.level]
+        chosen = self.answers[series.key].model if series.key in self.answers else None
+        return min(at_level, key=lambda case: (case.model != chosen, place(case.model)))
+
+    def past(self, series: SeriesResults) -> PastForecasts:
+        if series.key not in self._past:
+            rows = _judged(series)
+            self._past[series.key] = self._summarise(series, rows, DailyLosses.of(rows))
+        return self._past[series.key]
+
+    def var_path(self, series: SeriesResults, model: str) -> pd.DataFrame:
+        """`series.var_path` at the level of the answer."""
+        if (past := self._past.get(series.key)) and past.preferred == model:
+            return past.preferred_path
+        return series.var_path(model, self.level, tail=self.tail)
+
+    @cached_property
+    def _cases_by_series(self) -> dict[str, list[Case]]:
+        return _by_series(select(self.cases, tail=self.tail))
+
+    @cached_property
+    def _tomorrow_by_series(self) -> dict[str, list[NextDay]]:
+        return _by_series(select(self.tomorrow, tail=self.tail))
 
 
-@lru_cache(maxsize=1)
-def survey(results: Results) -> LeagueResults:
-    return LeagueResults(results)
+def _judged(series: SeriesResults, variant: str | list[str] = "default") -> pd.DataFrame:
+    """The forecasts that the league judges: out of sample, from each model's shortest window."""
+    return shortest_window(select(series.forecasts, sample="out", variant=variant), ["model"])
+
+
+def _by_series(frame: pd.DataFrame) -> dict[str, list[Any]]:
+    rows = defaultdict(list)
+    for row in frame.itertuples(index=False):
+        rows[row.series].append(row)
+    return rows

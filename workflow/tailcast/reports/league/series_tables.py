@@ -9,12 +9,11 @@ from statistics import fmean
 import pandas as pd
 
 from tailcast.evaluation.backtests.registry import BACKTESTS
-from tailcast.models.registry import MODELS, label
-from tailcast.readers.notes import listing
+from tailcast.models.registry import label
 from tailcast.reports.answer import Answer, in_money
-from tailcast.reports.league.findings import class_label, doubts_about
-from tailcast.reports.league.results import LeagueResults
-from tailcast.reports.league.rows import Case, NextDay
+from tailcast.reports.league.cases import p_value
+from tailcast.reports.league.findings import class_label, warnings_about
+from tailcast.reports.league.results import LeagueResults, NextDay
 from tailcast.reports.results import SeriesResults
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number, percent, text
 from tailcast.reports.thresholds import SIGNIFICANCE
@@ -27,7 +26,7 @@ _ZONES = {"yellow": "caution", "red": "bad"}
 
 
 def tables(league: LeagueResults) -> Iterator[Table]:
-    several = len(league.samples) > 1
+    several = len(league.series) > 1
     if several:
         yield _overview(league).at("series")
         yield from (table.at("" if league.few else "file") for table in _by_model(league))
@@ -35,9 +34,9 @@ def tables(league: LeagueResults) -> Iterator[Table]:
         yield _answer(league, *league.answers.values()).at("answer")
     if league.contributions is not None:
         yield _contributions(league, league.contributions).at("portfolio")
-    for sample in league.samples if league.few else ():
-        yield by_level(league, sample)
-        yield further_tests(league, sample, with_rivals=True)
+    for series in league.series if league.few else ():
+        yield by_level(league, series)
+        yield further_tests(league, series, with_rivals=True)
 
 
 def marked(day: NextDay, share: float) -> Cell:
@@ -47,20 +46,12 @@ def marked(day: NextDay, share: float) -> Cell:
     return number(100 * share, style="bold" if day.recommended else "")
 
 
-def left_out(sample: SeriesResults) -> dict[str, str]:
-    """For each reason, the models that it keeps out."""
-    reasons: dict[str, list[str]] = {}
-    for model, reason in sample.left_out.items():
-        reasons.setdefault(reason, []).append(label(model))
-    return {reason: listing(names, limit=len(MODELS)) for reason, names in reasons.items()}
-
-
 def _money(value: float) -> Cell:
     return Cell(in_money(value) if math.isfinite(value) else UNDEFINED)
 
 
-def _p_value(p_value: float) -> Cell:
-    return number(p_value, ".3f", "bold" if p_value <= SIGNIFICANCE else "")
+def _p_cell(p: float) -> Cell:
+    return number(p, ".3f", "bold" if p <= SIGNIFICANCE else "")
 
 
 def _answer(league: LeagueResults, answer: Answer) -> Table:
@@ -79,8 +70,8 @@ def _answer(league: LeagueResults, answer: Answer) -> Table:
             hits = number(case["hits"], ",.0f", _ZONES.get(case["zone"], ""))
             record = "Its record here"
             entries.append((row, (record, "Hits"), hits))
-            entries.append((row, (record, "Expected"), number(case["tested"] * risk.level, ",.1f")))
-            entries.append((row, (record, "Kupiec p"), _p_value(case["p_uc"])))
+            entries.append((row, (record, "Expected"), number(case["expected"], ",.1f")))
+            entries.append((row, (record, "Kupiec p"), _p_cell(case["p_uc"])))
     return league.results.table(
         "answer",
         f"{label(answer.model)} at every level, {answer.when}",
@@ -93,26 +84,28 @@ def _answer(league: LeagueResults, answer: Answer) -> Table:
 
 def _overview(league: LeagueResults) -> Table:
     entries: list[Entry] = []
-    for sample in league.samples:
-        cells = _overview_row(league, sample)
-        entries += [((sample.label,), (heading,), cell) for heading, cell in cells.items()]
+    for series in league.series:
+        cells = _overview_row(league, series)
+        entries += [((series.label,), (heading,), cell) for heading, cell in cells.items()]
     note = (
         f"The recommended model's {percent(league.level)} VaR and ES for the day after each series "
         "ends, and that model's hits so far beside the number expected. A bold p-value rejects "
         "that number at 5%, and shading is the Basel traffic light where it is yellow or red."
     )
-    return Table.of(
+    table = Table.of(
         "series", "Series by series", ("Series",), entries, note, simulated=league.simulated
     )
+    # Programs written for version 0.2 read the column under this name.
+    return replace(table, csv_headings=(("Warnings", "Doubts"),))
 
 
-def _overview_row(league: LeagueResults, sample: SeriesResults) -> dict[str, Cell]:
-    case, cells = league.record(sample), {}
+def _overview_row(league: LeagueResults, series: SeriesResults) -> dict[str, Cell]:
+    case, cells = league.main_case(series), {}
     if league.results.simulated:
-        cells["Data"] = Cell("simulated" if sample.simulated else "real", style="words")
+        cells["Data"] = Cell("simulated" if series.simulated else "real", style="words")
     if any(ranking.by_class for ranking in league.rankings):
-        cells["Class"] = Cell(class_label(sample.asset_class), style="words")
-    if answer := league.answers.get(sample.key):
+        cells["Class"] = Cell(class_label(series.asset_class), style="words")
+    if answer := league.answers.get(series.key):
         risk = answer.risks[0]
         cells["Day"] = Cell(f"{answer.date:%Y-%m-%d}")
         cells["VaR (%)"] = number(100 * risk.var, style="bold" if answer.sound else "bad")
@@ -123,9 +116,9 @@ def _overview_row(league: LeagueResults, sample: SeriesResults) -> dict[str, Cel
     cells["Model"] = Cell(league.name(case.model), style="words")
     cells["Hits"] = number(case.hits, ",.0f", _ZONES.get(case.zone, ""))
     cells["Expected"] = number(case.expected, ",.1f")
-    cells["Kupiec p"] = _p_value(case.p_values["uc"])
-    doubts = len(doubts_about(league, sample))
-    cells["Doubts"] = Cell(str(doubts), style="bad") if doubts else Cell()
+    cells["Kupiec p"] = _p_cell(p_value(case, "uc"))
+    warnings = len(warnings_about(league, series))
+    cells["Warnings"] = Cell(str(warnings), style="bad") if warnings else Cell()
     return cells
 
 
@@ -133,13 +126,13 @@ def _by_model(league: LeagueResults) -> Iterator[Table]:
     """Tomorrow's VaR and the loss of every model on every series."""
     tomorrow: list[Entry] = []
     losses: list[Entry] = []
-    for sample in league.samples:
-        name = sample.label
-        for day in league.tomorrow_of[sample.key]:
+    for series in league.series:
+        name = series.label
+        for day in league.tomorrow_of(series):
             if day.level == league.level:
                 column = (name, f"{day.date:%Y-%m-%d}")
                 tomorrow.append(((league.name(day.model),), column, marked(day, day.var)))
-        for place, (model, cases) in enumerate(_best_first(league, sample).items()):
+        for place, (model, cases) in enumerate(league.best_first(series).items()):
             styles = ["bold"] if place == 0 else []
             if all(case.in_set for case in cases):
                 styles.append("good")
@@ -162,60 +155,49 @@ def _by_model(league: LeagueResults) -> Iterator[Table]:
     )  # fmt: skip
 
 
-def _best_first(league: LeagueResults, sample: SeriesResults) -> dict[str, list[Case]]:
-    by_model = defaultdict(list)
-    for case in league.cases_of[sample.key]:
-        by_model[case.model].append(case)
-
-    def mean_ratio(model: str) -> float:
-        return fmean(case.ratio if case.ranked else math.inf for case in by_model[model])
-
-    return {model: by_model[model] for model in sorted(by_model, key=mean_ratio)}
+def best_model(league: LeagueResults, series: SeriesResults) -> str:
+    return next(model for model in league.best_first(series) if model != "oracle")
 
 
-def best_model(league: LeagueResults, sample: SeriesResults) -> str:
-    return next(model for model in _best_first(league, sample) if model != "oracle")
-
-
-def models_tomorrow(league: LeagueResults, sample: SeriesResults) -> Table:
+def models_tomorrow(league: LeagueResults, series: SeriesResults) -> Table:
     days = defaultdict(list)
-    for day in league.tomorrow_of[sample.key]:
+    for day in league.tomorrow_of(series):
         days[day.model].append(day)
     entries: list[Entry] = []
-    for model, cases in _best_first(league, sample).items():
+    for model, cases in league.best_first(series).items():
         row = (league.name(model),)
         entries.append((row, ("", "Loss"), number(fmean(case.ratio for case in cases), ".3f")))
         for day in days[model]:
             entries.append((row, ("VaR (%)", percent(day.level)), marked(day, day.var)))
             entries.append((row, ("ES (%)", percent(day.level)), marked(day, day.es)))
-    base = label(league.cases_of[sample.key][0].benchmark)
+    base = label(league.cases_of(series)[0].benchmark)
     note = f"Loss is the quantile loss so far as a ratio to that of {base}. {MARKS}"
-    return sample.table("models", "Every model's forecast", ("Model",), entries, note)
+    return series.table("models", "Every model's forecast", ("Model",), entries, note)
 
 
-def by_level(league: LeagueResults, sample: SeriesResults) -> Table:
+def by_level(league: LeagueResults, series: SeriesResults) -> Table:
     entries: list[Entry] = []
-    for model, cases in _best_first(league, sample).items():
+    for model, cases in league.best_first(series).items():
         for case in sorted(cases, key=lambda case: league.results.levels.index(case.level)):
             row, at = (league.name(model),), f"{percent(case.level)} VaR"
             hits = number(100 * case.hits / case.tested, style=_ZONES.get(case.zone, ""))
             entries += [
                 (row, (at, "Hits (%)"), hits),
-                (row, (at, "CC"), _p_value(case.p_values["cc"])),
+                (row, (at, "CC"), _p_cell(p_value(case, "cc"))),
                 (row, (at, "Rank"), number(case.rank, ".0f", "good" if case.in_set else "")),
                 (row, (at, "MCS p"), number(case.mcs_p_value)),
             ]
     note = (
         f"Shading of the hit rate: the Basel traffic light, where it is yellow or red. "
         "CC: the p-value of conditional coverage, bold if rejected at 5%. Green ranks are "
-        f"inside the {percent(1 - league.results.settings['mcs_size'])} model confidence set."
+        f"inside the {percent(1 - league.results.mcs_size)} model confidence set."
     )
-    return sample.table("levels", "Hits and ranks by level", ("Model",), entries, note)
+    return series.table("levels", "Hits and ranks by level", ("Model",), entries, note)
 
 
-def further_tests(league: LeagueResults, sample: SeriesResults, with_rivals: bool) -> Table:
+def further_tests(league: LeagueResults, series: SeriesResults, with_rivals: bool) -> Table:
     (level,) = league.results.nearest_levels(0.025)
-    ordered = [case for cases in _best_first(league, sample).values() for case in cases]
+    ordered = [case for cases in league.best_first(series).values() for case in cases]
     cases = [case for case in ordered if case.level == level]
     note = (
         "P-values, by Monte Carlo where the test has one; bold is rejected at 5%. FZ0 is the joint "
@@ -223,7 +205,7 @@ def further_tests(league: LeagueResults, sample: SeriesResults, with_rivals: boo
     )
     against = {}
     if with_rivals and cases:
-        pairs = sample.rows(sample.pairs, tail=league.tail, level=level, rival=cases[0].benchmark)
+        pairs = series.rows(series.pairs, tail=league.tail, level=level, rival=cases[0].benchmark)
         against = dict(zip(pairs["model"], pairs["statistic"], strict=True))
         note += (
             f" DM is the Diebold-Mariano statistic against {label(cases[0].benchmark)}; negative "
@@ -232,21 +214,21 @@ def further_tests(league: LeagueResults, sample: SeriesResults, with_rivals: boo
     defined = [
         test
         for name, test in BACKTESTS.items()
-        if test.heading and any(math.isfinite(case.p_values.get(name, math.nan)) for case in cases)
+        if test.heading and any(math.isfinite(p_value(case, name)) for case in cases)
     ]
     entries: list[Entry] = []
     for case in cases:
         row = (league.name(case.model),)
-        entries += [(row, (t.heading,), _p_value(case.p_values[t.name])) for t in defined]
+        entries += [(row, (t.heading,), _p_cell(p_value(case, t.name))) for t in defined]
         entries.append((row, ("FZ0",), number(case.fz0, ".3f")))
         if against:
             entries.append((row, ("DM",), number(against.get(case.model, math.nan))))
     title = f"Further tests and expected shortfall at {percent(level)}"
-    return sample.table("tests", title, ("Model",), entries, note)
+    return series.table("tests", title, ("Model",), entries, note)
 
 
 def _contributions(league: LeagueResults, rows: pd.DataFrame) -> Table:
-    parts = rows.sort_values("es", ascending=False).set_index("series")
+    parts = rows.sort_values("es", ascending=False).set_index("series").select_dtypes("number")
     total = parts.sum()
     entries: list[Entry] = []
     for name, part in [*parts.iterrows(), ("The portfolio", total)]:

@@ -7,39 +7,39 @@ from dataclasses import replace
 import pandas as pd
 
 from tailcast.evaluation.comparison.pooling import Standings
-from tailcast.models.registry import MODELS, label
+from tailcast.models.registry import label
 from tailcast.readers.notes import listing
+from tailcast.reports.fit_statuses import fits_table
 from tailcast.reports.league import series_tables
-from tailcast.reports.league.findings import TEXTBOOK, challenges, class_label
-from tailcast.reports.league.results import ROOT, LeagueResults, Ranking, survey
-from tailcast.reports.results import Results
-from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, bracketed, number, percent
-from tailcast.rolling.predictive import STATUSES
+from tailcast.reports.league.findings import TEXTBOOK, best_of_papers, class_label
+from tailcast.reports.league.results import ROOT, LeagueResults, Ranking
+from tailcast.reports.table import UNDEFINED, Cell, Entry, Place, Table, bracketed, number, percent
 
 
-def tables(results: Results) -> Iterator[Table]:
-    league = survey(results)
+def tables(league: LeagueResults) -> Iterator[Table]:
     for ranking in league.rankings:
         yield _standings(league, ranking)
         if ranking is league.rankings[0] and len(ranking.by_class) > 1:
             yield _by_class(league, ranking)
-    if not results.own:
+    if not league.results.own:
         yield _against_textbook(league)
-    if league.roots:
-        yield _square_root(league, league.roots)
+    if league.root_standings:
+        yield _square_root(league, league.root_standings)
     yield from series_tables.tables(league)
-    yield _fits(league)
+    statuses = (league.past(series).statuses for series in league.series)
+    yield fits_table(statuses, league.models, league.simulated)
     yield _left_out(league)
 
 
 def _standings(league: LeagueResults, ranking: Ranking) -> Table:
-    division, standings = ranking.division, ranking.standings
-    confidence = percent(1 - league.results.settings["mcs_size"])
-    title, place = "The league table", "standings"
+    comparison, standings = ranking.comparison, ranking.standings
+    confidence = percent(1 - league.results.mcs_size)
+    place: Place = "standings"
+    title = "The league table"
     if ranking is not league.rankings[0]:
-        title, place = f"The league on {division.where}", "inputs"
-        if division.series == league.rankings[0].division.series:  # but fewer levels
-            title, place = f"The league at the levels {division.inputs}", "standings"
+        title, place = f"The league on {comparison.where}", "inputs"
+        if comparison.series == league.rankings[0].comparison.series:  # but fewer levels
+            title, place = f"The league at the levels {comparison.inputs}", "standings"
     note = (
         f"Loss is the quantile loss as a ratio to that of {label(standings.benchmark)}, averaged "
         f"over series and levels, on the same {standings.days:,} days for every model; lower is "
@@ -48,37 +48,37 @@ def _standings(league: LeagueResults, ranking: Ranking) -> Table:
         "the level promises. The counts are of pairs of series and level: inside that pair's own "
         "confidence set, and passing Kupiec's test and the conditional coverage test at 5%."
     )
-    guests = _guests(league, ranking)
-    entries = _standings_entries(league, ranking, guests)
-    if len(guests):
-        names = listing(map(label, guests.index), 3)
+    fewer_levels = _at_fewer_levels(league, ranking)
+    entries = _standings_entries(league, ranking, fewer_levels)
+    if len(fewer_levels):
+        names = listing(map(label, fewer_levels.index), 3)
         note += f" {names} ran at fewer levels, and so ranks only in the next table."
-    if len(league.samples) == 1 and league.answers:
+    if len(league.series) == 1 and league.answers:
         note += f" {series_tables.MARKS}"
     table = Table.of(
-        division.name, title, ("Rank", "Model"), entries, note,
-        simulated=division.simulated, lead=True,
+        comparison.name, title, ("Rank", "Model"), entries, note,
+        simulated=comparison.simulated, lead=True,
     )  # fmt: skip
-    if len(league.samples) > 1 and "combined" in standings.models:
+    if len(league.series) > 1 and "combined" in standings.models:
         # Programs written for version 0.1 read this column.
         loss = number(standings.ratio("combined"), ".3f").text
         table = replace(table, constants=(("Combined there", loss),))
     return table.at(place)
 
 
-def _guests(league: LeagueResults, ranking: Ranking) -> pd.DataFrame:
+def _at_fewer_levels(league: LeagueResults, ranking: Ranking) -> pd.DataFrame:
     """Models that ran on the same series at fewer levels, as a user's own VaR often does."""
     later = league.rankings[league.rankings.index(ranking) :]
-    rows = pd.concat([x.table for x in later if x.division.series == ranking.division.series])
-    guests = rows[~rows.index.duplicated()].drop(ranking.table.index)
-    return guests.assign(mcs_p_value=math.nan, in_set=False)
+    rows = pd.concat([x.table for x in later if x.comparison.series == ranking.comparison.series])
+    fewer_levels = rows[~rows.index.duplicated()].drop(ranking.table.index)
+    return fewer_levels.assign(mcs_p_value=math.nan, in_set=False)
 
 
 def _standings_entries(
-    league: LeagueResults, ranking: Ranking, guests: pd.DataFrame
+    league: LeagueResults, ranking: Ranking, fewer_levels: pd.DataFrame
 ) -> Iterator[Entry]:
     ranks = ranking.table["loss_ratio"].drop("oracle", errors="ignore").rank(method="min")
-    table = pd.concat([ranking.table, guests]).sort_values("loss_ratio", kind="stable")
+    table = pd.concat([ranking.table, fewer_levels]).sort_values("loss_ratio", kind="stable")
     for model in table.itertuples():
         rank = f"{ranks[model.Index]:.0f}" if model.Index in ranks else UNDEFINED
         row = (rank, league.name(model.Index))
@@ -87,13 +87,13 @@ def _standings_entries(
         yield row, ("", "Error"), Cell() if is_benchmark else number(model.error, ".3f")
         yield row, ("", "MCS p"), number(model.mcs_p_value, style="good" if model.in_set else "")
         yield row, ("", "Hit ratio"), number(model.hit_ratio)
-        if len(league.samples) > 1:
+        if len(league.series) > 1:
             yield row, ("", "Series"), number(model.series, "d")
         yield row, ("", "In the MCS"), _share(model.in_own_set, model.cases)
         yield row, ("", "Kupiec"), _share(model.uc_passed, model.uc_tested)
         yield row, ("", "Passes"), _share(model.cc_passed, model.cc_tested)
-        if len(league.samples) == 1:
-            for day in league.tomorrow_of[league.samples[0].key]:
+        if len(league.series) == 1:
+            for day in league.tomorrow_of(league.series[0]):
                 if day.model == model.Index:
                     when, level = f"for {day.date:%Y-%m-%d}", percent(day.level)
                     yield row, (f"VaR (%) {when}", level), series_tables.marked(day, day.var)
@@ -125,7 +125,7 @@ def _by_class(league: LeagueResults, ranking: Ranking) -> Table:
         "Bold: the lowest. Green: inside the model confidence set of that class, as a "
         "poor model with a large error can also be."
     )
-    simulated = ranking.division.simulated
+    simulated = ranking.comparison.simulated
     table = Table.of(
         "by_class", "Loss by asset class", ("Model",), entries, note, simulated=simulated
     )
@@ -134,8 +134,8 @@ def _by_class(league: LeagueResults, ranking: Ranking) -> Table:
 
 def _against_textbook(league: LeagueResults) -> Table:
     entries: list[Entry] = []
-    for best in challenges(league):
-        row = (best.ranking.division.where, best.paper)
+    for best in best_of_papers(league):
+        row = (best.ranking.comparison.where, best.paper)
         style = ""
         if best.significant:
             style = "good" if best.gap.difference < 0 else "bad"
@@ -174,35 +174,18 @@ def _square_root(league: LeagueResults, roots: Standings) -> Table:
         f"square root of {roots.horizon}. Losses are ratios to that of "
         f"{league.name(roots.benchmark)}. A positive cost means that the shortcut does worse."
     )
-    title, simulated = "What the square root of time costs", league.rankings[0].division.simulated
+    title, simulated = "What the square root of time costs", league.rankings[0].comparison.simulated
     return Table.of("square_root", title, ("Model",), entries, note, simulated=simulated).at(
         "standings"
-    )
-
-
-def _fits(league: LeagueResults) -> Table:
-    entries: list[Entry] = []
-    for model in (name for name in league.models if name in MODELS):
-        days = pd.Series({status: league.statuses[model, status] for status in STATUSES})
-        entries.append(((label(model),), ("Forecasts",), number(days.sum(), ",d")))
-        for status, share in (days / days.sum()).items():
-            entries.append(((label(model),), (str(status).capitalize(),), number(share, ".2%")))
-    note = (
-        "Share of forecast days, over all series. Bound: an estimate lies on a limit of its range. "
-        "Repaired: the moments, a quantile or a variance forecast had to be made valid. Failed: no "
-        "convergence, so the day uses its anchor window's estimates."
-    )
-    return Table.of(
-        "fits", "How the fits went", ("Model",), entries, note, simulated=league.simulated
     )
 
 
 def _left_out(league: LeagueResults) -> Table:
     """Series that lack the same models for the same reason share a row."""
     series_of: dict[tuple[str, str], list[str]] = {}
-    for sample in league.results.samples:
-        for reason, models in series_tables.left_out(sample).items():
-            series_of.setdefault((reason, models), []).append(sample.label)
+    for series in league.results.usable:
+        for reason, models in series.left_out_by_reason().items():
+            series_of.setdefault((reason, models), []).append(series.label)
     entries: list[Entry] = []
     for (reason, models), names in series_of.items():
         reason = reason.removesuffix(", which the series lacks")

@@ -11,7 +11,7 @@ BENCHMARK = "garch-t"
 
 
 @dataclass(frozen=True)
-class Division:
+class Comparison:
     """Some series, and every model that ran on all of them."""
 
     name: str  # of its table's files
@@ -34,12 +34,12 @@ def benchmark_among(models: tuple[str, ...] | list[str]) -> str:
     return BENCHMARK if BENCHMARK in models else models[0]
 
 
-def divisions(cases: pd.DataFrame, order: list[str]) -> list[Division]:
+def comparisons(cases: pd.DataFrame, order: list[str]) -> list[Comparison]:
     """Real series before simulated ones, and the widest division first.
 
     `cases` has a row for each `series`, `model`, `tail` and `level` that ran.
     """
-    found: list[Division] = []
+    found: list[Comparison] = []
     for simulated, rows in cases.groupby("simulated"):
         number = rows.groupby(["series", "tail", "level"]).ngroup()
         reach = {model: frozenset(own) for model, own in number.groupby(rows["model"])}
@@ -48,14 +48,14 @@ def divisions(cases: pd.DataFrame, order: list[str]) -> list[Division]:
             kind, inputs = "", ""
             if len(shared) < number.nunique():
                 kind, inputs = _inputs([model for model in models if reach[model] == shared])
-            division = Division(
+            comparison = Comparison(
                 name=_free_name(kind, bool(simulated), found),
                 inputs=inputs,
                 series=frozenset(rows["series"][number.isin(shared)]),
                 models=tuple(model for model in models if reach[model] >= shared),
                 simulated=bool(simulated),
             )
-            found.append(division)
+            found.append(comparison)
     return found
 
 
@@ -75,9 +75,9 @@ def _inputs(newcomers: list[str]) -> tuple[str, str]:
     return "shared", f"on which {listing(map(label, newcomers), 3)} ran"
 
 
-def _free_name(kind: str, simulated: bool, earlier: list[Division]) -> str:
+def _free_name(kind: str, simulated: bool, earlier: list[Comparison]) -> str:
     if not earlier:
         return "league"
     name = "_".join(filter(None, ["league", "simulated" if simulated else "", kind]))
-    taken = {division.name for division in earlier}
+    taken = {comparison.name for comparison in earlier}
     return name if name not in taken else f"{name}_{len(earlier) + 1}"
