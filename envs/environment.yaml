@@ -1,6 +1,6 @@
 # conda env create -f envs/environment.yaml, activate it, then: pip install --no-deps .
 name: tailcast
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.11
   - pip

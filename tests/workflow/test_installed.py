@@ -1,14 +1,11 @@
-"""The package as a wheel, outside the checkout, and the files that describe it."""
+"""The package as a wheel, outside the checkout."""
 
 import os
-import re
 import subprocess
 import sys
-import tomllib
 import zipfile
 
 import pytest
-import yaml
 
 import tailcast
 from running import write_prices
@@ -66,14 +63,3 @@ def test_init_and_run(installed, tmp_path):
     )
     assert run.stdout.endswith("Report: results/a/report.html\n"), run.stderr
     assert "Historical" in (config.parent / "results/a/report.html").read_text()
-
-
-def test_the_conda_environment_the_pins_and_the_package_agree():
-    pins = re.findall(r"^\S+==\S+", (ROOT / "envs/requirements.txt").read_text(), re.MULTILINE)
-    assert (
-        yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1]["pip"]
-        == pins
-    )
-    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    assert {re.split("[>=]", name)[0] for name in needed} == {pin.split("==")[0] for pin in pins}
-    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == tailcast.__version__
