@@ -1,7 +1,8 @@
-"""What every job's script shares: a quick start, a log, and a failure that reaches the console.
+"""What all job scripts share: a quick start, a log file, and the report of a failure.
 
-Scripts import this first. Loading pandas and SciPy makes many objects and no garbage, so pausing
-the collector until `run` saves about a fifth of a short job's time.
+A script must import this module before any large library. The import hands the job over to the
+run's preloading server, if there is one (see `preload.py`). It also pauses the garbage collector
+until `run`, because importing libraries creates many objects and no garbage.
 """
 
 import gc
@@ -15,12 +16,15 @@ from typing import Any
 
 from tailcast.errors import FAILURE, InputError
 from tailcast.pipeline.locks import as_job
+from tailcast.pipeline.preload import hand_over_to_server
 from tailcast.pipeline.settings import Member
 
 logger = logging.getLogger("tailcast")
 _series_in_hand: list[str] = []
 
 gc.disable()
+if hasattr(sys.modules["__main__"], "snakemake"):  # this process is a job
+    hand_over_to_server()
 
 
 def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
@@ -46,7 +50,7 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
         "%s done: start-up %.2f s, work %.2f s, memory %d MB",
         *(job.rule, start_up, seconds, _peak_megabytes()),
     )
-    gc.freeze()  # nor is there any need to collect on the way out
+    gc.freeze()  # skips a needless collection when Python exits
 
 
 def members(job: Any) -> Iterator[Member]:
@@ -60,13 +64,16 @@ def members(job: Any) -> Iterator[Member]:
 
 
 def made(folder: str) -> Path:
-    """A job's output folder."""
+    """Create a job's output folder, and return its path."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     return Path(folder)
 
 
 def _keep_freed_memory() -> None:
-    """glibc keeps blocks up to the largest that it has seen freed, which spares page faults."""
+    """Allocate and free one large block, so that later arrays cause fewer page faults.
+
+    glibc then reuses freed blocks up to this size, and does not return them to the system.
+    """
     bytes(30 * 2**20)
 
 
