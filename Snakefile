@@ -1,23 +1,37 @@
 # tailcast: five Value-at-Risk papers and a league of models, from prices to one report.
 
+import inspect
 from pathlib import Path
 
 from snakemake.utils import min_version
 
 from tailcast.pipeline.console import hush_greetings
+from tailcast.pipeline.supervision import Supervisor, is_main_snakefile
 
 min_version("9.27")
 hush_greetings()
 
-HOME = Path(str(workflow.current_basedir))  # also as a module; the defaults are in its config.yaml
+# The folder of this file, also when it is a module. Its config.yaml holds the default settings.
+HOME = Path(inspect.getfile(inspect.currentframe())).parent.absolute()
 
 
-if workflow.modifier.is_main_snakefile() and Path("config.yaml").is_file():
+if is_main_snakefile(workflow, HOME) and Path("config.yaml").is_file():
 
     configfile: "config.yaml"
 
 
 include: "workflow/rules/common.smk"
+
+
+SUPERVISOR = Supervisor(workflow, PLAN)
+
+
+onstart:
+    SUPERVISOR.on_start()
+
+
+onsuccess:
+    SUPERVISOR.on_success()
 
 
 if PLAN.pnl_file:

@@ -73,6 +73,44 @@ def test_what_counts_as_other_files(first, second, moved, tmp_path, monkeypatch)
     assert [path.read_text() for path in tmp_path.rglob("report.html")] == ["first"]
 
 
+def touch(folder, *paths):
+    for path in paths:
+        Path(folder, path).parent.mkdir(parents=True, exist_ok=True)
+        Path(folder, path).touch()
+
+
+def test_the_stored_fits_stay_through_new_prices_and_a_moved_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    touch("results/a", "report.html", "fits/stored")
+    for days, seed in [(420, 0), (421, 0), (421, 1)]:  # a new day, then corrected prices
+        write_prices("a.csv", days, seed)
+        assert prepare(make_plan({"prices": "a.csv"}, ROOT)) is None
+    assert "moved" in prepare(make_plan({"prices": "data/a.csv"}, ROOT))
+    assert list(Path().rglob("stored")) == [Path("results/a/fits/stored")]
+
+
+def test_only_the_intermediate_files_of_earlier_versions_are_removed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    old = [
+        *("series/a/market.parquet", "league/steps/a/estimates/garch.0.parquet"),  # 0.1
+        *("series/a/markets/a.parquet", "league/steps/2/estimates/garch.1/a.parquet"),  # 0.2
+        *("league/steps/2/forecasts/a.json", "league/steps/tomorrow/1.parquet"),
+    ]
+    kept = [
+        *("report.html", "league/forecasts.csv", "league/tables/fits.csv", "raw/file.csv"),
+        *("notes.json", "series/a/mine.csv", "league/steps/2/mine.parquet"),
+    ]
+    plan = make_plan({"prices": "a.csv"}, ROOT)
+    touch(plan.folder, *old, *kept)
+    assert prepare(plan) is None
+    assert [path for path in old + kept if Path(plan.folder, path).exists()] == kept
+    assert not Path(plan.folder, "league/steps/a").exists()
+
+    touch(plan.folder, *old)  # now they are this version's
+    prepare(plan)
+    assert all(Path(plan.folder, path).exists() for path in old)
+
+
 @pytest.mark.parametrize("flags", [[], ["--delete-all-output"]])
 def test_nothing_touches_the_folder_of_a_live_run(flags, tmp_path):
     write_prices(tmp_path / "a.csv")

@@ -47,11 +47,21 @@ def test_a_failed_job_shows_its_cause_and_nothing_else(tmp_path):
     assert "studies.league.window: the series has 60 returns, and a window of 100" in line
 
 
+def test_a_job_that_dies_without_a_cause_gets_snakemakes_account(tmp_path):
+    write_prices(tmp_path / "a.csv")
+    (tmp_path / "mine.py").write_text(
+        "import os, tailcast\ntailcast.register('mine', lambda returns: os._exit(9))"
+    )
+    config = ["prices=a.csv", "plugins=mine.py", "studies={league: {models: [mine]}}"]
+    printed = snakemake(tmp_path, "next_day", "--config", *config, succeeds=False)
+    assert "Error in rule" in printed and "exit status 9" in printed
+
+
 def test_a_model_asked_for_by_name_must_be_fed(tmp_path):
     write_prices(tmp_path / "a.csv")
     models = "studies={league: {models: [simple, harq]}}"
     printed = snakemake(tmp_path, "--config", "prices=a.csv", models, succeeds=False)
-    assert "on a, harq needs realized measures" in printed and "Traceback" not in printed
+    assert "on a, harq needs realized measures" in printed.splitlines()[-1]
 
 
 def test_a_clone_under_a_folder_with_a_space_and_beside_one_named_default(tmp_path):

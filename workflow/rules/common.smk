@@ -9,11 +9,10 @@ from tailcast.studies import STUDIES, pages_package
 from tailcast.pipeline.contents import PORTFOLIO, Contents
 from tailcast.pipeline.plan import make_plan, paths_of, refuse_missing
 from tailcast.pipeline.schedule import make_schedule
-from tailcast.pipeline.supervision import checked, supervise
+from tailcast.pipeline.supervision import checked
 from tailcast.pipeline.user_files import as_inputs, stamps
 
 PLAN = checked(make_plan, config, HOME)
-supervise(workflow, PLAN)
 
 ENVIRONMENT = str(HOME / "envs/environment.yaml")
 PAGE_FILES = sorted(path for path in (HOME / "report").iterdir() if path.is_file())

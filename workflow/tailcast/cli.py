@@ -1,27 +1,32 @@
 """The `tailcast` command."""
 
 import argparse
+import gc
 import sys
 from pathlib import Path
 
 from tailcast import __version__
 from tailcast.models.registry import MODELS
+from tailcast.pipeline import preload
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the workflow inside the package; a checkout has it two folders up.
 HOME = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parents[1]
+# With these flags, it is not worth starting the server that preloads libraries for local jobs.
+_NO_LOCAL_JOBS = ("-n", "--dry", "--profile", "--executor", "--list", "--delete", "--report")
 
-_RUN = """Run the workflow in this folder, with its config.yaml if there is one. All other
-arguments go to Snakemake. Without --cores or --profile, all cores are used.
+_RUN = """Run the workflow in the current folder, with its config.yaml if there is one.
+All arguments are passed to Snakemake. Without --cores or --profile, all cores are used.
 
-  tailcast run --config prices=prices.csv     tomorrow's VaR, and the league on your file
-  tailcast run next_day --config prices=FILE  tomorrow's VaR alone
-  tailcast run --config pnl=desk.csv          validate a desk's P&L and VaR
-  tailcast run --config data=public           the five papers on real data
-  tailcast run --cores 2 garch_var            one study
-  tailcast run -p                             Snakemake's own output, in place of the progress bar
-  tailcast run --dry-run                      what would run
-  tailcast run --profile slurm                on a cluster"""
+  tailcast run --config prices=prices.csv     tomorrow's VaR, and a comparison of the models
+  tailcast run next_day --config prices=FILE  only tomorrow's VaR
+  tailcast run --config pnl=desk.csv          backtest a desk's VaR against its P&L
+  tailcast run --config data=public           replicate the five papers on public data
+  tailcast run --cores 2 garch_var            run one study, on two cores
+  tailcast run -p                             show Snakemake's output, not the progress bar
+  tailcast run --dry-run                      list the jobs without running them
+  tailcast run --profile slurm                run on a SLURM cluster
+  tailcast run --forceall                     discard the stored fits, and redo everything"""
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -30,18 +35,20 @@ def main(arguments: list[str] | None = None) -> None:
     )
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser(
-        "init", help="write a commented config", description="Write a commented DIR/config.yaml."
+        "init",
+        help="write a config file with every setting explained",
+        description="Write a commented DIR/config.yaml.",
     )
-    init.add_argument("folder", metavar="DIR", type=Path, help="made if it does not exist")
+    init.add_argument("folder", metavar="DIR", type=Path, help="created if it does not exist")
     commands.add_parser(
         "run",
         help="run the workflow",
-        usage="tailcast run [STUDY ...] [SNAKEMAKE FLAGS]",
+        usage="tailcast run [TARGET ...] [SNAKEMAKE FLAGS]",
         description=_RUN,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    about_models = "list the models and what each needs"
+    about_models = "list the models and the data that each needs"
     commands.add_parser("models", help=about_models, description=about_models.capitalize() + ".")
     for each in (parser, *commands.choices.values()):
         each.add_argument("--version", action="version", version=f"tailcast {__version__}")
@@ -70,24 +77,41 @@ def _init(folder: Path) -> None:
 
 
 def _run(flags: list[str]) -> None:
-    slurm = str(HOME / "workflow/profiles/slurm")
-    flags = [
-        slurm if (before, flag) == ("--profile", "slurm") and not Path(flag).exists() else flag
-        for before, flag in zip(["", *flags], flags, strict=False)
-    ]
+    flags = _with_our_slurm_profile(flags)
     if not any(flag.startswith(("-c", "--cores", "-j", "--jobs", "--profile")) for flag in flags):
         flags = ["--cores", "all", *flags]
     if not any(flag.startswith("--workflow-profile") for flag in flags):
         flags = [*_default_profile(), *flags]
 
+    if not any(flag.startswith(_NO_LOCAL_JOBS) for flag in flags):
+        preload.start_server()  # now, so that it loads while Snakemake does
+    gc.disable()  # importing creates many objects and no garbage
     from snakemake.cli import main as snakemake
 
+    gc.freeze()
+    gc.enable()
     sys.argv = ["snakemake", "--snakefile", str(HOME / "Snakefile"), *flags]
     snakemake(sys.argv[1:])
 
 
+def _with_our_slurm_profile(flags: list[str]) -> list[str]:
+    """The profile `slurm` is ours, unless the working folder has one of that name."""
+    if Path("slurm").exists():
+        return flags
+    ours, replaced = str(HOME / "workflow/profiles/slurm"), list(flags)
+    for position, flag in enumerate(flags):
+        if flag == "--profile=slurm":
+            replaced[position] = f"--profile={ours}"
+        elif flag == "slurm" and position > 0 and flags[position - 1] == "--profile":
+            replaced[position] = ours
+    return replaced
+
+
 def _default_profile() -> list[str]:
-    """As flags. Left to itself, Snakemake takes any folder named `default` for a profile."""
+    """The default profile, as flags.
+
+    Otherwise Snakemake would take any folder named `default` for a profile, and fail.
+    """
     import yaml
 
     ours = HOME / "profiles/default"

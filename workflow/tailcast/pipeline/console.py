@@ -6,9 +6,10 @@ import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 from tailcast.errors import FAILURE
 from tailcast.pipeline.plan import Plan
@@ -19,30 +20,68 @@ if TYPE_CHECKING:
 _LAYOUT = "tailcast {percentage:3.0f}% {bar} {n} of {total} jobs, {elapsed}"
 _SECONDS_BETWEEN_LINES = 30
 _REMARKS_SHOWN = 5
-# Snakemake's closing remarks on a failure, which the cause itself makes needless.
-_ECHOES = ("At least one job did not", "Exiting because", "Shutting down", "Removing output files")
+_SNAKEMAKE_LOGGER = logging.getLogger("snakemake.logging")
+_GREETINGS = ("Assuming unrestricted", "Config file ")
+
+_has_explained_stop = False
 
 
-class Progress(logging.Filter):
-    """Stands between Snakemake and the console, and turns its messages into a progress bar.
+@contextmanager
+def reporting(logs: Path, with_bar: bool) -> Iterator[None]:
+    """Show a progress bar in place of Snakemake's output, and explain a failure of the run."""
+    started, progress = time.time(), _Progress()
+    handlers = _console_handlers() if with_bar else []
+    for handler in handlers:
+        handler.filters.insert(0, progress)  # first, so that `--quiet` hides no record from it
+        progress.start()
+    try:
+        try:
+            yield
+        finally:
+            progress.close()
+            for handler in handlers:
+                handler.removeFilter(progress)
+    except Exception:
+        causes = _logged_failures(logs, started)
+        for cause in causes:
+            say(cause)
+        if causes or _has_explained_stop:
+            sys.exit(1)
+        for handler in handlers:  # we know no cause, so let Snakemake give its account
+            for record in progress.errors:
+                handler.handle(record)
+        raise
 
-    Snakemake's own log file still gets them all.
+
+def _console_handlers() -> list[logging.Handler]:
+    return [
+        handler
+        for handler in _SNAKEMAKE_LOGGER.handlers
+        if getattr(handler, "stream", None) in (sys.stdout, sys.stderr)
+    ]
+
+
+class _Progress(logging.Filter):
+    """Turns Snakemake's log records into a progress bar.
+
+    Warnings pass, and errors are kept for the end of the run. Snakemake's log file still gets
+    every record.
     """
 
     def __init__(self) -> None:
         super().__init__()
         self._bar: tqdm | None = None
         self._quarters_shown, self._shown_at = 0, time.monotonic()
-        self.held_back: list[str] = []  # Snakemake's accounts of failed jobs
+        self.errors: list[logging.LogRecord] = []
 
     def filter(self, record: logging.LogRecord) -> bool:
-        event, text = str(getattr(record, "event", "")), str(record.msg)
-        if event == "progress":
-            self._show(record.__dict__["done"], record.__dict__["total"])
-        if record.levelno < logging.WARNING or any(echo in text for echo in _ECHOES):
-            return False
-        if event in ("job_error", "group_error") or "CalledProcessError" in text:
-            self.held_back.append(text)
+        # Snakemake's interface for logger plugins defines these two fields of a progress record.
+        done, total = getattr(record, "done", None), getattr(record, "total", None)
+        if done is not None and total:
+            self._show(done, total)
+        if record.levelno >= logging.ERROR:
+            self.errors.append(record)
+        if record.levelno != logging.WARNING:
             return False
         if self._bar is not None:
             self._bar.clear()
@@ -62,7 +101,7 @@ class Progress(logging.Filter):
             from tqdm import tqdm
 
             self._bar = tqdm(bar_format=_LAYOUT, total=total, leave=False, mininterval=0)
-        self._bar.total, self._bar.n = total, done  # reading the files tells how many jobs remain
+        self._bar.total, self._bar.n = total, done  # the total grows once the files are read
         self._bar.refresh()
 
     def start(self) -> None:
@@ -76,10 +115,8 @@ class Progress(logging.Filter):
 
 
 def hush_greetings() -> None:
-    """Snakemake says these before a run begins, and they tell a user nothing."""
-    logging.getLogger("snakemake.logging").addFilter(
-        lambda record: not str(record.msg).startswith(("Assuming unrestricted", "Config file "))
-    )
+    """Hide two lines that Snakemake logs before a run begins. If it rewords them, they show."""
+    _SNAKEMAKE_LOGGER.addFilter(lambda record: not str(record.msg).startswith(_GREETINGS))
 
 
 def say(text: str) -> None:
@@ -87,15 +124,27 @@ def say(text: str) -> None:
     print(f"{over_the_bar}tailcast: {text}", file=sys.stderr, flush=True)
 
 
-def failures(logs: Path, since: float) -> list[str]:
-    """The causes that jobs have logged. On a cluster, a job's own console is out of sight."""
+def stop(reason: str) -> NoReturn:
+    """End the run. Snakemake's scheduler would swallow a message given to `sys.exit`."""
+    global _has_explained_stop
+    _has_explained_stop = True
+    say(reason)
+    sys.exit(1)
+
+
+def _logged_failures(logs: Path, since: float) -> list[str]:
+    """The causes of failure in the jobs' log files, which are visible from a cluster too."""
     recent = (path for path in sorted(logs.rglob("*.log")) if path.stat().st_mtime >= since)
     texts = (path.read_text(encoding="utf-8", errors="replace") for path in recent)
     causes = (text.partition(FAILURE)[2].strip() for text in texts)
     return list(dict.fromkeys(cause for cause in causes if cause))
 
 
-def answer(plan: Plan, rules: Collection[str]) -> list[str]:
+def show_answer(plan: Plan, rules: Collection[str]) -> None:
+    print(_wrapped(_answer(plan, rules)), flush=True)
+
+
+def _answer(plan: Plan, rules: Collection[str]) -> list[str]:
     """The closing lines of a run whose targets needed `rules`."""
     folder = Path(plan.folder)
     lines: list[str] = []
@@ -120,7 +169,7 @@ def answer(plan: Plan, rules: Collection[str]) -> list[str]:
 
 
 def _left_out_of_the_league(reasons: Mapping[str, list[str]], said: str) -> list[str]:
-    """What failed on earlier days only, and so is not in the answer for tomorrow."""
+    """The models that failed on past days only, which the lines about tomorrow do not name."""
     lines = [
         f"Left out of the league on {series}: {reason}"
         for series, own in reasons.items()
@@ -136,8 +185,8 @@ def _lines(path: Path) -> list[str]:
     return path.read_text(encoding="utf-8").splitlines() if path.exists() else []
 
 
-def wrapped(lines: list[str]) -> str:
-    """On a terminal, long sentences break between words."""
+def _wrapped(lines: list[str]) -> str:
+    """On a terminal, break long lines between words."""
     if sys.stdout.isatty():
         width = shutil.get_terminal_size().columns
         lines = [textwrap.fill(line, width, break_on_hyphens=False) for line in lines]

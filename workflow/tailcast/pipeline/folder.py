@@ -1,22 +1,36 @@
-"""A results folder holds the results of one set of files. Those of others are moved aside."""
+"""Prepare the results folder for a run.
+
+A folder holds the results of one set of input files. Results from other files are moved aside, and
+the intermediate files of an earlier version of tailcast are removed.
+"""
 
 import json
 import os
+import re
 import shutil
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from tailcast.pipeline.locks import JOBS, LOCK, TOKEN
+from tailcast.pipeline.locks import JOBS, LOCK, TOKEN, remove
 from tailcast.pipeline.plan import Plan, paths_of
 from tailcast.pipeline.user_files import checksums
-from tailcast.studies import STUDIES
 
 ORIGIN = ".origin.json"
+FITS = "fits"  # the store of fits, which is no rule's output and may be deleted at any time
+_LAYOUT = ".layout-0.3"  # an empty file, which the folders of versions 0.1 and 0.2 lack
+# What the rules of 0.1 and 0.2 handed each other: folders, and the names of what lies in them.
+_OLD_INTERMEDIATES = {
+    "series/*": "checksums|ingested|contents|prices|sampled|markets?",
+    "portfolio": "contents|markets",
+    "*/steps/*": "calendar|season|estimates|forecasts|notes|backtests|mcs|pairs|diagnostics",
+    "league/steps/tomorrow": r"\d+",
+}
 _CHOICES = ("symbol", "sheet", "columns", "price")  # read settings that pick a series from a file
 
 
 def origin(plan: Plan) -> list[str]:
-    """What the results are about. A file keeps its identity as days are added to it."""
+    """Describe the run's input. It goes by paths, so new or corrected prices do not change it."""
     if plan.pnl_file:
         given = plan.config["pnl"] if isinstance(plan.config["pnl"], dict) else {}
         details = [f"{key} {given[key]}" for key in ("sheet", "columns") if given.get(key)]
@@ -43,7 +57,7 @@ def _choice(key: str, value: object) -> object:
 
 
 def _place(path: str) -> str:
-    """Relative where it can be, so that a project folder may be moved."""
+    """The path relative to the working folder if possible, so that the project can be moved."""
     try:
         return Path(os.path.realpath(path)).relative_to(os.path.realpath(".")).as_posix()
     except ValueError:
@@ -51,24 +65,40 @@ def _place(path: str) -> str:
 
 
 def prepare(plan: Plan) -> str | None:
-    """Make the folder this run's. Returns what to tell the user, if results were moved."""
-    folder, now = Path(plan.folder), origin(plan)
-    earlier = [path for path in folder.iterdir() if path.name not in (LOCK, JOBS, TOKEN)]
-    message = None
-    if (folder / ORIGIN).exists():
-        before = json.loads((folder / ORIGIN).read_text(encoding="utf-8"))
-        if others := [item for item in before if item not in now]:
-            message = _move_aside(folder, earlier, others[0])
-    elif records := list(folder.glob("series/*/checksums.json")):  # written by version 0.1
-        if _came_from_the_same_files(plan, records):
-            _drop_old_steps(folder)
-        else:
-            message = _move_aside(folder, earlier, "other files, or older versions of these")
-    (folder / ORIGIN).write_text(json.dumps(now), encoding="utf-8")
+    """Make the folder ready for this run. If results were moved, return a message for the user."""
+    folder, message = Path(plan.folder), None
+    if other := other_origin(plan):
+        message = _move_aside(folder, other)
+    if not has_current_layout(plan):
+        _remove_old_intermediates(folder)
+        (folder / _LAYOUT).touch()
+    (folder / ORIGIN).write_text(json.dumps(origin(plan)), encoding="utf-8")
     return message
 
 
-def _move_aside(folder: Path, earlier: list[Path], came_from: str) -> str | None:
+def has_current_layout(plan: Plan) -> bool:
+    """False for a new folder, and for one that only an earlier version has written to."""
+    return Path(plan.folder, _LAYOUT).exists()
+
+
+def other_origin(plan: Plan) -> str | None:
+    """Describe an input of the folder's results that this run does not read, if there is one."""
+    folder = Path(plan.folder)
+    if (folder / ORIGIN).exists():
+        before, now = json.loads((folder / ORIGIN).read_text(encoding="utf-8")), origin(plan)
+        return next((item for item in before if item not in now), None)
+    records = list(folder.glob("series/*/checksums.json"))  # written by version 0.1
+    if records and not _came_from_the_same_files(plan, records):
+        return "other files, or older versions of these"
+    return None
+
+
+def discard_fits(plan: Plan) -> None:
+    shutil.rmtree(Path(plan.folder, FITS), ignore_errors=True)
+
+
+def _move_aside(folder: Path, came_from: str) -> str | None:
+    """The store of fits stays. It is keyed by the prices, so a renamed file can still use it."""
     tables = [*folder.glob("*/*.csv"), *folder.glob("*/forecasts.parquet")]
     if not tables and not (folder / "report.html").exists():
         return None  # a run that never got as far as a result
@@ -77,8 +107,9 @@ def _move_aside(folder: Path, earlier: list[Path], came_from: str) -> str | None
     while aside.exists():
         aside = aside.with_name(f"{aside.name}+")
     aside.mkdir()
-    for path in earlier:
-        path.rename(aside / path.name)
+    for path in list(folder.iterdir()):
+        if path.name not in (LOCK, JOBS, TOKEN, FITS):
+            path.rename(aside / path.name)
     return (
         f"{folder} held results from {came_from}. They were moved to {aside}. To give each run a "
         "folder of its own, set `name`."
@@ -97,7 +128,12 @@ def _came_from_the_same_files(plan: Plan, records: list[Path]) -> bool:
     return all(checksum in present for pairs in recorded for _, checksum in pairs)
 
 
-def _drop_old_steps(folder: Path) -> None:
-    """What the rules handed each other, which this version lays out differently."""
-    for steps in [folder / "series", *(folder / study / "steps" for study in STUDIES)]:
-        shutil.rmtree(steps, ignore_errors=True)
+def _remove_old_intermediates(folder: Path) -> None:
+    """Only the names that earlier versions wrote are removed, so a user's files stay."""
+    for pattern, names in _OLD_INTERMEDIATES.items():
+        for parent in [path for path in folder.glob(pattern) if path.is_dir()]:
+            for path in list(parent.iterdir()):
+                if re.fullmatch(rf"({names})(\.parquet|\.json)?", path.name):
+                    remove(path)
+            with suppress(OSError):  # it is not empty
+                parent.rmdir()

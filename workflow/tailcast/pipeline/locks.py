@@ -1,9 +1,12 @@
-"""One run at a time in a results folder, and no job that outlives its run into the next.
+"""Allow one run at a time in a results folder, and stop the jobs that a killed run left behind.
 
 The locks are the operating system's, so a killed run leaves nothing to unlock. Each run also
-writes a token. A job that sees another token than its own run's has been superseded, and stops.
-A job notes its outputs while it works, so that the next run can discard what it left half done:
-Snakemake looks for such files only before the checkpoints have told it of the job.
+writes a random token to the folder. A job that finds a different token there knows that a newer
+run has started, and stops.
+
+While a job works, it keeps a list of its outputs in the folder, so that the next run can delete
+them if they were left unfinished. Snakemake's own check for such files misses the jobs that it
+learns of only after a checkpoint.
 """
 
 import os
@@ -21,8 +24,8 @@ from filelock import BaseFileLock, FileLock, Timeout
 from tailcast.errors import InputError
 
 LOCK, JOBS, TOKEN = ".lock", ".jobs", ".run"
-_RUN_VARIABLE = "TAILCAST_RUN"  # the folder and token of a job's run
-_PATIENCE = 120  # seconds for an earlier run's jobs to notice
+_RUN_VARIABLE = "TAILCAST_RUN"  # tells a job the token and folder of its run
+_PATIENCE = 120  # seconds to wait for an earlier run's jobs to stop
 
 
 def _taken(path: Path, seconds: float = 0) -> BaseFileLock:
@@ -34,7 +37,7 @@ def _taken(path: Path, seconds: float = 0) -> BaseFileLock:
 
 @contextmanager
 def claimed(folder: Path) -> Iterator[None]:
-    """Keep other runs out of `folder`, and see off the jobs that a killed run left behind."""
+    """Keep other runs out of `folder`, and first wait for a killed run's jobs to stop."""
     try:
         (folder / JOBS).mkdir(parents=True, exist_ok=True)
         lock = _taken(folder / LOCK)
@@ -72,16 +75,20 @@ def _wait_for_jobs(folder: Path) -> None:
 
 def _discard(folder: Path, output: str) -> None:
     path = (folder / output).resolve()
-    if folder.resolve() not in path.parents:
-        return
-    if path.is_dir():
+    if folder.resolve() in path.parents:
+        remove(path)
+
+
+def remove(path: Path) -> None:
+    """Delete a file or a folder, if it exists."""
+    if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
 
 
 def superseded() -> bool:
-    """Whether this process belongs to a run that another has taken over from."""
+    """Whether this process is a job, and a newer run than its own has started."""
     token, _, folder = os.environ.get(_RUN_VARIABLE, "").partition(" ")
     try:
         return bool(token) and Path(folder, TOKEN).read_text() not in (token, "")
@@ -91,7 +98,7 @@ def superseded() -> bool:
 
 @contextmanager
 def as_job(outputs: Iterable[str]) -> Iterator[None]:
-    """Let the next run know of this job, and stop as soon as there is one."""
+    """Record this job and its outputs for the next run, and stop if that run starts."""
     _, _, folder = os.environ.get(_RUN_VARIABLE, "").partition(" ")
     if not folder or not Path(folder, JOBS).is_dir():
         yield
