@@ -48,7 +48,7 @@ def test_dax_bars(real_data, noted):
         missing_days=["2014-06-02", "2017-02-20..2017-02-24"],
     )
     assert market.intraday.shape == (2054, 102)
-    assert len(noted(market, "measured as they are")) == 7
+    assert len(noted(market, "just the bars they have")) == 7
     assert noted(market, "missing from the bars") == ["2014-06-02"]
     assert noted(market, "span trading days") == ["2017-02-27"]
     # An independent source for the same days: wrong hours or a shifted day would show here.

@@ -209,7 +209,7 @@ def with_cell(row, column, value, frame=PLAIN):
             "could go with any of",
             {"columns": {"pnl": "Net PnL", "var": "VaR99"}},
         ),
-        (PLAIN.assign(PnL=1.0), r"say the same.*\{actual: 2\}", {"columns": {"actual": 2}}),
+        (PLAIN.assign(PnL=1.0), r"same measure.*\{actual: 2\}", {"columns": {"actual": 2}}),
         (
             pd.concat([PLAIN, 2 * PLAIN[:1]]),
             "line 82.* line 2.*`duplicates`",
@@ -224,15 +224,15 @@ def test_a_refusal_and_its_remedy(tmp_path, content, message, remedy):
 
 
 @pytest.mark.parametrize(
-    ("content", "doubt", "remedy", "level"),
+    ("content", "warning", "remedy", "level"),
     [
         (renamed("PnL", "VaR"), "taken to be 99%", {"level": 0.05}, 0.05),
         (renamed("Loss", "VaR99"), "taken to be a loss", {"pnl_sign": "profit"}, 0.01),
         (renamed("Loss", "VaR99") * [-1, 1], "taken to be a loss", {"pnl_sign": "loss"}, 0.01),
     ],
 )
-def test_a_doubt_and_its_remedy(tmp_path, content, doubt, remedy, level):
-    assert doubt in warnings(read(tmp_path, content))
+def test_a_warning_and_its_remedy(tmp_path, content, warning, remedy, level):
+    assert warning in warnings(read(tmp_path, content))
     settled = read(tmp_path, content, **remedy)
     assert_plain(settled, level)
     assert not warnings(settled)
@@ -288,11 +288,11 @@ def test_a_var_from_the_close_is_noticed_and_moved_to_the_next_day(tmp_path):
 
 
 @pytest.mark.parametrize(("column", "code"), [(0, -999999999), (1, 0), (1, 999999999)])
-def test_a_code_for_a_missing_number_is_doubted(tmp_path, column, code):
+def test_a_code_for_a_missing_number_gets_a_warning(tmp_path, column, code):
     assert "proportion" in warnings(read(tmp_path, with_cell(5, column, code)))
 
 
-def test_a_running_total_is_doubted(tmp_path):
+def test_a_running_total_gets_a_warning(tmp_path):
     frame = desk(300)[["actual", "var99"]]
     assert "running total" in warnings(
         read(tmp_path, frame.assign(actual=frame["actual"].cumsum()))

@@ -144,7 +144,7 @@ def test_units(units, written, returns, warned):
     assert not warned(market)
 
 
-def test_percent_is_refused_or_doubted_until_units_say(returns, warned):
+def test_percent_is_refused_or_warned_of_until_units_say(returns, warned):
     assert "`units`" in refusal(100 * returns)
     assert "`units`" in warned(load(10 * returns))
     assert not warned(load(10 * returns.clip(-0.01, 0.01), units="decimal"))
@@ -156,8 +156,8 @@ def test_percent_is_refused_or_doubted_until_units_say(returns, warned):
 def test_headers_that_speak_of_simple_returns(returns, warned):
     simple = np.expm1(returns)
     assert_returns(load(simple.rename("simple_return")), returns)
-    doubt = warned(load(100 * simple.rename("pct_chg"), units="percent"))
-    advice = re.search(r"`units` to '(.*?)'", doubt)[1]
+    warning = warned(load(100 * simple.rename("pct_chg"), units="percent"))
+    advice = re.search(r"`units` to '(.*?)'", warning)[1]
     assert_returns(load(100 * simple.rename("pct_chg"), units=advice), returns)
 
 
@@ -229,7 +229,7 @@ def test_a_column_that_is_half_empty(days, warned, assert_same):
     assert_same(load(frame, columns={"close": "mid"}), load(days["close"]))
 
 
-def test_day_numbers_of_doubtful_origin(days, warned, assert_same):
+def test_day_numbers_of_ambiguous_origin(days, warned, assert_same):
     every_day = days.set_axis(pd.date_range("2015-01-05", periods=len(days), name="date"))
     numbered = every_day.set_axis(
         (every_day.index - pd.Timestamp("1960")).days.rename("date") - 3000

@@ -41,7 +41,7 @@ def by_day(effects: pd.DataFrame, dates: pd.DatetimeIndex) -> pd.DataFrame:
 
 
 def remove_effects(market: Market, effects: pd.DataFrame) -> Market:
-    """The market with every day made ordinary: its return, its slots and its measures."""
+    """Remove the effects from a series' daily returns, intraday returns and realized measures."""
     daily = market.daily.copy()
     factors = by_day(effects, daily.index)
     daily["return"] = (daily["return"] - factors["shift"]) / factors["stretch"]

@@ -1,4 +1,4 @@
-"""The first step: a series' files as clean daily rows and bars that know their trading day."""
+"""The first data step: read a series' files, clean them, and give each bar its trading day."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -79,7 +79,7 @@ def ingest_frame(data: pd.DataFrame | pd.Series, settings: SeriesSettings) -> Pr
 
 
 def joined_prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) -> Prices:
-    """The files of one series, cut to its dates and joined."""
+    """Join the files of one series, between its `start` and `end`."""
     check_settings_used(quotes, settings, notes)
     regressors = [file for file in quotes if file.regressor is not None]
     if not any(name in file.rows for file in quotes for name in ("close", "return")):
@@ -123,7 +123,7 @@ def joined_prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) 
 def _with_bars(
     prices: Prices, files: list[Quotes], settings: SeriesSettings, notes: Notes
 ) -> tuple[Prices, SeriesSettings]:
-    """The prices with their bars, and the settings with any time zone that the bars show."""
+    """Add the bars to `prices`. The settings gain the time zone if the bars reveal it."""
     bars = join_bars(files, settings.duplicates, notes)
     if not len(bars):
         return prices, settings
@@ -185,7 +185,7 @@ def _out_of_utc(
     zone = None if settings.session else exchange_zone(stamps)
     if zone is None:
         return bars, replace(settings, timezone="UTC")
-    text = f"The stamps are in UTC and keep the hours of an exchange in {zone} (see `timezone`)."
+    text = f"The times are in UTC and match the hours of an exchange in {zone} (see `timezone`)."
     notes.add("assumed", text)
     local = pd.DatetimeIndex(from_utc(stamps.to_numpy(), zone), name=stamps.name)
     return bars.set_axis(local), replace(settings, timezone=zone)
@@ -222,7 +222,7 @@ def _in_session(
 def _describe(session: Session, settings: SeriesSettings, notes: Notes) -> None:
     minutes, seconds = divmod(session.bar, 60)
     size = count(session.bar, "second") if seconds else count(minutes, "minute")
-    zone = f"{settings.timezone} time" if settings.timezone else "on the file's own clock"
+    zone = f"{settings.timezone} time" if settings.timezone else "in the file's own time"
     text = f"The session is {session} {zone}. Bars last {size}, stamped at their {session.stamps}."
     inferred = [f"`{key}`" for key in ("session", "stamps") if getattr(settings, key) is None]
     if inferred:
@@ -236,7 +236,7 @@ def _report_outside(
     days, bars = np.unique(day, return_counts=True)
     dates = days.astype("datetime64[D]")
     text = f"{count(len(day), 'bar')} on {count(len(days), 'day')} lay outside the session."
-    # Hours that the user set are meant to cut every day, so those dates would tell nothing.
+    # A session that the user set is meant to drop bars every day, so no dates are listed.
     notes.add("dropped", text, () if settings.session else dates)
     changed = dates[bars * max(session.bar, 60) > CHANGED_HOURS_SHARE * sum(session.lengths)]
     if settings.session is None and len(changed):

@@ -1,7 +1,7 @@
-"""Telling splits and wrong prices from real crashes.
+"""Distinguish stock splits and wrong prices from real crashes.
 
 A real crash comes amid other large moves, or at least with a wide range on its day. A split is one
-leap by a simple ratio between calm days, and a wrong price is a leap that the next day undoes.
+jump by a simple ratio between calm days. A wrong price is a jump that the next day reverses.
 """
 
 import numpy as np

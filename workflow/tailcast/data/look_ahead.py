@@ -1,8 +1,9 @@
-"""Columns that hold tomorrow's news under today's date, and their move to the day they are of.
+"""Detect columns that are dated too early, and move them to the day that they describe.
 
-Each test gives a number a day: its evidence that a column belongs to a later day's return rather
-than to its own. On a column that is dated rightly the evidence is negative on average, and on an
-unrelated one it is zero, so only a clearly positive sum counts.
+Models that read such a column would see the future. Each test gives a score for each day (the
+evidence), which is positive if the column fits a later day's return better than its own. The mean
+score is negative for a correctly dated column and zero for an unrelated one, so only a
+significantly positive sum counts.
 """
 
 from dataclasses import dataclass
@@ -17,13 +18,13 @@ FEWEST_DAYS = 20
 LEADS = (1, 2, 3)
 CLEAR = 3.5  # standard errors, for the whole series
 CLEAR_IN_PART = 5.5  # for the strongest of all stretches, which is larger by chance
-SMALLEST_EFFECT = 0.11  # as a correlation; an honest measure foretells tomorrow a little, too
+SMALLEST_EFFECT = 0.11  # as a correlation; a correctly dated measure predicts a little too
 MARGIN = 60  # days around a stretch, whose ends are uncertain
 SIZES = ("rv", "bpv", "rq", "rrv", "rv_up", "rv_down", "m4")
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class LeadEvidence:
     """For each day, the evidence that a column is dated `lead` days early."""
 
     lead: int
@@ -44,10 +45,12 @@ def without_look_ahead(days: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         returns = column["return"]
 
     if {"high", "low", "close"} <= column.keys():
-        evidence = [Evidence(1, _range_evidence(column["high"], column["low"], column["close"]))]
+        evidence = [
+            LeadEvidence(1, _range_evidence(column["high"], column["low"], column["close"]))
+        ]
         days = _moved(days, ["open", "high", "low"], evidence, notes)
     if "open_to_close" in column:
-        evidence = [Evidence(1, _direction_evidence(column["open_to_close"], returns))]
+        evidence = [LeadEvidence(1, _direction_evidence(column["open_to_close"], returns))]
         days = _moved(days, ["open_to_close"], evidence, notes)
     for name in (name for name in SIZES if name in column):
         evidence = _measure_evidence(column[name], returns)
@@ -59,7 +62,7 @@ def without_look_ahead(days: pd.DataFrame, notes: Notes) -> pd.DataFrame:
 
 
 def _range_evidence(high: np.ndarray, low: np.ndarray, close: np.ndarray) -> np.ndarray:
-    """A day's prices set out from the close before, and reach the next close only by chance."""
+    """A day's range normally contains the previous close, and the next close only by chance."""
 
     def holds(price: np.ndarray) -> np.ndarray:
         return ((low <= price) & (price <= high)).astype(float)
@@ -71,10 +74,10 @@ def _direction_evidence(partial: np.ndarray, returns: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.sign(partial) * (np.sign(shifted(returns, -1)) - np.sign(returns)))
 
 
-def _measure_evidence(measure: np.ndarray, returns: np.ndarray) -> list[Evidence]:
-    """A measure rises on the day on which the return grows and, for stocks, on which it falls.
+def _measure_evidence(measure: np.ndarray, returns: np.ndarray) -> list[LeadEvidence]:
+    """A realized measure rises on days when the absolute return rises, and when stocks fall.
 
-    The second is the clearer sign, but currencies lack it, so the first is also tried alone.
+    The link with falls is the stronger, but currencies lack it, so the first is also tested alone.
     """
     with np.errstate(all="ignore"):
         level = np.log(np.where(np.isfinite(measure) & (measure > 0), measure, np.nan))
@@ -85,7 +88,7 @@ def _measure_evidence(measure: np.ndarray, returns: np.ndarray) -> list[Evidence
         growth = np.clip((size - shifted(size, 1)) / scale, -4, 4)
         fall = -np.sign(returns)
         return [
-            Evidence(lead, np.nan_to_num(rise * shifted(signs, -lead)))
+            LeadEvidence(lead, np.nan_to_num(rise * shifted(signs, -lead)))
             for lead in LEADS
             for signs in (growth, growth + fall)
         ]
@@ -102,13 +105,13 @@ def shifted(values: np.ndarray, days: int) -> np.ndarray:
 
 
 def strength(evidence: np.ndarray) -> float:
-    """The sum of the evidence in standard errors. Neighbouring days share a return."""
+    """The sum of the scores in standard errors, allowing for first-order autocorrelation."""
     variance = evidence @ evidence + 2 * max(evidence[1:] @ evidence[:-1], 0)
     return float(evidence.sum() / np.sqrt(variance)) if variance > 0 else 0.0
 
 
 def _early_days(evidence: np.ndarray) -> np.ndarray:
-    """The days on which the column is early. A vendor may change its ways within one file."""
+    """The days on which the column is early. A vendor's dating may change within one file."""
     early = np.zeros(len(evidence), dtype=bool)
     is_clear = strength(evidence) > CLEAR
     while True:
@@ -122,14 +125,14 @@ def _early_days(evidence: np.ndarray) -> np.ndarray:
         if stretch.sum() <= SMALLEST_EFFECT * spread:
             return early
         is_clear = False
-        # What lies beyond the stretch stays in place only if it is clearly dated rightly.
+        # Days before or after the stretch stay in place only if they are clearly dated correctly.
         start = start - MARGIN if strength(evidence[:start]) < -CLEAR else 0
         end = end + MARGIN if strength(evidence[end:]) < -CLEAR else len(evidence)
         early[max(start, 0) : end] = True
 
 
 def _moved(
-    days: pd.DataFrame, names: list[str], evidence: list[Evidence], notes: Notes
+    days: pd.DataFrame, names: list[str], evidence: list[LeadEvidence], notes: Notes
 ) -> pd.DataFrame:
     for test in sorted(evidence, key=lambda test: -strength(test.by_day)):
         lead, early = test.lead, _early_days(test.by_day)

@@ -1,4 +1,4 @@
-"""One series as the models see it: daily returns, realized measures and intraday returns."""
+"""One series as the models use it: daily returns, realized measures and intraday returns."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ class Market(Stored):
         daily: `close` and the decimal log `return`; where the series has them also `open`,
             `high`, `low`, `open_to_close` and the `MEASURES`. NaN marks what a day lacks.
         intraday: For each day with bars, the log return over each sampling interval, labelled
-            by the time at which the interval ends. The night is left out.
+            by the time at which the interval ends. The overnight return is left out.
         minutes: The length of a sampling interval.
         notes: What was read, assumed and dropped.
         assets: For a portfolio, each asset's log return, on the index of `daily`.

@@ -1,4 +1,4 @@
-"""The first step for any number of series: files in, the prices of each series out."""
+"""The first data step for any number of series: read files into each series' prices."""
 
 from dataclasses import dataclass, replace
 
@@ -8,8 +8,8 @@ from tailcast.data.ingest import Prices, joined_prices
 from tailcast.errors import InputError
 from tailcast.readers.formats.detection import from_pandas
 from tailcast.readers.notes import Notes, listing
-from tailcast.readers.panels.identity import are_one_series, asset_in, outline
-from tailcast.readers.panels.parts import Part, parts_of_files, parts_of_table
+from tailcast.readers.panels.identity import are_one_series, asset_in, daily_summary
+from tailcast.readers.panels.parts import SeriesPart, parts_of_files, parts_of_table
 from tailcast.readers.settings import SeriesSettings
 
 
@@ -45,7 +45,7 @@ def ingest_panel_frame(data: pd.DataFrame | pd.Series, settings: SeriesSettings)
     return _ingested(parts_of_table(name, table, file, settings.timezone, Notes()), settings)
 
 
-def _ingested(parts: list[Part], settings: SeriesSettings) -> Ingested:
+def _ingested(parts: list[SeriesPart], settings: SeriesSettings) -> Ingested:
     regressors = [part for part in parts if part.is_only_regressor]
     assets = [part for part in parts if not part.is_only_regressor] or parts
     if _is_single(assets):
@@ -67,32 +67,32 @@ def _ingested(parts: list[Part], settings: SeriesSettings) -> Ingested:
     return Ingested(series, unusable, single=False)
 
 
-def _is_single(parts: list[Part]) -> bool:
+def _is_single(parts: list[SeriesPart]) -> bool:
     if any(part.is_one_of_many for part in parts):
         return False
     return len(parts) == 1 or (all(part.quotes for part in parts) and _belong_together(parts))
 
 
-def _belong_together(parts: list[Part]) -> bool:
-    read = [outline(_asset(part), part.quotes) for part in parts if part.quotes]
+def _belong_together(parts: list[SeriesPart]) -> bool:
+    read = [daily_summary(_asset(part), part.quotes) for part in parts if part.quotes]
     return are_one_series(read)
 
 
-def _asset(part: Part) -> str:
+def _asset(part: SeriesPart) -> str:
     if part.is_one_of_many:
         return part.name
     return asset_in(part.name) or part.folder
 
 
-def _grouped(parts: list[Part]) -> dict[str, list[Part]]:
-    """In a panel, only parts that bear one name and do not contradict each other are joined."""
-    namesakes: dict[str, list[Part]] = {}
+def _grouped(parts: list[SeriesPart]) -> dict[str, list[SeriesPart]]:
+    """Group parts into series. Parts are joined if their names match and their prices agree."""
+    by_name: dict[str, list[SeriesPart]] = {}
     for part in parts:
         if part.file.symbol and part.quotes and part.quotes.has_symbol:
             part = replace(part, name=part.file.symbol, is_one_of_many=True)
-        namesakes.setdefault(_asset(part), []).append(part)
-    groups: dict[str, list[Part]] = {}
-    for asset, group in namesakes.items():
+        by_name.setdefault(_asset(part), []).append(part)
+    groups: dict[str, list[SeriesPart]] = {}
+    for asset, group in by_name.items():
         if len(group) > 1 and _belong_together(group):
             groups[_unused(asset, groups)] = group
             continue
@@ -103,7 +103,7 @@ def _grouped(parts: list[Part]) -> dict[str, list[Part]]:
     return groups
 
 
-def _unused(name: str, taken: dict[str, list[Part]]) -> str:
+def _unused(name: str, taken: dict[str, list[SeriesPart]]) -> str:
     candidate, number = name, 1
     while candidate in taken:
         number += 1
@@ -111,7 +111,7 @@ def _unused(name: str, taken: dict[str, list[Part]]) -> str:
     return candidate
 
 
-def _joined(parts: list[Part], settings: SeriesSettings) -> Prices:
+def _joined(parts: list[SeriesPart], settings: SeriesSettings) -> Prices:
     notes, quotes = Notes(), []
     for part in parts:
         if part.quotes is None:
@@ -130,7 +130,7 @@ def _joined(parts: list[Part], settings: SeriesSettings) -> Prices:
     return joined_prices(quotes, replace(settings, files=files), notes)
 
 
-def _check_moves(prices: Prices, parts: list[Part]) -> None:
+def _check_moves(prices: Prices, parts: list[SeriesPart]) -> None:
     rows = prices.days if prices.bars is None else prices.bars
     values = rows["close" if "close" in rows else "return"].dropna().to_numpy()
     if len(values) < 2:

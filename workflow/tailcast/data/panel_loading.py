@@ -28,7 +28,7 @@ def load_panel(source: Any, **keywords: Any) -> Panel:
 
     Returns:
         A mapping from name to series. Its `unusable` gives the reason for each series that was
-        left out. Those reasons, and which series have doubtful data, are also logged.
+        left out. Those reasons, and which series have warnings, are also logged.
 
     Raises:
         InputError: If a path or setting is wrong, or if no series can be used.
@@ -41,7 +41,7 @@ def load_panel(source: Any, **keywords: Any) -> Panel:
         panel = _read(source, keywords)
     for name, reason in panel.unusable.items():
         logger.warning("%s was left out. %s", name, reason)
-    for kind, text in (("dropped", "Data was dropped from"), ("warning", "There are doubts about")):
+    for kind, text in (("dropped", "Data was dropped from"), ("warning", "There are warnings on")):
         names = [name for name in panel if any(note.kind == kind for note in panel[name].notes)]
         if names:
             logger.warning("%s %s. See the `notes` of each.", text, listing(names, 8))

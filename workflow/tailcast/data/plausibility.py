@@ -1,4 +1,4 @@
-"""Warnings about a series that reads well but looks wrong. They change no number."""
+"""Warnings about a series that can be read but looks wrong. They change no number."""
 
 import numpy as np
 import pandas as pd

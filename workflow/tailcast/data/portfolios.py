@@ -1,4 +1,4 @@
-"""`tailcast.portfolio`: a book of a panel's series, as one more series.
+"""`tailcast.portfolio`: combine a panel's series into the series of a portfolio.
 
     return[t] = ln(1 + sum of w[i, t - 1] (exp(r[i, t]) - 1))
 
@@ -17,7 +17,7 @@ from tailcast.data.market import Market
 from tailcast.data.panel import Panel
 from tailcast.data.returns import INDEX_BASE
 from tailcast.errors import InputError
-from tailcast.readers.holdings.fixed_weights import Weights
+from tailcast.readers.holdings.fixed_weights import PortfolioWeights
 from tailcast.readers.holdings.weights import read_weights
 from tailcast.readers.notes import Notes, count, listing
 
@@ -36,10 +36,10 @@ def portfolio(panel: Mapping[str, Market], weights: Any) -> Market:
 
     Returns:
         A series that every daily model takes, and `dcc-fhs` as well. Its `notes` say which days
-        it covers and why; doubts are also logged as warnings.
+        it covers and why; warnings are also logged.
 
     Raises:
-        InputError: If a name is unknown, or the weights are no shares or lack prices.
+        InputError: If a name is unknown, or the weights are not shares, or a holding lacks prices.
     """
     if not isinstance(panel, Mapping) or not all(isinstance(x, Market) for x in panel.values()):
         raise InputError("portfolio: give tailcast.load_panel(your file or DataFrame) first.")
@@ -63,21 +63,21 @@ def portfolio(panel: Mapping[str, Market], weights: Any) -> Market:
     return Market(daily, notes=(*notes,), assets=assets, weights=held)
 
 
-def _weights_by_series(panel: Mapping[str, Market], source: Any, notes: Notes) -> Weights:
-    """The weights under the panel's own names, less those of series that are never held."""
+def _weights_by_series(panel: Mapping[str, Market], source: Any, notes: Notes) -> PortfolioWeights:
+    """The weights under the panel's own names. Series that are never held are left out."""
     unusable = panel.unusable if isinstance(panel, Panel) else {}
     if not panel:
         raise InputError("portfolio: the panel has no series.")
     if isinstance(source, str) and source.strip().lower() == "equal":
         if unusable:
             notes.add("warning", f"The portfolio lacks {listing(unusable, 8)}: see `unusable`.")
-        return Weights(pd.DataFrame([dict.fromkeys(panel, 1 / len(panel))]), dated=False)
+        return PortfolioWeights(pd.DataFrame([dict.fromkeys(panel, 1 / len(panel))]), dated=False)
     weights = read_weights(source, notes)
     shares = weights.shares.loc[:, (weights.shares != 0).any().to_numpy()]
     names = pd.Index([_series_named(str(name), list(panel), unusable) for name in shares])
     if names.has_duplicates:
         raise InputError(f"weights: {names[names.duplicated()][0]} has two weights. Add them up.")
-    return Weights(shares.set_axis(names, axis=1), weights.dated)
+    return PortfolioWeights(shares.set_axis(names, axis=1), weights.dated)
 
 
 def _series_named(name: str, known: list[str], unusable: Mapping[str, str]) -> str:
@@ -92,7 +92,7 @@ def _series_named(name: str, known: list[str], unusable: Mapping[str, str]) -> s
     near = get_close_matches(name.upper(), [str(other).upper() for other in known], n=1)
     hints = [f"Did you mean '{other}'?" for other in known if str(other).upper() in near]
     if _bare(name) == "cash":
-        hints = ["Leave it out: what the weights lack of 1 is cash."]
+        hints = ["Leave it out: if the weights add up to less than 1, the rest is cash."]
     hints.append(f"The prices hold {listing(known, 12)}.")
     raise InputError(f"weights: there is no series '{name}'. {' '.join(hints)}")
 
@@ -116,8 +116,8 @@ def _within(days: pd.DatetimeIndex, market: Market) -> np.ndarray:
     return np.asarray((days >= market.daily.index[0]) & (days <= market.daily.index[-1]))
 
 
-def _held(weights: Weights, days: pd.DatetimeIndex) -> pd.DataFrame:
-    """From each day's close to the next: the last weights dated before that next day."""
+def _held(weights: PortfolioWeights, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """The weights held from each close to the next: the last ones dated before the next day."""
     if not weights.dated:
         return weights.shares.iloc[[0] * len(days)].set_axis(days)
     following = days[1:].append(pd.DatetimeIndex([_day_after(days)]))
@@ -131,9 +131,12 @@ def _day_after(days: pd.DatetimeIndex) -> pd.Timestamp:
 
 
 def _covered_days(
-    calendar: pd.DatetimeIndex, markets: Mapping[str, Market], weights: Weights, notes: Notes
+    calendar: pd.DatetimeIndex,
+    markets: Mapping[str, Market],
+    weights: PortfolioWeights,
+    notes: Notes,
 ) -> pd.DatetimeIndex:
-    """From the first day on which there are weights and all that is held has a price."""
+    """The days that the portfolio covers: while it has weights, and all holdings have prices."""
     held = _held(weights, calendar)
     weighted = held.notna().all(axis=1).to_numpy()
     if not weighted[:-1].any():
@@ -142,13 +145,14 @@ def _covered_days(
             f"on {calendar[-1]:%Y-%m-%d}. To apply them to the past, give them without a date."
         )
     priced = pd.DataFrame({name: _within(calendar, x) for name, x in markets.items()}, calendar)
-    at_stake = held.fillna(0.0).ne(0) | held.shift(fill_value=0.0).fillna(0.0).ne(0)
+    needed = held.fillna(0.0).ne(0) | held.shift(fill_value=0.0).fillna(0.0).ne(0)
     can_buy = weighted & (priced | held.eq(0)).all(axis=1).to_numpy()
     if can_buy.sum() < 2:
         latest = max(markets, key=lambda name: markets[name].daily.index[0])
         earliest = min(markets, key=lambda name: markets[name].daily.index[-1])
         raise InputError(
-            f"weights: the assets are never all priced while held. {latest} starts on "
+            f"weights: there is no period in which all holdings have prices. "
+            f"{latest} starts on "
             f"{markets[latest].daily.index[0]:%Y-%m-%d}, and {earliest} ends on "
             f"{markets[earliest].daily.index[-1]:%Y-%m-%d}. Leave one of them out."
         )
@@ -157,7 +161,7 @@ def _covered_days(
         late = held.columns[held.iloc[first - 1].ne(0) & ~priced.iloc[first - 1]]
         text = f"The portfolio starts on {calendar[first]:%Y-%m-%d}: {listing(late, 8)} had no "
         notes.add("warning", text + "price before. For a longer history, give weights by date.")
-    lacking = (at_stake & ~priced).iloc[first + 1 :]
+    lacking = (needed & ~priced).iloc[first + 1 :]
     if not lacking.any(axis=None):
         return calendar[first:]
     day = lacking.any(axis=1).idxmax()
@@ -201,7 +205,7 @@ def _book_returns(assets: pd.DataFrame, held: pd.DataFrame, dated: bool) -> pd.S
 def _without_unknown_returns(
     returns: pd.Series, held: pd.DataFrame, markets: Mapping[str, Market], notes: Notes
 ) -> pd.Series:
-    """Where an asset's return spans trading days without a price, so does the portfolio's."""
+    """Blank the portfolio's return on days when the return of a holding is unknown."""
     unknown = pd.Series(False, returns.index)
     for name, market in markets.items():
         own = market.daily["return"].iloc[1:]

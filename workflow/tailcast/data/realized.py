@@ -18,7 +18,7 @@ DAILY_COLUMNS = ("open", "high", "low", "close", "return", "open_to_close")
 
 
 def realized_measures(sampled: Sampled) -> Market:
-    """The finished series: daily returns, with the measures that its inputs allow."""
+    """Compute a series' daily returns, and the realized measures that its data allow."""
     notes = Notes(sampled.notes)
     daily = daily_returns(sampled.days, sampled.missing_days, notes)
     given = [name for name in MEASURES if name in daily]
@@ -72,7 +72,7 @@ def _from_bars(returns: pd.DataFrame, coverage: pd.DataFrame, notes: Notes) -> p
     notes.add_if_any("dropped", text, returns.index[short])
     notes.add_if_any("dropped", f"Days of constant prices {kept}", returns.index[flat])
     partial = ~short & ~flat & (coverage["share"] < FULL_SHARE)
-    text = f"Days with bars for under {FULL_SHARE:.0%} of the session are measured as they are."
+    text = f"Days with bars for under {FULL_SHARE:.0%} of the session use just the bars they have."
     notes.add_if_any("assumed", text, returns.index[partial])
     return _completed(sums[~short & ~flat])
 
@@ -82,7 +82,7 @@ def _from_file(given: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         if len(given.columns):
             notes.add("dropped", f"Without rv, {listing(given.columns)} cannot be used.")
         return given[[]]
-    given = _without_namesakes(given, notes)
+    given = _without_other_meanings(given, notes)
     given = given.where(np.isfinite(given))
     if blank := [name for name in given if given[name].isna().all()]:
         notes.add("dropped", f"The file has no values for {listing(blank)}.")
@@ -112,18 +112,18 @@ def _from_file(given: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     return measures
 
 
-def _without_namesakes(given: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """RK also abbreviates the realized kernel, and RS the realized semivariance."""
+def _without_other_meanings(given: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Drop an rk or rs column that must be a realized kernel or semivariance, not a moment."""
     first = given.dropna().head(100)
-    namesakes = []
+    misnamed = []
     if len(first) and "rk" in first and first["rk"].median() < 1:
-        namesakes.append("rk")
+        misnamed.append("rk")
     if len(first) >= 20 and "rs" in first and first["rs"].between(0, first["rv"]).all():
-        namesakes.append("rs")
-    for name in namesakes:
+        misnamed.append("rs")
+    for name in misnamed:
         moment = "kurtosis" if name == "rk" else "skewness"
         notes.add("dropped", f"The column {name} was ignored: it cannot be a realized {moment}.")
-    return given.drop(columns=namesakes)
+    return given.drop(columns=misnamed)
 
 
 def _completed(measures: pd.DataFrame) -> pd.DataFrame:

@@ -80,7 +80,10 @@ def known_at_close(values: pd.Series, daily: pd.DataFrame, notes: Notes) -> np.n
 
 
 def _not_early(known: np.ndarray, returns: np.ndarray, notes: Notes) -> np.ndarray:
-    """A market that closes later in the day already shows part of this one's next return."""
+    """Delay by a day a regressor that predicts the next return too well.
+
+    That happens if its market closes later in the day, and so has seen part of that return.
+    """
     change = np.nan_to_num(np.sign(np.diff(known, prepend=np.nan)))
     agreement = change * np.nan_to_num(np.sign(look_ahead.shifted(returns, -1)))
     direction = abs(look_ahead.strength(agreement)) > CLEAR
@@ -91,7 +94,7 @@ def _not_early(known: np.ndarray, returns: np.ndarray, notes: Notes) -> np.ndarr
         return known
     notes.add(
         "warning",
-        "The regressor foretells the next day's return too well, as when its market closes later "
+        "The regressor predicts the next day's return too well, as when its market closes later "
         "in the day or it is dated a day early. It was moved a day later.",
     )
     return look_ahead.shifted(known, 1)

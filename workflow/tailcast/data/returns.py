@@ -9,7 +9,7 @@ INDEX_BASE = 100.0
 
 
 def daily_returns(days: pd.DataFrame, missing_days: tuple[str, ...], notes: Notes) -> pd.DataFrame:
-    """`days` with `close` and `return`. Each follows from the other where the files lack it."""
+    """Add `close` and `return` to `days`. If the files lack one, it is computed from the other."""
     absent = np.array(missing_days, dtype="datetime64[us]")
     if "close" in days and (unpriced := np.isnan(days["close"].to_numpy())).any():
         text = f"No file has a close for {count(unpriced.sum(), 'day')} with other values."

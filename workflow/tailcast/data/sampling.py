@@ -1,4 +1,4 @@
-"""The second step: bars as returns over equal intervals of the session, and as daily prices."""
+"""The second data step: turn bars into returns over equal intervals, and into daily prices."""
 
 from dataclasses import dataclass
 from math import lcm
@@ -35,7 +35,7 @@ class Sampled(Stored):
 
 
 def sample_returns(prices: Prices, minutes: int = 5) -> Sampled:
-    """Sample the last price of every `minutes` of trading. A break adds no interval."""
+    """Sample the last price in every `minutes` of trading. Breaks in trading are skipped."""
     if prices.bars is None:
         return Sampled(
             prices.days,
@@ -79,7 +79,7 @@ def sample_returns(prices: Prices, minutes: int = 5) -> Sampled:
         ranges = np.log(intervals["high"] / intervals["low"]) ** 2
         coverage["range"] = np.bincount(day[starts], ranges)
     if "open" not in bars:
-        text = "The bars have no open, so each day's first bar counts as part of the night."
+        text = "The bars have no open, so each day's first bar counts toward the overnight return."
         notes.add("assumed", text)
     return Sampled(
         _with_daily_files(days, prices.days, notes),
@@ -109,7 +109,7 @@ def _aggregate(bars: pd.DataFrame, starts: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def _opening_prices(first_bars: pd.DataFrame, has_later_bar: np.ndarray) -> pd.Series:
-    """Each day's open. Failing that its first close, if the first interval has a later one."""
+    """Each day's open, or else its first close if the first interval has a later bar too."""
     closes = first_bars["close"].where(has_later_bar)
     return first_bars.get("open", closes).fillna(closes)
 

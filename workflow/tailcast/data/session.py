@@ -1,4 +1,4 @@
-"""Trading hours: inferring them from the first weeks of bars, and placing each bar in them.
+"""Infer trading hours from the first weeks of bars, and place each bar within them.
 
 Only the first weeks count, so that appending days can never change an earlier day's returns.
 """
@@ -57,9 +57,10 @@ class Session:
         return clock(self.hours[-1][1])
 
     def place(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each stamp's trading day, and the seconds traded when its bar ends, or -1 if outside.
+        """Each stamp's trading day, and the seconds of trading up to the end of its bar.
 
-        A lone print at the very open or close, as from an auction, counts as inside.
+        The seconds are -1 for a bar outside the session. A single price exactly at the open or
+        close, as from an auction, counts as inside.
         """
         first, last = 60 * self.hours[0][0], 60 * self.hours[-1][1]
         turn = (first + last - DAY) // 2  # the trading day changes midway through the night
@@ -126,14 +127,15 @@ def ends_with_print(bars: pd.DataFrame, seconds: np.ndarray) -> bool:
 def infer_session(
     seconds: np.ndarray, hours: Hours | None, stamps: str | None, closing_print: bool = False
 ) -> Session:
-    """Fill in what the settings leave open from stamps, in ascending seconds since 1970.
+    """Infer the hours and the stamped end of the bars, unless the settings give them.
 
-    Where both the open and the close have a stamp, one of them is a lone print. That is the open's
-    unless `closing_print` says otherwise.
+    `seconds` holds the stamps in ascending seconds since 1970. If both the open and the close have
+    a stamp, one of them marks a single price (a print) rather than a whole bar. That is taken to be
+    the open's, unless `closing_print` is true.
     """
     opening = np.unique(seconds[: _end_of_opening_days(seconds)])
     steps, counts = np.unique(np.diff(opening), return_counts=True)
-    # With two bars a day, the night is as frequent a step as the bar.
+    # With two bars a day, the overnight gap is as frequent as the gap between bars.
     bar = int(steps[np.argmax(counts >= 0.6 * counts.max())]) if len(steps) else 60
     if bar < 60 and counts.max() < counts.sum() / 2:
         bar = 1  # ticks
@@ -184,7 +186,7 @@ def _stamps_at_edges(seconds: np.ndarray, hours: Hours) -> str | None:
 def _guess(
     seconds: np.ndarray, bar: int, stamps: str | None, closing_print: bool
 ) -> tuple[Hours, str]:
-    """The hours, and the end stamped, for bars of `bar` minutes."""
+    """Guess the hours, and which end of a bar is stamped, for bars of `bar` minutes."""
     minutes = np.unique(seconds // 60)
     runs = _usual_runs(minutes, bar)
     if not runs:
@@ -257,7 +259,10 @@ def _matches(runs: list[tuple[int, int]], hours: Hours, bar: int, stamps: str) -
 
 
 def _round_the_clock(minutes: np.ndarray, bar: int, stamps: str | None) -> tuple[Hours, str]:
-    """The day turns at the hour at which the week opens, or at midnight if it never closes."""
+    """Hours for a market that trades all day.
+
+    Its day starts at the hour at which the week opens, or at midnight if it never closes.
+    """
     reopenings = minutes[1:][np.diff(minutes) > DAY_MINUTES] % DAY_MINUTES
     if not len(reopenings):
         at_end = minutes[0] % DAY_MINUTES == bar

@@ -1,1 +1,1 @@
-"""From files as people have them to tables: prices, panels, P&L and holdings."""
+"""Read users' files of prices, panels, P&L and holdings into tables."""

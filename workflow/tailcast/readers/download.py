@@ -1,4 +1,4 @@
-"""Fetch a public data file, verified. It imports little, so that the job starts at once."""
+"""Download a public data file and verify its checksum. Few imports keep the start fast."""
 
 import hashlib
 import http.client

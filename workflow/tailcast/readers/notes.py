@@ -1,4 +1,4 @@
-"""What was read, assumed and dropped: the sentences of the report's data page."""
+"""Notes on what was read, assumed and dropped. The report's data page lists them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -35,13 +35,13 @@ class Notes(list[Note]):
             self.append(note)
 
     def add_if_any(self, kind: Kind, text: str, dates: Any) -> None:
-        """Add the note only if there are dates for it to be about."""
+        """Add the note unless `dates` is empty."""
         if len(dates):
             self.add(kind, text, dates)
 
 
 def iso_dates(dates: Any) -> tuple[str, ...]:
-    """The different days among `dates`, in order."""
+    """The distinct days among `dates`, sorted."""
     if not len(dates):
         return ()
     return tuple(np.datetime_as_string(np.unique(np.asarray(dates, "datetime64[D]"))).tolist())
@@ -53,7 +53,7 @@ def count(number: int, noun: str) -> str:
 
 
 def listing(words: Iterable[object], limit: int = 20) -> str:
-    """'a, b and c', cut short after `limit` of them."""
+    """Join words as in 'a, b and c'. Those after the first `limit` are only counted."""
     shown = [str(word) for word in words]
     if len(shown) > limit:
         shown[limit:] = [f"{len(shown) - limit:,} more"]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from tailcast.errors import InputError, check_level, suggestion
 from tailcast.readers.formats.detection import read_tables
-from tailcast.readers.formats.table import Table, distinct
+from tailcast.readers.formats.table import RawTable, distinct
 from tailcast.readers.notes import Notes, count, listing
 from tailcast.readers.prices.columns import Layout, header_row, with_positions
 from tailcast.readers.prices.records import dated_rows, numbers
@@ -65,7 +65,7 @@ def read_own_forecasts(
         twice = rows[repeated]
         raise InputError(
             f"{twice.index[0]}: a duplicate of {twice['date'].iloc[0]:%Y-%m-%d} at level "
-            f"{twice['level'].iloc[0]:g}, with other values. Keep one row, or tell them apart in "
+            f"{twice['level'].iloc[0]:g}, with other values. Keep one row, or distinguish them in "
             "a `model` or `tail` column."
         )
     for note in notes:
@@ -73,7 +73,7 @@ def read_own_forecasts(
     return rows.sort_values(keys, ignore_index=True)
 
 
-def _read(table: Table, horizon: int, file: FileSettings, notes: Notes) -> pd.DataFrame:
+def _read(table: RawTable, horizon: int, file: FileSettings, notes: Notes) -> pd.DataFrame:
     """One table's forecasts. The index gives each row's file and line, for error messages."""
     headers = header_row(table, FORECAST_HEADERS)
     ignored = _columns_of_other_horizons(table, headers, horizon, notes)
@@ -121,7 +121,7 @@ def _read(table: Table, horizon: int, file: FileSettings, notes: Notes) -> pd.Da
 
 
 def _columns_of_other_horizons(
-    table: Table, headers: list[str], horizon: int, notes: Notes
+    table: RawTable, headers: list[str], horizon: int, notes: Notes
 ) -> frozenset[int]:
     """The positions of VaR and ES columns whose header, such as 'VaR99 10d', rules them out."""
     risks = {p: h for p, h in enumerate(map(read_header, headers)) if h.measure in RISK}
@@ -148,7 +148,7 @@ def _states_horizon(layout: Layout) -> bool:
 
 
 def _rows_of_horizon(
-    table: Table, layout: Layout, horizon: int, file: FileSettings, notes: Notes
+    table: RawTable, layout: Layout, horizon: int, file: FileSettings, notes: Notes
 ) -> np.ndarray:
     """Whether each row's `horizon` cell is empty or gives the league's horizon."""
     if "horizon" not in layout.positions:
@@ -180,7 +180,7 @@ def _wrong_horizon(where: str, given: float | None, horizon: int) -> InputError:
 
 
 def _columns_by_level(
-    table: Table, layout: Layout, notes: Notes
+    table: RawTable, layout: Layout, notes: Notes
 ) -> dict[float | None, dict[str, int]]:
     """The positions of VaR and ES for each level. The key is None if a column gives the levels."""
     has_level_column = bool(layout.positions.keys() & {"level", "confidence"})
@@ -213,7 +213,7 @@ def _columns_by_level(
 
 
 def _losses(
-    table: Table, layout: Layout, positions: dict[str, int], file: FileSettings
+    table: RawTable, layout: Layout, positions: dict[str, int], file: FileSettings
 ) -> dict[str, np.ndarray]:
     """VaR and ES as decimal returns. A header such as VaR (%) means that they are in percent."""
     values = numbers(table, layout, positions, file)

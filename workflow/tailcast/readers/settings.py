@@ -48,12 +48,15 @@ class FileSettings:
     units: tuple[str, ...] = ()
     date_origin: date | None = None
     is_alone: bool = True
-    """No setting: whether this is its series' only file, and so must have all that is asked."""
+    """Whether this is its series' only file, which must then have every column asked for.
+
+    It is not a setting that users give.
+    """
 
 
 @dataclass(frozen=True)
 class SeriesSettings:
-    """The files of a series and what holds for all of them."""
+    """The files of a series, and the settings that apply to all of them."""
 
     files: tuple[FileSettings, ...]
     start: date | None = None
@@ -72,7 +75,7 @@ class SeriesSettings:
 
     @classmethod
     def parse(cls, mapping: Mapping[str, Any], where: str = "series") -> Self:
-        """Check a mapping from YAML or from keywords. `where` is its place, for messages."""
+        """Check settings from YAML or from keywords. `where` names their source in errors."""
         series_keys = [entry.name for entry in fields(cls)]
         given = _checked(mapping, [*series_keys, *FILE_KEYS], where)
         shared = {key: given.pop(key) for key in FILE_KEYS if key in given}
@@ -97,7 +100,10 @@ FILE_KEYS = tuple(
 
 
 def anchored(spans: list[tuple[int, int]]) -> Hours:
-    """Clock times in trading order as `Hours`. The trading day is the date with most of them."""
+    """Convert spans of clock time, in trading order, to `Hours`.
+
+    A session that crosses midnight belongs to the date on which most of its trading falls.
+    """
     edges = [spans[0][0] % DAY_MINUTES]
     for index, (before, after) in enumerate(pairwise(edge for span in spans for edge in span)):
         step = (after - before) % DAY_MINUTES

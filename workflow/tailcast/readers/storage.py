@@ -16,7 +16,7 @@ METADATA_KEY = b"tailcast"
 
 
 def _key(table: str, label: object) -> str:
-    """An asset may bear any name, even that of the index."""
+    """A column's name in the file. A series called 'date' must not clash with the index."""
     return f"{table}:date" if label == "date" else f"{table}.{label}"
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 
 def _phrases(*choices: str) -> re.Pattern[str]:
-    """Any of `choices` as whole words. Chinese and Japanese have no blanks between words."""
+    """Match any of `choices` as whole words. Chinese and Japanese words need no spaces."""
     return re.compile(rf"(?i)(?<![a-zà-ÿ])(?:{'|'.join(choices)})(?![a-zà-ÿ])")
 
 
@@ -60,7 +60,11 @@ CURRENCY_SIGNS = {"$": "USD", "€": "EUR", "£": "GBP"}
 
 
 def _multiple(words: str, letters: str) -> re.Pattern[str]:
-    """`letters` could name a desk too, so they count only by a currency, a bracket or the end."""
+    """Match a unit such as 'thousands' or 'k'.
+
+    Abbreviations (`letters`) could also name a desk. They count only beside a currency, before a
+    closing bracket or at the end of the header.
+    """
     return re.compile(
         rf"(?i:(?<![\w.])(?:{words})(?!\w)"
         rf"|(?<![\w.])(?:{letters}) ?(?=[$€£¥)\]]|(?:{_CODES})\b)"
@@ -134,7 +138,7 @@ def _spaced(text: str) -> str:
 
 
 def unit_in(text: str) -> tuple[str, float | None]:
-    """The currency and the multiple that a header or a title names."""
+    """The currency that a header or title names, and its multiplier, such as 1000 for 'k'."""
     match = CURRENCY.search(text)
     name = (match[1] or match[2]).upper() if match else ""
     multiples = [multiple for multiple, pattern in MULTIPLES.items() if pattern.search(text)]
@@ -170,6 +174,6 @@ def level_in(text: str, any_level: bool = False) -> tuple[float | None, str]:
 
 
 def tail_probability(number: float) -> float:
-    """0.01 from any of 99, 0.99, 1 and 0.01."""
+    """Convert a level written as 99, 0.99, 1 or 0.01 to the tail probability 0.01."""
     share = number / 100 if number >= 1 else number
     return round(min(share, 1 - share), 12)

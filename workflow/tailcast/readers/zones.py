@@ -1,4 +1,4 @@
-"""Move stamps, in microseconds, between a time zone's clock and UTC."""
+"""Convert time stamps, in microseconds, between a time zone's local time and UTC."""
 
 from collections.abc import Callable
 
@@ -18,7 +18,10 @@ def from_utc(utc: np.ndarray, zone: str) -> np.ndarray:
 
 
 def _by_day(stamps: np.ndarray, convert: Callable[[pd.DatetimeIndex], pd.Index]) -> np.ndarray:
-    """Convert only midnights, and the stamps of days on which the offset changes: it is quicker."""
+    """Convert stamps with one UTC offset for each day, which is faster than one for each stamp.
+
+    Only on days when the offset changes is every stamp converted by itself.
+    """
     missing = np.isnat(stamps)
     if missing.all():
         return stamps

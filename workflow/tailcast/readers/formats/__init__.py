@@ -1,1 +1,1 @@
-"""From a file of any format to a table of cells, and from cells to dates and numbers."""
+"""Read a file of any format into a table of cells, and parse cells as dates and numbers."""

@@ -1,4 +1,4 @@
-"""The ways in which people write one date or one time of day."""
+"""Parse one date or one time of day, in any of the usual notations."""
 
 import re
 import unicodedata
@@ -34,16 +34,16 @@ Fields = tuple[str, str, str]
 
 
 def tidy(text: str) -> str:
-    """Text without wide digits, odd dashes, or the quotes that guard it from spreadsheets."""
+    """Normalise full-width digits and dashes, and strip the quotes of cells such as ="001"."""
     if not text.isascii():
         text = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", text))
     return text.strip("\"'= \t\u200b\u200e")
 
 
 def date_fields(text: str, order: str | None = None) -> tuple[Fields, str | None] | None:
-    """The three fields of a date, and their order where the text itself settles it.
+    """The three fields of a date, and their order if the text leaves only one possibility.
 
-    Beside a month's name the day comes before the year, unless the user's `order` says otherwise.
+    If the month is a name, the day is taken to come before the year, unless `order` is 'ymd'.
     """
     text = WEEKDAY.sub("", tidy(text)).strip(", ()")
     if match := re.fullmatch(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:\.0+)?", text):

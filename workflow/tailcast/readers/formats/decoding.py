@@ -1,4 +1,4 @@
-"""Text in any usual encoding, with any line end, as UTF-8 whose lines end in LF or CR LF."""
+"""Convert text in any usual encoding to UTF-8 whose lines end in LF or CR LF."""
 
 import codecs
 import re
@@ -98,7 +98,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> str:
-    """The code page in which most headers make sense, and then most of the other words."""
+    """The code page in which most headers make plausibility, and then most of the other words."""
     text = data[: 64 * HEAD].decode(errors="replace")
     if 10 * text.count("\ufffd") < sum(not letter.isascii() for letter in text):
         return "utf-8"  # with a stray byte
@@ -106,23 +106,24 @@ def _code_page(data: bytes) -> str:
     has_blanks = re.search(rb"[\x80-\xff] [\x80-\xff]", data[: 64 * HEAD])
     foreign = b" ".join(list(dict.fromkeys(FOREIGN_WORD.findall(data[: 64 * HEAD])))[:200])
 
-    def sense(encoding: str) -> tuple[int, float, bool]:
+    def plausibility(encoding: str) -> tuple[int, float, bool]:
         text = head.decode(encoding, errors="replace")
         words = set(re.findall(r'[^\s,;|"]+', text))
         words = {word for word in words if len(plain(word)) > 1}  # a misread € could pass for C
         headers = sum(PRICE_HEADERS.find(word) is not None for word in words) + ("年" in text)
-        # Korean's common characters are common Chinese ones too, but it parts its words.
+        # Common Korean characters decode as common Chinese ones, but only Korean has spaces.
         is_korean = encoding == "cp949" and bool(has_blanks)
         return headers, _share_of_common_letters(foreign, encoding), is_korean
 
-    return max(CODE_PAGES, key=sense)
+    return max(CODE_PAGES, key=plausibility)
 
 
 def _share_of_common_letters(words: bytes, encoding: str) -> float:
-    """Libraries that detect encodings need sentences, and a file has at most a name or two.
+    """The share of the non-ASCII letters that are common ones if decoded with `encoding`.
 
-    The East Asian code pages keep their frequent characters in one block. Western words have few
-    accents among plain letters, and Cyrillic words have no plain letters at all.
+    Libraries that detect encodings need whole sentences, but a price file has only a few words.
+    East Asian code pages keep their frequent characters in one block. Western words have few
+    accents among ASCII letters, and Cyrillic words have no ASCII letters at all.
     """
     text = words.decode(encoding, errors="replace")
     letters = [letter for letter in text if not letter.isascii()]

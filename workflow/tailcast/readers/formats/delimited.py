@@ -1,4 +1,4 @@
-"""Delimited text as a `Table`: finding its delimiter, its heading and where the data lies."""
+"""Read delimited text: find its delimiter, its header rows, and where the data starts and ends."""
 
 import csv
 import re
@@ -11,8 +11,8 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import looks_like_date
 from tailcast.readers.formats.numbered import could_count_time
 from tailcast.readers.formats.numbers import MISSING
-from tailcast.readers.formats.parsing import Body
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.parsing import DataLines
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.formats.unpacking import Content
 from tailcast.readers.notes import Notes
 from tailcast.readers.prices.vocabulary import PRICE_HEADERS
@@ -27,7 +27,7 @@ MAX_FOOTER_LINES = 30
 NUMBER_LIKE = re.compile(r"\W{0,4}(?:[A-Z]{1,3}\W{0,2})?\d")
 JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{"])')
 PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
-# Blanks part cells, except the one between a date and its time.
+# Spaces separate cells, except for the space between a date and its time.
 BETWEEN_CELLS = re.compile(rb" {2,}|\t+| (?!\d\d?:\d\d|[AP]M\b)")
 
 
@@ -35,7 +35,7 @@ class NoTable(InputError):
     """No row holds both a date and a number."""
 
 
-def read_delimited(name: str, text: Content, notes: Notes, unit: str = "line") -> Table:
+def read_delimited(name: str, text: Content, notes: Notes, unit: str = "line") -> RawTable:
     lines = _records(text[:HEAD_BYTES].split(b"\n", HEAD_LINES)[:HEAD_LINES])
     head = [line.decode(errors="replace").rstrip("\r") for line in lines]
     if JSON.match("".join(head[:3])):
@@ -56,14 +56,14 @@ def read_delimited(name: str, text: Content, notes: Notes, unit: str = "line") -
         tabbed = bytes(lines_of_data).replace(delimiter.encode(), b"\t")
         lines_of_data, delimiter = memoryview(tabbed), "\t"
     above = text[:start].count(b"\n")
-    body = Body(name, lines_of_data, delimiter, width, above)
+    body = DataLines(name, lines_of_data, delimiter, width, above)
     columns = body.columns(data, notes)
     numbers = np.arange(above + 1, above + 1 + len(columns[0]), dtype=np.int32)
-    return Table(name, columns, numbers, heading, unit)
+    return RawTable(name, columns, numbers, heading, unit)
 
 
 def _records(lines: list[bytes]) -> list[bytes]:
-    """The lines, with those joined that a quoted cell spans."""
+    """Join the lines over which a quoted cell continues."""
     records, start = [], 0
     while start < len(lines):
         end = start + 1
@@ -85,7 +85,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_data(cells: list[str]) -> bool:
-    """Whether a row has a date and, in another cell, something like a number or a lack of one."""
+    """Whether a row has a date and, in another cell, a number or a marker for a missing one."""
     if len(cells) < 2:
         return False
     if looks_like_date(cells[0], serial=True):
@@ -95,7 +95,7 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _counted_dates(rows: list[list[str]]) -> set[int]:
-    """The rows whose date is a bare number, which only the header above it shows to be a date."""
+    """The rows whose date is a plain number, such as a day count, under a header for dates."""
     for index, row in enumerate(rows):
         if _is_data(row):
             break
@@ -128,7 +128,7 @@ def _layout(name: str, head: list[str]) -> tuple[str, int, int]:
             raise NoTable(f"{name} holds a web page or XML, not a table. Export it as CSV.")
         raise NoTable(
             f"{name} has no row with both a date and a number. It begins {first[:80]!r}. "
-            "Give a row a day or a bar, with dates such as 2015-01-05."
+            "Give one row for each day or bar, with dates such as 2015-01-05."
         )
     most = max(map(len, found.values()))
     delimiter, widths = next((d, rows) for d, rows in found.items() if 2 * len(rows) > most)
@@ -154,7 +154,7 @@ def _heading(lines: list[str], delimiter: str, data: list[list[str]]) -> list[li
         if delimiter == BLANKS and len(wide := re.split(r"\s{2,}", line.strip())) == width:
             cells = wide
         elif len(cells) == 1 and len(line.split()) == filled:
-            cells = line.split()  # TongDaXin parts headers by blanks whatever parts the data
+            cells = line.split()  # TongDaXin always separates its headers by spaces
         if delimiter == BLANKS and len(cells) == width + 1 and ":" in data[0][0]:
             del cells[1]  # the time has stayed with its date
         if len(cells) == filled - 1 and _has_row_names(cells, data):
@@ -172,7 +172,7 @@ def _has_row_names(header: list[str], data: list[list[str]]) -> bool:
 
 
 def _end_of_data(text: Content, delimiter: str) -> int:
-    """Where the data ends, before any source line. Such lines would force the slow path."""
+    """The offset at which the data ends. Footer lines would force the slow parser."""
     end = len(text)
     for _ in range(MAX_FOOTER_LINES):
         start = text.rfind(b"\n", 0, end) + 1

@@ -1,4 +1,4 @@
-"""Every file format as `Table`s. The content decides the format, never the file's name."""
+"""Read a file in any supported format. The format is detected from the content, not the name."""
 
 import io
 import re
@@ -16,7 +16,7 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.decoding import as_utf8
 from tailcast.readers.formats.delimited import read_delimited
 from tailcast.readers.formats.r_objects import R_OBJECT, R_WORKSPACES, r_frames
-from tailcast.readers.formats.table import MAX_CELLS, Table, check_rows, choose_sheet
+from tailcast.readers.formats.table import MAX_CELLS, RawTable, check_rows, choose_sheet
 from tailcast.readers.formats.unpacking import ZIP, Content, contents
 from tailcast.readers.formats.workbooks import read_workbook
 from tailcast.readers.notes import Notes
@@ -26,12 +26,13 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 
 
-def read_tables(file: FileSettings, notes: Notes, every_sheet: bool = False) -> list[Table]:
-    """The table in a file, or those of a zip archive.
+def read_tables(file: FileSettings, notes: Notes, every_sheet: bool = False) -> list[RawTable]:
+    """The table in a file, or the tables in a zip archive.
 
-    Of several sheets or R objects with data `sheet` must choose one, unless `every_sheet` is set.
+    If several sheets or R objects hold data, the `sheet` setting must choose one, unless
+    `every_sheet` is true.
     """
-    tables: list[Table] = []
+    tables: list[RawTable] = []
     for name, data in contents(Path(file.path).expanduser()):
         sheets = _sheets(name, data, file, notes)
         if len(sheets) == 1:
@@ -43,7 +44,7 @@ def read_tables(file: FileSettings, notes: Notes, every_sheet: bool = False) -> 
     return tables
 
 
-def _sheets(name: str, data: Content, file: FileSettings, notes: Notes) -> dict[str, Table]:
+def _sheets(name: str, data: Content, file: FileSettings, notes: Notes) -> dict[str, RawTable]:
     magic = data[:16]
     if magic.startswith((ZIP, OLD_EXCEL)):
         with _library(name, "a workbook"):
@@ -59,8 +60,8 @@ def _sheets(name: str, data: Content, file: FileSettings, notes: Notes) -> dict[
     return {name: read_delimited(name, as_utf8(name, data, file.encoding, notes), notes)}
 
 
-def from_pandas(name: str, data: pd.DataFrame | pd.Series) -> Table:
-    """A frame's index and columns; several levels of labels become several rows of heading."""
+def from_pandas(name: str, data: pd.DataFrame | pd.Series) -> RawTable:
+    """Convert a frame's index and columns. Each level of column labels becomes a header row."""
     frame = data.to_frame(data.name or "") if isinstance(data, pd.Series) else data
     check_rows(name, len(frame))
     depth = frame.columns.nlevels
@@ -74,7 +75,7 @@ def from_pandas(name: str, data: pd.DataFrame | pd.Series) -> Table:
     heading = [[str(label[row]) for label in labels] for row in range(depth)]
     if isinstance(frame.columns, pd.RangeIndex):
         heading = []
-    return Table(name, [_arrow(column) for column in series], np.arange(len(frame)) + 1, heading)
+    return RawTable(name, [_arrow(column) for column in series], np.arange(len(frame)) + 1, heading)
 
 
 def _arrow(column: pd.Series) -> pa.ChunkedArray:
@@ -88,7 +89,7 @@ def _arrow(column: pd.Series) -> pa.ChunkedArray:
 
 @contextmanager
 def _library(name: str, kind: str) -> Iterator[None]:
-    """Turn whatever a format's library raises on a damaged file into our one error."""
+    """Turn any exception that a library raises on a damaged file into an `InputError`."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -105,7 +106,7 @@ def _library(name: str, kind: str) -> Iterator[None]:
         ) from None
 
 
-def _parquet(name: str, data: bytes) -> Table:
+def _parquet(name: str, data: bytes) -> RawTable:
     import pyarrow.parquet as pq
 
     with _library(name, "Parquet"):
@@ -116,7 +117,7 @@ def _parquet(name: str, data: bytes) -> Table:
         return from_pandas(name, file.read(use_threads=False).to_pandas(use_threads=False))
 
 
-def _r_data(name: str, data: bytes, wanted: str | int | None) -> dict[str, Table]:
+def _r_data(name: str, data: bytes, wanted: str | int | None) -> dict[str, RawTable]:
     with _library(name, "R data"):
         frames = r_frames(name, data)
         if not frames:
@@ -127,7 +128,7 @@ def _r_data(name: str, data: bytes, wanted: str | int | None) -> dict[str, Table
         return {key: from_pandas(name, frames[key]) for key in keys}
 
 
-def _stata(name: str, data: bytes) -> Table:
+def _stata(name: str, data: bytes) -> RawTable:
     with _library(name, "a Stata file"):
         frame = pd.read_stata(io.BytesIO(data))
         for column in frame.select_dtypes("float32"):  # or 101.51 would become 101.51000214

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pyarrow.compute as pc
 
-from tailcast.readers.formats.table import Table, is_text
+from tailcast.readers.formats.table import RawTable, is_text
 from tailcast.readers.notes import Notes, listing
 
 NUMBER = r"-?\d+([.,]\d+)?"
@@ -23,7 +23,7 @@ DAY_SECONDS = 86_400
 
 
 def could_count_time(cells: list[str]) -> bool:
-    """Whether these cells count days or seconds, and are no row numbers, years or months."""
+    """Whether these cells could count days or seconds, rather than rows, years or months."""
     texts = [text for text in cells if re.fullmatch(NUMBER, text)]
     if not texts or 2 * len(texts) < len(cells):
         return False
@@ -41,7 +41,7 @@ def _skip_weekends(days: np.ndarray) -> bool:
     return len(np.unique(days)) >= 20 and len(np.unique(np.floor(days) % 7)) == 5
 
 
-def counts_of_time(table: Table, column: int) -> np.ndarray | None:
+def counts_of_time(table: RawTable, column: int) -> np.ndarray | None:
     """The column as floats, NaN where a cell is no number; None unless it counts time."""
     if not could_count_time(table.sample(column)):
         return None
@@ -57,20 +57,20 @@ def are_days(counts: np.ndarray) -> bool:
     return bool(np.mean(np.abs(counts[~np.isnan(counts)]) < MOST_DAYS) > 0.9)
 
 
-def from_days(table: Table, days: np.ndarray, origin: date | None, notes: Notes) -> np.ndarray:
+def from_days(table: RawTable, days: np.ndarray, origin: date | None, notes: Notes) -> np.ndarray:
     origin = origin or table.origin or _likely_origin(table.name, days[~np.isnan(days)], notes)
     return _after(origin, np.round(days * DAY_SECONDS))
 
 
 def _likely_origin(name: str, days: np.ndarray, notes: Notes) -> date:
-    """Of the origins that put the rows in the past, one that keeps them off the weekends."""
+    """Choose the origin that puts the dates in the past, and the fewest of them on weekends."""
     whole = np.unique(np.floor(days[np.abs(days) < MOST_DAYS])).astype("timedelta64[D]")
     dates = {origin: np.datetime64(origin) + whole for origin in ORIGINS}
     soon = np.datetime64("today") + np.timedelta64(366, "D")
     past = [origin for origin in ORIGINS if dates[origin][-1] < soon] or list(ORIGINS)[:1]
     open_days = {origin: np.is_busday(dates[origin]).mean() for origin in past}
     fitting = [origin for origin in past if open_days[origin] > max(open_days.values()) - 0.1]
-    # Readings that end generations ago are no rivals to one that ends in our time.
+    # An origin that makes the data end before 1990 is used only if no other fits.
     recent = [origin for origin in fitting if dates[origin][-1] > np.datetime64("1990")]
     chosen, *rivals = recent or fitting
     text = (
@@ -87,11 +87,12 @@ def _likely_origin(name: str, days: np.ndarray, notes: Notes) -> date:
 
 
 def from_unix_time(counts: np.ndarray) -> np.ndarray:
-    """Stamps in UTC from seconds or their thousandths, millionths or billionths, even if mixed."""
+    """Convert Unix time in seconds, milli-, micro- or nanoseconds to UTC. Units may be mixed."""
     thousands = np.log10(np.maximum(np.abs(counts), 1) / MOST_SECONDS) / 3
     own_unit = 1000 ** np.clip(np.ceil(thousands), 0, 3)
     one_unit = np.nanmax(own_unit)
-    # Small numbers are either in a larger unit or close to 1970. The shorter history is right.
+    # A small number is either in a larger unit or close to 1970. Take whichever reading gives the
+    # shorter history.
     seconds = min(counts / one_unit, counts / own_unit, key=lambda s: np.nanmax(s) - np.nanmin(s))
     return _after(date(1970, 1, 1), seconds)
 

@@ -1,4 +1,4 @@
-"""Columns of numbers, with either decimal mark, grouped digits, currency and percent signs."""
+"""Parse numbers with either decimal mark, thousands separators, and currency or percent signs."""
 
 import re
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import tidy
-from tailcast.readers.formats.table import Table, distinct, is_text
+from tailcast.readers.formats.table import RawTable, distinct, is_text
 
 MISSING = re.compile(r"(?i)|[-.?]+|null|none|nan|nat|n[./]?a\.?|nd|<na>|#.*")
 CURRENCY = re.compile(r"(?:US|HK|R|A|C)?[$€£¥₹₽₩元]|\b(?:USD|EUR|GBP|CHF|CNY|RMB|JPY|HKD)\b")
@@ -38,16 +38,16 @@ def parse_number(text: str, decimal: str) -> float | None:
     return None
 
 
-def is_numeric(table: Table, column: int) -> bool:
+def is_numeric(table: RawTable, column: int) -> bool:
     sample = [text for text in table.sample(column) if not MISSING.fullmatch(text)]
     numbers = sum(any(parse_number(text, mark) is not None for mark in ".,") for text in sample)
     return numbers > len(sample) / 2
 
 
-def decimal_marks(table: Table, columns: Iterable[int]) -> dict[int, str]:
-    """For each column, the mark under which more of its cells are numbers.
+def decimal_marks(table: RawTable, columns: Iterable[int]) -> dict[int, str]:
+    """For each column, the decimal mark with which more of its cells parse as numbers.
 
-    Only the likes of 1,234 and 1.234 suit both marks. For them the other columns decide.
+    Cells such as 1,234 and 1.234 parse with both marks. For those, the other columns decide.
     """
     samples = {c: table.sample(c) if is_text(table.columns[c]) else [] for c in columns}
     votes = {
@@ -57,13 +57,14 @@ def decimal_marks(table: Table, columns: Iterable[int]) -> dict[int, str]:
     overall = sum(votes.values())
     if not overall:
         cells = [text for column in samples if not votes[column] for text in samples[column]]
-        doubtful = [text for text in cells if re.search(r"\d,\d{3}\b", text)]
+        ambiguous = [text for text in cells if re.search(r"\d,\d{3}\b", text)]
         if any(re.fullmatch(r"\d{3}", text) for text in cells):  # 987 beside 1.012
-            doubtful += [text for text in cells if re.fullmatch(r"\d\.\d{3}", text)]
-        if doubtful:
+            ambiguous += [text for text in cells if re.fullmatch(r"\d\.\d{3}", text)]
+        if ambiguous:
             raise InputError(
-                f"{table.name}: in '{doubtful[0]}' the mark could part decimals or thousands, and "
-                'no other number settles it. Set `decimal` to "." or ",".'
+                f"{table.name}: in '{ambiguous[0]}' the separator could mark decimals or "
+                "thousands, and no other number shows which. "
+                'Set `decimal` to "." or ",".'
             )
     return {column: "," if (vote or overall) < 0 else "." for column, vote in votes.items()}
 
@@ -73,7 +74,7 @@ def _suits(text: str, decimal: str) -> bool:
     return not grouped_zero and parse_number(text, decimal) is not None
 
 
-def read_numbers(table: Table, column: int, decimal: str, label: str) -> np.ndarray:
+def read_numbers(table: RawTable, column: int, decimal: str, label: str) -> np.ndarray:
     """A column as floats, NaN where it is empty."""
     cells = table.columns[column]
     if not is_text(cells):
@@ -91,7 +92,7 @@ def read_numbers(table: Table, column: int, decimal: str, label: str) -> np.ndar
         wrong = values.index(None)
         raise InputError(
             f"{table.where(np.argmax(codes == wrong))}: {label} is {texts[wrong][:40]!r}, which is "
-            f"not a number with the decimal mark '{decimal}'. Mend the cell, or set `decimal`."
+            f"not a number with the decimal mark '{decimal}'. Correct the cell, or set `decimal`."
         )
     return np.array(values, dtype=float)[codes]
 

@@ -1,4 +1,4 @@
-"""The lines of a delimited file as columns: quickly if they are regular, patiently if not."""
+"""Split the lines of a delimited file into columns, by a fast route if they are regular."""
 
 import csv
 import io
@@ -23,8 +23,8 @@ TYPED_FROM_BYTES = BLOCK
 
 
 @dataclass(frozen=True)
-class Body:
-    """The lines of data of the file `name`, which has `skipped` lines above them."""
+class DataLines:
+    """The data lines of the file `name`. `skipped` is the number of lines above them."""
 
     name: str
     text: memoryview
@@ -93,14 +93,14 @@ class Body:
         return pyarrow.csv.read_csv(pa.BufferReader(pa.py_buffer(text)), **options).columns
 
     def _check_quotes(self, columns: list[pa.ChunkedArray]) -> None:
-        """A stray quote swallows the lines after it into one cell, and the parser says nothing."""
+        """Refuse an unclosed quote, after which the parser silently joins lines into one cell."""
         for column in filter(is_text, columns):
             swallowed = pc.match_substring_regex(column, r"\n.*\d[-/.]?\d\d.*[,;\t|].*\d")
             if (row := pc.index(swallowed, True).as_py()) >= 0:
                 raise self._open_quote(self.skipped + row + 1)
 
     def _open_quote(self, line: int) -> InputError:
-        return InputError(f"{self.name}, line {line}: a quote is never closed. Mend it.")
+        return InputError(f"{self.name}, line {line}: a quote is never closed. Close it.")
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         source = io.TextIOWrapper(io.BytesIO(self.text), encoding="utf-8", newline="")
@@ -113,7 +113,7 @@ class Body:
             raise self._open_quote(line + 1) from None
 
     def _evened(self, notes: Notes) -> bytes:
-        """The same rows, all of one width."""
+        """The rows padded or cut to the same number of fields."""
         out = io.StringIO()
         writer = csv.writer(out, delimiter=self.delimiter, lineterminator="\n")
         short, line, last_short = [], 0, 0
@@ -122,7 +122,7 @@ class Body:
                 if any(cell.strip() for cell in cells[self.width :]):
                     raise InputError(
                         f"{self.name}, line {line} has {len(cells)} fields where the others have "
-                        f"{self.width}. Mend it; a number with {self.delimiter!r} needs quotes."
+                        f"{self.width}. Correct it; a number with {self.delimiter!r} needs quotes."
                     )
                 if len(cells) < self.width:
                     short.append(line)

@@ -1,4 +1,4 @@
-"""A column of dates, and perhaps one of times, as time stamps."""
+"""Parse a column of dates, and perhaps one of times, into time stamps."""
 
 import datetime
 import re
@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from tailcast.errors import InputError
 from tailcast.readers.formats import calendar_text as written
 from tailcast.readers.formats import numbered
-from tailcast.readers.formats.table import Distinct, Table, distinct
+from tailcast.readers.formats.table import Distinct, RawTable, distinct
 from tailcast.readers.notes import Notes
 
 STAMP = "datetime64[us]"
@@ -30,7 +30,7 @@ class Stamps:
 
 
 def read_stamps(
-    table: Table,
+    table: RawTable,
     date: int,
     time: int | None,
     order: str | None,
@@ -65,12 +65,12 @@ def _microseconds(seconds: np.ndarray) -> np.ndarray:
     return np.round(seconds * 1e6).astype("timedelta64[us]")
 
 
-def _written(table: Table, column: int, order: str | None, notes: Notes) -> Stamps:
+def _written(table: RawTable, column: int, order: str | None, notes: Notes) -> Stamps:
     cells = table.columns[column]
     if pa.types.is_floating(cells.type):
         cells = cells.cast(pa.int64(), safe=False)
     cells = cells.cast(pa.string()).fill_null("")
-    with suppress(pa.ArrowInvalid):  # plain ISO stamps; the first rows spare a doomed attempt
+    with suppress(pa.ArrowInvalid):  # plain ISO stamps; ten rows show early if they are not
         cells.slice(0, 10).cast(pa.timestamp("us"))
         return _typed(cells.cast(pa.timestamp("us")))
     (texts, codes), clocks = _day_and_clock(cells, table.sample(column))
@@ -79,7 +79,7 @@ def _written(table: Table, column: int, order: str | None, notes: Notes) -> Stam
 
 
 def _day_and_clock(cells: pa.ChunkedArray, sample: list[str]) -> tuple[Distinct, Distinct]:
-    """Cut each cell between date and time, by the cheapest means that suits the column."""
+    """Split each cell into its date and its time, by the fastest method that fits the column."""
     dated = [text for text in sample if text[0].isdigit()]
     if dated and all(re.fullmatch(r"\d{8}[ T]*\d{4}[\d ]*", text) for text in dated):
         cells = pc.utf8_trim_whitespace(cells)
@@ -97,7 +97,7 @@ def _day_and_clock(cells: pa.ChunkedArray, sample: list[str]) -> tuple[Distinct,
 
 
 def _cut_at(cells: pa.ChunkedArray, mark: str) -> tuple[Distinct, Distinct]:
-    """Raises ValueError unless every cell falls into a date and a time."""
+    """Split at `mark`. Raises ValueError unless every cell has both a date and a time."""
     pieces = (pc.split_pattern(chunk, mark, max_splits=1).flatten() for chunk in cells.chunks)
     encoded = pa.chunked_array([piece.dictionary_encode() for piece in pieces]).combine_chunks()
     texts = encoded.dictionary.to_pylist()
@@ -119,7 +119,7 @@ def _cut_by_pattern(cells: pa.ChunkedArray) -> tuple[Distinct, Distinct]:
 
 
 def _days(
-    table: Table, texts: list[str], codes: np.ndarray, order: str | None, notes: Notes
+    table: RawTable, texts: list[str], codes: np.ndarray, order: str | None, notes: Notes
 ) -> np.ndarray:
     """Days since 1970 for each of `texts`, NaN for those that are no date."""
     parsed = [written.date_fields(text, order) for text in texts]
@@ -154,20 +154,20 @@ def _days(
     if any(not np.array_equal(readings[o], readings[orders[0]], equal_nan=True) for o in orders):
         raise InputError(
             f"{table.where(np.argmax(codes == unsettled[0]))}: '{example}' could have the day or "
-            "the month first, and no other date settles it. Set `date_order` to dmy or mdy."
+            "the month first, and no other date shows which. Set `date_order` to dmy or mdy."
         )
     notes.add("assumed", f"Dates in {table.name} such as {example} are {ORDER_NAMES[orders[0]]}.")
     return readings[orders[0]]
 
 
 def _half_converted(dates: list[tuple[written.Fields, str | None]]) -> bool:
-    """Excel converts the dates that fit its own order of day and month, and leaves the others."""
+    """Whether Excel converted only the dates that fit its own order of day and month."""
     converted = [int(fields[2]) for fields, order in dates if order == "ymd"]
     left = [max(map(int, fields[:2])) for fields, order in dates if order is None]
     return min(len(converted), len(left)) >= 5 and max(converted) <= 12 < min(left)
 
 
-def _at_times(table: Table, days: np.ndarray, clocks: Distinct) -> Stamps:
+def _at_times(table: RawTable, days: np.ndarray, clocks: Distinct) -> Stamps:
     texts, codes = clocks
     times = [written.time_of_day(text) if text else (0, None) for text in _with_colons(texts)]
     seconds, offsets = np.array([time or (None, None) for time in times], dtype=float).T

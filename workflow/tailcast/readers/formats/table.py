@@ -1,4 +1,4 @@
-"""A file's cells, before any meaning is given to them."""
+"""A file's cells as they were read, before we know what each column holds."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -20,8 +20,8 @@ Distinct = tuple[list[str], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """Columns of text or of typed values, with the rows of text that stood above them."""
+class RawTable:
+    """Columns of text or of typed values. `heading` holds the title and header rows above them."""
 
     name: str
     columns: list[pa.ChunkedArray]
@@ -47,7 +47,7 @@ class Table:
         return replace(self, columns=[c.filter(mask) for c in self.columns], lines=self.lines[keep])
 
     def sample(self, column: int, size: int = 100) -> list[str]:
-        """Filled cells from all over a column, as text."""
+        """Up to `size` non-empty cells, evenly spaced over a column, as text."""
         cells = self.columns[column]
         rows = np.linspace(0, len(cells) - 1, min(size, len(cells))).astype(int)
         if cells.num_chunks == 1:
@@ -81,7 +81,7 @@ def choose_sheet(name: str, sheets: list[str], wanted: str | int | None) -> str:
     raise InputError(f"{name} has no sheet {wanted!r}. {choices}.")
 
 
-def check_calculated(table: Table, positions: Iterable[int]) -> None:
+def check_calculated(table: RawTable, positions: Iterable[int]) -> None:
     for cells in (table.columns[position] for position in positions):
         if is_text(cells) and (row := pc.index(cells, UNCALCULATED).as_py()) >= 0:
             raise uncalculated(table.where(row))
@@ -99,7 +99,7 @@ def is_text(cells: pa.ChunkedArray) -> bool:
 
 
 def distinct(cells: pa.ChunkedArray) -> Distinct:
-    """The different texts of a column, and for each row which of them it holds.
+    """The distinct texts of a column, and for each row the index of its text.
 
     Millions of bars have only thousands of dates and times, so plain Python can parse those.
     """

@@ -1,4 +1,4 @@
-"""The bytes of a file, out of any archive, within the size limit."""
+"""Read a file's bytes, decompressed or unzipped if need be, and enforce the size limit."""
 
 import bz2
 import gzip

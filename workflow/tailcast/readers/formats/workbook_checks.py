@@ -1,7 +1,7 @@
-"""What a workbook's bytes show and its reader does not: stray cells, formulas without values.
+"""Check a workbook's bytes for stray cells and uncalculated formulas before it is read.
 
-The reader lays out every cell between the first and the last in memory. One stray cell in the far
-corner of a sheet makes 17 billion of them.
+The library that reads workbooks allocates every cell between the first and the last. One stray cell
+in the far corner of a sheet would make it allocate 17 billion.
 """
 
 import io
@@ -20,7 +20,7 @@ from tailcast.readers.notes import Notes, listing
 
 MAX_OLD_CELLS = 65_536 * 256  # all that an xls sheet can hold
 HARMLESS_CELLS = 1_000_000
-FAR_ROWS, FAR_COLUMNS = 1_000, 100  # so many empty ones part a stray cell from the table
+FAR_ROWS, FAR_COLUMNS = 1_000, 100  # a cell beyond such a gap is stray
 MOST_STRAYS = 100
 FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 FORMULA = re.compile(
@@ -52,17 +52,17 @@ def inspected(name: str, data: bytes, notes: Notes) -> Workbook:
         raise InputError(f"{name} is a binary workbook (xlsb). Save it as xlsx or CSV.")
     about = parts.get("xl/workbook.xml", b"")
     origin = date(1904, 1, 1) if re.search(rb'date1904="(1|true)"', about) else None
-    mended = {
+    repaired = {
         part: _without_strays(name, _with_formulas_marked(xml), notes)
         for part, xml in parts.items()
         if b"sheetData" in xml
     }
-    if all(xml == parts[part] for part, xml in mended.items()):
+    if all(xml == parts[part] for part, xml in repaired.items()):
         return Workbook(data, origin)
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as archive:
         for part, content in parts.items():
-            archive.writestr(part, mended.get(part, content))
+            archive.writestr(part, repaired.get(part, content))
     return Workbook(out.getvalue(), origin)
 
 
@@ -82,7 +82,7 @@ def _check_old_format(name: str, data: bytes) -> None:
 
 
 def _with_formulas_marked(xml: bytes) -> bytes:
-    """Programs that write formulas without calculating them give no value, or 0 throughout."""
+    """Mark uncalculated formulas. Programs that write those store no value, or 0 for all."""
     values = [match["value"] for match in FORMULA.finditer(xml)] if b"<f" in xml else []
     all_zero = len(values) > 2 and set(values) == {b"0"}
 

@@ -1,4 +1,4 @@
-"""The sheets of an Excel or OpenDocument workbook as `Table`s."""
+"""The sheets of an Excel or OpenDocument workbook as `RawTable`s."""
 
 import csv
 import io
@@ -9,7 +9,13 @@ from typing import Any
 import pyarrow.compute as pc
 
 from tailcast.readers.formats.delimited import NoTable, read_delimited
-from tailcast.readers.formats.table import UNCALCULATED, Table, choose_sheet, is_text, uncalculated
+from tailcast.readers.formats.table import (
+    UNCALCULATED,
+    RawTable,
+    choose_sheet,
+    is_text,
+    uncalculated,
+)
 from tailcast.readers.formats.workbook_checks import inspected
 from tailcast.readers.notes import Notes, listing
 from tailcast.readers.prices.columns import header_row
@@ -20,12 +26,12 @@ SHARE_OF_NOTES = 0.25
 FEW_ROWS = 10
 
 
-def read_workbook(name: str, data: bytes, file: FileSettings, notes: Notes) -> dict[str, Table]:
+def read_workbook(name: str, data: bytes, file: FileSettings, notes: Notes) -> dict[str, RawTable]:
     """The sheet that the settings name, or else every sheet of data."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     workbook = inspected(name, data, notes)
-    tables: dict[str, Table] = {}
+    tables: dict[str, RawTable] = {}
     remarks: dict[str, Notes] = {}
     problems: dict[int, NoTable] = {}
     with CalamineWorkbook.from_filelike(io.BytesIO(workbook.data)) as book:
@@ -69,7 +75,7 @@ def _cell(value: Any, decimal: str | None) -> str:
     return text.replace(".", decimal or ".")
 
 
-def _rows_of_numbers(table: Table) -> int:
+def _rows_of_numbers(table: RawTable) -> int:
     """How many rows begin with a digit in the two columns that have most such rows."""
     counts = [
         pc.sum(pc.match_substring_regex(cells, r"^\W?\d")).as_py() if is_text(cells) else len(cells)
@@ -78,8 +84,8 @@ def _rows_of_numbers(table: Table) -> int:
     return int(min(sorted(counts)[-2:]))
 
 
-def _without_notes(name: str, tables: dict[str, Table], notes: Notes) -> dict[str, Table]:
-    """A sheet of contents or notes may hold a few dates too, but under no headers of prices."""
+def _without_notes(name: str, tables: dict[str, RawTable], notes: Notes) -> dict[str, RawTable]:
+    """Drop sheets of contents or notes. They may hold a few dates, but no headers of prices."""
     if len(tables) == 1:
         return tables
     rows = {sheet: _rows_of_numbers(table) for sheet, table in tables.items()}
@@ -95,6 +101,6 @@ def _without_notes(name: str, tables: dict[str, Table], notes: Notes) -> dict[st
 
     kept = {sheet: table for sheet, table in tables.items() if is_data(sheet)}
     if others := [repr(sheet) for sheet in tables if sheet not in kept]:
-        text = f"In {name}, {listing(others)} held few rows and no prices, and went unread."
+        text = f"In {name}, {listing(others)} had few rows and no prices, so was not read."
         notes.add("assumed", f"{text} See `sheet`.")
     return kept

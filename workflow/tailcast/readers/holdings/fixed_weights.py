@@ -1,4 +1,4 @@
-"""Weights without dates: names and numbers in pairs, in rows or in columns."""
+"""Read weights without dates: names and numbers in pairs, in rows or in columns."""
 
 import csv
 import io
@@ -29,14 +29,14 @@ Grid = list[list[str]]
 
 
 @dataclass(frozen=True, eq=False)
-class Weights:
-    """Shares of the portfolio's value, a column a name. Unless `dated`, there is one row."""
+class PortfolioWeights:
+    """Shares of the portfolio's value, one column for each series. One row unless `dated`."""
 
     shares: pd.DataFrame
     dated: bool
 
 
-def from_pairs(pairs: list[tuple[str, Any]], where: str) -> Weights:
+def from_pairs(pairs: list[tuple[str, Any]], where: str) -> PortfolioWeights:
     texts = [weight for _, weight in pairs if isinstance(weight, str)]
     mark = "," if any("," in text for text in texts) else "."
     shares: dict[str, float] = {}
@@ -47,11 +47,11 @@ def from_pairs(pairs: list[tuple[str, Any]], where: str) -> Weights:
         if name in shares:
             raise InputError(f"{where}: {name} has two weights. Add them up.")
         shares[name] = float(weight)
-    return Weights(pd.DataFrame([shares]), dated=False)
+    return PortfolioWeights(pd.DataFrame([shares]), dated=False)
 
 
 def read_grid(path: Path, notes: Notes) -> Grid:
-    """The cells of a file without dates, which the reader of prices does not take."""
+    """The cells of a file without dates, which `read_tables` would refuse."""
     name, data = next(contents(path))
     if data[:4] in WORKBOOKS:
         sheet = pd.read_excel(io.BytesIO(data), header=None, dtype=str, engine="calamine")
@@ -68,8 +68,11 @@ def read_grid(path: Path, notes: Notes) -> Grid:
     return [line.rsplit(maxsplit=1) for line in lines]
 
 
-def from_grid(grid: Grid, where: str) -> Weights:
-    """A row a name, or one row of names over one of weights. An empty cell is no holding."""
+def from_grid(grid: Grid, where: str) -> PortfolioWeights:
+    """Read one row for each name, or a row of names above a row of weights.
+
+    An empty cell means that the series is not held.
+    """
     width = max(map(len, grid), default=0)
     rows = [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in grid]
     rows = [row for row in rows if sum(map(bool, row)) > 1 or any(map(_is_number, row))]
@@ -79,13 +82,13 @@ def from_grid(grid: Grid, where: str) -> Weights:
     filled = [p for p in range(width) if any(row[p] for row in body)]
     numeric = [p for p in filled if any(_is_number(row[p]) for row in body)]
     if not numeric or len(filled) < 2:
-        raise InputError(f"{where} has no weights. Give a row a series, with its name and weight.")
+        raise InputError(f"{where} has no weights. Give a row with a name and a weight per series.")
     name = name_column(headers, filled, [p for p in filled if p not in numeric] or filled)
     weight = weight_column(headers, [p for p in numeric if p != name], where)
     body = [row for row in body if row[weight] and plain(row[name]) not in TOTALS]
     weights = from_pairs([(row[name], row[weight]) for row in body], where)
     if says_percent(headers[weight]) and not any("%" in row[weight] for row in body):
-        return Weights(weights.shares / 100, dated=False)
+        return PortfolioWeights(weights.shares / 100, dated=False)
     return weights
 
 

@@ -1,4 +1,4 @@
-"""A portfolio's weights as people give them: a mapping, a frame or a file, fixed or by date."""
+"""Read a portfolio's weights, fixed or by date, from a mapping, a frame or a file."""
 
 import os
 from collections.abc import Mapping
@@ -15,11 +15,11 @@ from tailcast.readers.formats.delimited import NoTable
 from tailcast.readers.formats.detection import from_pandas, read_tables
 from tailcast.readers.formats.numbers import decimal_marks, read_numbers
 from tailcast.readers.formats.stamps import read_stamps
-from tailcast.readers.formats.table import Table, distinct
+from tailcast.readers.formats.table import RawTable, distinct
 from tailcast.readers.formats.unpacking import contents
 from tailcast.readers.holdings.fixed_weights import (
     TOTALS,
-    Weights,
+    PortfolioWeights,
     from_grid,
     from_pairs,
     is_weight_header,
@@ -37,7 +37,7 @@ ROUNDING = 0.02
 LARGEST_GROSS = 10
 
 
-def read_weights(source: Any, notes: Notes) -> Weights:
+def read_weights(source: Any, notes: Notes) -> PortfolioWeights:
     if isinstance(source, pd.Series) and source.index.nlevels == 1:
         weights = from_pairs([(str(name), x) for name, x in source.items()], "weights")
     elif isinstance(source, Mapping):
@@ -51,17 +51,17 @@ def read_weights(source: Any, notes: Notes) -> Weights:
             "weights: give a share for each name, as in {A: 0.6, B: 0.4}, or 'equal', or a file. "
             f"Not {source!r:.60}."
         )
-    return Weights(_as_shares(weights.shares, notes), weights.dated)
+    return PortfolioWeights(_as_shares(weights.shares, notes), weights.dated)
 
 
-def _from_mapping(source: Mapping[Any, Any], where: str, notes: Notes) -> Weights:
+def _from_mapping(source: Mapping[Any, Any], where: str, notes: Notes) -> PortfolioWeights:
     if source and all(isinstance(row, Mapping) for row in source.values()):
         by_date = pd.DataFrame(list(source.values()), index=[str(day) for day in source])
         return _from_table(from_pandas(where, by_date), notes)
     return from_pairs([(str(name), weight) for name, weight in source.items()], where)
 
 
-def _from_file(path: Path, notes: Notes) -> Weights:
+def _from_file(path: Path, notes: Notes) -> PortfolioWeights:
     if not path.exists() and not path.suffix:
         raise InputError(f"weights: '{path}' is neither 'equal' nor a file.")
     if path.suffix.lower() in (".yaml", ".yml", ".json"):
@@ -88,7 +88,7 @@ def _mapping_in(path: Path, notes: Notes) -> Mapping[Any, Any]:
     return found
 
 
-def _from_table(table: Table, notes: Notes) -> Weights:
+def _from_table(table: RawTable, notes: Notes) -> PortfolioWeights:
     if not len(table):
         raise InputError(f"{table.name} has no rows.")
     kinds = kinds_of_columns(table)
@@ -121,10 +121,10 @@ def _from_table(table: Table, notes: Notes) -> Weights:
     columns = [read_numbers(table, p, marks[p], f"the weight '{headers[p]}'") for p in numeric]
     values = pd.DataFrame(np.transpose(columns), pd.DatetimeIndex(days).normalize())
     if np.isinf(values).any(axis=None):
-        raise InputError(f"{table.name} has an infinite weight. Mend it.")
+        raise InputError(f"{table.name} has an infinite weight. Correct it.")
     undated = values.index.isna() & values.notna().any(axis=1).to_numpy()
     if undated.any():
-        raise InputError(f"{table.where(undated.argmax())} has a weight but no date. Mend it.")
+        raise InputError(f"{table.where(undated.argmax())} has a weight but no date. Correct it.")
     if is_long:
         texts, codes = distinct(table.columns[name])
         values = values.set_index(np.array(texts)[codes], append=True)
@@ -132,11 +132,11 @@ def _from_table(table: Table, notes: Notes) -> Weights:
             values = values / 100
     else:
         values.columns = pd.Index([headers[p] for p in numeric])
-    return Weights(_by_date(values.dropna(how="all"), table.name), dated=True)
+    return PortfolioWeights(_by_date(values.dropna(how="all"), table.name), dated=True)
 
 
 def _by_date(values: pd.DataFrame, where: str) -> pd.DataFrame:
-    """Each date gives the whole portfolio, so a name that it lacks is not held."""
+    """One row for each date. A name without a weight on some date is not held then."""
     if values.index.has_duplicates:
         key = values.index[values.index.duplicated()][0]
         day, *name = key if isinstance(key, tuple) else (key,)

@@ -1,1 +1,1 @@
-"""Many series at once: telling them apart in files, and reading each as a series of its own."""
+"""Find the many series in files, and read each like a single series."""

@@ -34,5 +34,5 @@ def _files_below(folder: Path) -> list[Path]:
 
 
 def _is_our_own(folder: Path) -> bool:
-    """With `prices=.` the folder also holds the results, and perhaps a Python environment."""
+    """Whether a folder holds results or a Python environment, as it may with `prices=.`."""
     return folder.name == "results" or (folder / "pyvenv.cfg").exists()

@@ -1,14 +1,14 @@
 """Days on which a table of many series repeats a market's last prices because it was closed.
 
-A price may also repeat by luck, the more often the coarser its tick. So repeats count as holidays
-only where luck cannot explain them.
+A price may also repeat by chance, the more often the coarser its tick. So repeats count as holidays
+only where chance cannot explain them.
 """
 
 import numpy as np
 import pandas as pd
 
 MOST = 0.7  # of a group's series, for a day to be the group's holiday
-BEYOND_LUCK = 10
+TIMES_CHANCE = 10
 NEARLY_ALL = 0.8
 UNLIKELY = 1e-4
 YEAR = 250
@@ -19,7 +19,7 @@ LONGEST_HOLIDAY = 6  # rows; a longer standstill of a few series is a halt
 
 
 def filled_holidays(prices: pd.DataFrame) -> pd.DataFrame:
-    """Which cells of a table of prices, by day and series, belong to no trading day."""
+    """Which cells of a table of prices, by day and series, fall on a day without trading."""
     priced, repeats, _ = _events(prices)
     filled = _filled_weekends(pd.DatetimeIndex(prices.index), priced, repeats)
     priced, repeats, _ = _events(prices.mask(filled))
@@ -30,7 +30,7 @@ def filled_holidays(prices: pd.DataFrame) -> pd.DataFrame:
 
 
 def padded_ends(prices: pd.DataFrame) -> pd.DataFrame:
-    """The cells that carry a price back before a series' listing, or on after its end."""
+    """The cells that repeat a series' first price before its listing, or its last after its end."""
     priced, repeats, _ = _events(prices)
     moves = priced & ~repeats
     known = prices.notna().to_numpy()
@@ -44,7 +44,7 @@ def padded_ends(prices: pd.DataFrame) -> pd.DataFrame:
 
 
 def _events(prices: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Where there is a price with one before it, and where it equals that one or the one before."""
+    """Three masks: a price follows another; it repeats that one; it returns to the one before."""
     now = prices.to_numpy()
     last = _previous(now)
     second_last = _previous(np.where(np.isnan(now), np.nan, last))
@@ -57,7 +57,7 @@ def _previous(values: np.ndarray) -> np.ndarray:
 
 
 def _filled_weekends(days: pd.DatetimeIndex, priced: np.ndarray, repeats: np.ndarray) -> np.ndarray:
-    """Days of the week on which a series as good as never moves, though it does on others."""
+    """Days of the week on which a series almost never moves, though it does on other days."""
     filled = np.zeros_like(repeats)
     moves = repeats.sum(axis=0) < priced.sum(axis=0) / 2
     for weekday in range(7):
@@ -78,11 +78,11 @@ def _holidays_of_all(priced: np.ndarray, repeats: np.ndarray) -> np.ndarray:
     from scipy.special import bdtrc
 
     ordinary = pd.Series(still / np.maximum(series, 1)).mask(closed | (series == 0))
-    luck = ordinary.rolling(YEAR, min_periods=1).mean().bfill().fillna(0.0).to_numpy()
-    lucky_days = np.nansum(bdtrc(needed - 1, series, luck))
-    if closed.sum() <= BEYOND_LUCK * lucky_days:
-        closed &= bdtrc(still - 1, series, luck) < UNLIKELY
-    # A series that rests on nearly all these days is of the same market, whatever the others show.
+    chance = ordinary.rolling(YEAR, min_periods=1).mean().bfill().fillna(0.0).to_numpy()
+    expected_days = np.nansum(bdtrc(needed - 1, series, chance))
+    if closed.sum() <= TIMES_CHANCE * expected_days:
+        closed &= bdtrc(still - 1, series, chance) < UNLIKELY
+    # A series that is unchanged on nearly all these days belongs to the same market.
     same_market = repeats[closed].sum(axis=0) >= NEARLY_ALL * priced[closed].sum(axis=0)
     return closed[:, None] & (repeats | (priced & same_market))
 
@@ -90,10 +90,11 @@ def _holidays_of_all(priced: np.ndarray, repeats: np.ndarray) -> np.ndarray:
 def _holidays_of_some(
     priced: np.ndarray, repeats: np.ndarray, comes_back: np.ndarray
 ) -> np.ndarray:
-    """The holidays of a market that has only some of the table's series, or only one.
+    """The holidays of a market to which only some of the table's series belong, or only one.
 
-    A series' companions are those that share most of its repeats. Luck brings a price back to its
-    level of two days before nearly as often as it repeats it, and holidays do not.
+    A series' companions are the series that repeat on most of the same days. By chance alone, a
+    price returns to its level of two days before nearly as often as it repeats. So those returns
+    estimate how many repeats are chance, and only a clear excess counts as holidays.
     """
     repeats = repeats & (_run_lengths(repeats) <= LONGEST_HOLIDAY)
     days = repeats.sum(axis=0)
@@ -101,11 +102,11 @@ def _holidays_of_some(
     companions = (2 * together > np.maximum.outer(days, days)).astype(np.float32)
     needed = MOST * (priced @ companions)
     closed = repeats & (repeats @ companions >= needed)
-    lucky = comes_back & (comes_back @ companions >= needed)
+    by_chance = comes_back & (comes_back @ companions >= needed)
     holidays = (closed[1:] & ~closed[:-1]).sum(axis=0)
     is_alone = companions.sum(axis=0) < 2
     believable = (
-        holidays > np.where(is_alone, BEYOND_LUCK, 1) + BEYOND_LUCK * lucky.sum(axis=0)
+        holidays > np.where(is_alone, TIMES_CHANCE, 1) + TIMES_CHANCE * by_chance.sum(axis=0)
     ) & (closed.sum(axis=0) <= LARGEST_HOLIDAY_SHARE * priced.sum(axis=0))
     return closed & believable
 

@@ -13,11 +13,14 @@ FEWEST_SHARED_DAYS = 5
 SAME_QUOTE = 0.1
 """Two files of closes agree if they differ by less than this share of a typical day's move."""
 SAME_LEVEL = 0.02
-"""Bars and measures come from other vendors than daily closes, and close at other times."""
+"""The relative difference allowed between daily closes and those of bars or measures.
+
+These come from other vendors, and may be taken at other times of day.
+"""
 SAME_MOVES = 0.98
 RELATED_RETURNS = 0.8
 LONGEST_STEP = 10
-"""From one part of a series to the next, in typical moves over the days between them."""
+"""The largest jump from one file's last price to the next file's first, in typical moves."""
 
 ENDINGS = re.compile(
     r"(?i)(\.(csv|tsv|txt|dat|parquet|pq|xls[xmb]?|ods|rda|rdata|rds|json|zip|gz|bz2|xz|tar))+$"
@@ -29,8 +32,8 @@ TICKER = re.compile(r"(?=.*[A-Z]|\d{4})[A-Z\d.^=-]{1,12}")
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
-    """What a file says about each day, for comparing it with another."""
+class DailySummary:
+    """A file's log closes and returns by day, for comparing it with another file."""
 
     asset: str
     closes: pd.Series
@@ -48,7 +51,7 @@ def asset_in(name: str) -> str:
     return NOT_THE_ASSET.sub("", name).strip("-_ ")
 
 
-def outline(asset: str, quotes: Quotes) -> Outline:
+def daily_summary(asset: str, quotes: Quotes) -> DailySummary:
     rows = quotes.rows.loc[:, quotes.rows.columns.intersection(["close", "return"])]
     if not rows.index.is_monotonic_increasing:
         rows = rows.sort_index(kind="stable")
@@ -59,10 +62,10 @@ def outline(asset: str, quotes: Quotes) -> Outline:
     closes = np.log(rows["close"][rows["close"] > 0])
     returns = closes.diff() if len(closes) else rows["return"]
     kind = "bars" if quotes.is_bars else "measures" if "rv" in quotes.rows else "days"
-    return Outline(asset, closes, returns, kind)
+    return DailySummary(asset, closes, returns, kind)
 
 
-def are_one_series(files: list[Outline]) -> bool:
+def are_one_series(files: list[DailySummary]) -> bool:
     """Whether each file agrees with those that it overlaps, or else continues the one before."""
     priced = sorted((f for f in files if f.returns.count() or len(f.closes)), key=_first_day)
     current = priced[:1]
@@ -77,22 +80,22 @@ def are_one_series(files: list[Outline]) -> bool:
     return True
 
 
-def _first_day(file: Outline) -> pd.Timestamp:
+def _first_day(file: DailySummary) -> pd.Timestamp:
     return file.returns.index[0]
 
 
-def _last_day(file: Outline) -> pd.Timestamp:
+def _last_day(file: DailySummary) -> pd.Timestamp:
     return file.returns.index[-1]
 
 
-def _shared(one: Outline, other: Outline) -> int:
+def _shared(one: DailySummary, other: DailySummary) -> int:
     """The number of days that both have. A short file within the other counts as enough."""
     days = len(one.returns.index.intersection(other.returns.index))
     is_within = days > 1 and days == min(len(one.returns), len(other.returns))
     return max(days, FEWEST_SHARED_DAYS) if is_within else days
 
 
-def _agree(one: Outline, other: Outline) -> bool:
+def _agree(one: DailySummary, other: DailySummary) -> bool:
     returns = pd.concat([one.returns, other.returns], axis=1, join="inner").dropna()
     ranks = returns.rank().to_numpy()
     varies = len(ranks) > 2 and ranks.std(axis=0).all()
@@ -108,8 +111,8 @@ def _agree(one: Outline, other: Outline) -> bool:
     return bool(apart < SAME_LEVEL or (varies and correlation > SAME_MOVES))
 
 
-def _continues(earlier: Outline, later: Outline) -> bool:
-    """Without days in common, only the names and the step between the prices can tell."""
+def _continues(earlier: DailySummary, later: DailySummary) -> bool:
+    """Whether `later` continues `earlier`, judged by their names and the jump between them."""
     if earlier.asset.casefold() == later.asset.casefold():
         return True
     if TICKER.fullmatch(earlier.asset) and TICKER.fullmatch(later.asset):

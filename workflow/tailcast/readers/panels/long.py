@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from tailcast.readers.formats.stamps import read_stamps
-from tailcast.readers.formats.table import Table, distinct
+from tailcast.readers.formats.table import RawTable, distinct
 from tailcast.readers.notes import Notes
 from tailcast.readers.panels.series_table import SeriesTable
 from tailcast.readers.prices.shape import TableShape
 from tailcast.readers.settings import FileSettings
 
 
-def one_below_another(table: Table, shape: TableShape, file: FileSettings) -> list[SeriesTable]:
+def one_below_another(table: RawTable, shape: TableShape, file: FileSettings) -> list[SeriesTable]:
     """Each series' rows. The list is empty if the dated rows all have the same symbol."""
     position, stamps = shape.symbol_column, shape.stamps
     assert position is not None
@@ -33,9 +33,9 @@ def one_below_another(table: Table, shape: TableShape, file: FileSettings) -> li
     if roles.get("regressor") in list(symbols):  # it is a series of its own
         del roles["regressor"]
     settings = replace(file, columns=roles)
-    pieces = []
+    series = []
     for code in present:
         rows = slice(int(ends[code]), int(ends[code + 1]))
         own = replace(table, columns=[c[rows] for c in columns], lines=table.lines[order[rows]])
-        pieces.append(SeriesTable(symbols[code] or "rows without a symbol", own, settings))
-    return pieces
+        series.append(SeriesTable(symbols[code] or "rows without a symbol", own, settings))
+    return series

@@ -1,4 +1,4 @@
-"""Files, folders and tables as parts: each the rows that one table has for one series."""
+"""Read files, folders and tables into parts. A part is what one table holds of one series."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.detection import read_tables
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import Note, Notes
 from tailcast.readers.panels.folders import files_in
 from tailcast.readers.panels.holidays import filled_holidays, padded_ends
@@ -29,7 +29,7 @@ HOLIDAYS = "Days that seem to be holidays, filled with the last price, were left
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class SeriesPart:
     """One table's rows for one series, or the reason why they cannot be read.
 
     Attributes:
@@ -53,7 +53,7 @@ class Part:
         return self.quotes is not None and self.quotes.rows.columns.empty
 
 
-def parts_of_files(settings: SeriesSettings) -> list[Part]:
+def parts_of_files(settings: SeriesSettings) -> list[SeriesPart]:
     parts = []
     for entry in settings.files:
         paths = files_in(entry.path)
@@ -65,14 +65,14 @@ def parts_of_files(settings: SeriesSettings) -> list[Part]:
     return parts
 
 
-def _parts_of_file(file: FileSettings, timezone: str | None) -> list[Part]:
+def _parts_of_file(file: FileSettings, timezone: str | None) -> list[SeriesPart]:
     path, notes = Path(file.path), Notes()
     try:
         tables = read_tables(file, notes, every_sheet=True)
     except InputError as problem:
         if not path.exists():
             raise
-        return [Part(stem(path.name), path.name, file, problem=str(problem))]
+        return [SeriesPart(stem(path.name), path.name, file, problem=str(problem))]
     parts = []
     for table in tables:
         name = stem(table.name.removesuffix(f" in {path.name}"))
@@ -81,25 +81,27 @@ def _parts_of_file(file: FileSettings, timezone: str | None) -> list[Part]:
 
 
 def parts_of_table(
-    name: str, table: Table, file: FileSettings, timezone: str | None, notes: Notes
-) -> list[Part]:
-    """The series in a table, which is called `name` if it holds only one."""
+    name: str, table: RawTable, file: FileSettings, timezone: str | None, notes: Notes
+) -> list[SeriesPart]:
+    """Read each series in a table. If there is only one, it is called `name`."""
     shared = Notes(notes)
     try:
-        pieces = _split(table, file, shared)
+        series = _split(table, file, shared)
     except InputError:
-        pieces = []  # reading it as one series words the problem as `load` does
-    if sum(not _is_regressor(piece.symbol, file) for piece in pieces) < 2:
+        series = []  # reading it as one series words the problem as `load` does
+    if sum(not _is_regressor(cells.symbol, file) for cells in series) < 2:
         return [_read(SeriesTable(name, table, file), file, timezone, notes)]
     parts = []
-    for piece in pieces:
-        empty = Part(piece.symbol, table.name, file, problem=f"{table.name} has no values for it.")
-        part = _read(piece, file, timezone, shared) if len(piece.table) else empty
+    for cells in series:
+        empty = SeriesPart(
+            cells.symbol, table.name, file, problem=f"{table.name} has no values for it."
+        )
+        part = _read(cells, file, timezone, shared) if len(cells.table) else empty
         parts.append(replace(part, is_one_of_many=True))
     return _without_fills(parts)
 
 
-def _split(table: Table, file: FileSettings, notes: Notes) -> list[SeriesTable]:
+def _split(table: RawTable, file: FileSettings, notes: Notes) -> list[SeriesTable]:
     """The cells of each series. The list is empty if there is only one, or settings pick one."""
     if file.symbol or not len(table):
         return []
@@ -117,15 +119,17 @@ def _split(table: Table, file: FileSettings, notes: Notes) -> list[SeriesTable]:
     return side_by_side(table, shape, file, notes)
 
 
-def _read(piece: SeriesTable, file: FileSettings, timezone: str | None, earlier: Notes) -> Part:
+def _read(
+    cells: SeriesTable, file: FileSettings, timezone: str | None, earlier: Notes
+) -> SeriesPart:
     notes = Notes(earlier)
     try:
-        quotes = read_quotes(piece.table, piece.file, timezone, notes)
+        quotes = read_quotes(cells.table, cells.file, timezone, notes)
     except InputError as problem:
-        return Part(piece.symbol, piece.table.name, file, problem=str(problem))
-    if _is_regressor(piece.symbol, file) and quotes.regressor is None and "close" in quotes.rows:
+        return SeriesPart(cells.symbol, cells.table.name, file, problem=str(problem))
+    if _is_regressor(cells.symbol, file) and quotes.regressor is None and "close" in quotes.rows:
         quotes = replace(quotes, rows=quotes.rows[[]], regressor=quotes.rows["close"])
-    return Part(piece.symbol, piece.table.name, file, quotes, (*notes,))
+    return SeriesPart(cells.symbol, cells.table.name, file, quotes, (*notes,))
 
 
 def _is_regressor(name: str, file: FileSettings) -> bool:
@@ -133,7 +137,7 @@ def _is_regressor(name: str, file: FileSettings) -> bool:
     return isinstance(wanted, str) and plain(wanted) == plain(name)
 
 
-def _without_fills(parts: list[Part]) -> list[Part]:
+def _without_fills(parts: list[SeriesPart]) -> list[SeriesPart]:
     levels = {n: _levels(part.quotes) for n, part in enumerate(parts) if part.quotes is not None}
     daily = {n: prices for n, prices in levels.items() if prices is not None}
     if len(daily) < 2:
@@ -148,7 +152,7 @@ def _without_fills(parts: list[Part]) -> list[Part]:
 
 
 def _levels(quotes: Quotes) -> pd.Series | None:
-    """A daily series' prices, or the sums of its returns."""
+    """A daily series' prices, or its cumulative returns if it has no prices."""
     names = [name for name in ("close", "return") if name in quotes.rows]
     if quotes.is_bars or not names:
         return None
@@ -158,7 +162,7 @@ def _levels(quotes: Quotes) -> pd.Series | None:
     return values if names[0] == "close" else values.cumsum().round(12)
 
 
-def _without_days(part: Part, days: pd.Index, reason: str) -> Part:
+def _without_days(part: SeriesPart, days: pd.Index, reason: str) -> SeriesPart:
     assert part.quotes is not None
     rows, notes = part.quotes.rows, Notes(part.notes)
     notes.add("dropped", f"{reason} To keep them, read the series alone with `symbol`.", days)

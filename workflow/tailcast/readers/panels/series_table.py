@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.settings import FileSettings
 
 
@@ -11,5 +11,5 @@ class SeriesTable:
     """The cells of one series, and the settings with which to read them."""
 
     symbol: str
-    table: Table
+    table: RawTable
     file: FileSettings

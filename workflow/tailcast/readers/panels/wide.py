@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.numbers import decimal_marks, read_numbers
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import Notes
 from tailcast.readers.panels.series_table import SeriesTable
 from tailcast.readers.prices.columns import Layout
@@ -23,7 +23,7 @@ COLUMNS_FOR_DECIMAL_MARK = 20
 
 @dataclass(frozen=True, eq=False)
 class _Cells:
-    """A column as written, and as numbers unless one of its cells is none."""
+    """A column as written, and as numbers. `numbers` is None if a cell is not a number."""
 
     field: str
     written: pa.ChunkedArray
@@ -35,7 +35,7 @@ class _Cells:
 
 
 def side_by_side(
-    table: Table, shape: TableShape, file: FileSettings, notes: Notes
+    table: RawTable, shape: TableShape, file: FileSettings, notes: Notes
 ) -> list[SeriesTable]:
     """Each series' columns, with its dates."""
     # Columns that we do not know, such as volumes, matter only if the series has no others.
@@ -51,7 +51,7 @@ def side_by_side(
 
 
 def _told_apart(columns: list[Column]) -> list[Column]:
-    """Columns that share a name are different series, so the later ones get a number."""
+    """Number repeated names, as in 'KO (2)', since such columns are different series."""
     seen: Counter[tuple[str, str]] = Counter()
     renamed = []
     for column in columns:
@@ -63,14 +63,14 @@ def _told_apart(columns: list[Column]) -> list[Column]:
 
 
 def _block(
-    table: Table,
+    table: RawTable,
     stamps: list[int],
     columns: list[Column],
     kinds: list[str],
     file: FileSettings,
     notes: Notes,
 ) -> list[SeriesTable]:
-    """Series that share their dates, which are read once for all."""
+    """Cut out series that share a column of dates. The dates are parsed only once."""
     numeric = [column.position for column in columns if kinds[column.position] == "numbers"]
     file = replace(file, decimal=file.decimal or _decimal_mark(table, numeric))
     names = ["date", "time"][: len(stamps)]
@@ -89,13 +89,15 @@ def _block(
         by_symbol.setdefault(column.symbol, []).append(cells)
     known = [own[0].known for own in by_symbol.values() if len(own[0].known)]
     mostly_returns = 2 * sum(map(look_like_returns, known)) > len(known)
-    return [_piece(name, own, dates, mostly_returns, file) for name, own in by_symbol.items()]
+    return [
+        _series_table(name, own, dates, mostly_returns, file) for name, own in by_symbol.items()
+    ]
 
 
-def _piece(
-    symbol: str, own: list[_Cells], dates: Table, mostly_returns: bool, file: FileSettings
+def _series_table(
+    symbol: str, own: list[_Cells], dates: RawTable, mostly_returns: bool, file: FileSettings
 ) -> SeriesTable:
-    """A series on the rows that it has. The others are other markets' days, or beyond its span."""
+    """One series, without its empty rows: its holidays, and days outside its history."""
     names, fields = dates.heading[0], [cells.field or symbol for cells in own]
     roles: dict[str, str | int] = {name: n for n, name in enumerate(names, 1)}
     only_other_price = len(own) == 1 and meaning(own[0].field) in ("open", "high", "low")
@@ -112,15 +114,15 @@ def _piece(
     return SeriesTable(symbol, table.filter(filled), replace(file, columns=roles))
 
 
-def _decimal_mark(table: Table, positions: list[int]) -> str:
-    """By a few columns from all over the table, since it has one mark."""
+def _decimal_mark(table: RawTable, positions: list[int]) -> str:
+    """The table's one decimal mark, judged from a sample of its columns."""
     step = len(positions) // COLUMNS_FOR_DECIMAL_MARK + 1
     marks = list(decimal_marks(table, positions[::step]).values())
     return max(".,", key=marks.count)
 
 
-def _numbers_or_none(table: Table, position: int, mark: str) -> np.ndarray | None:
-    """A cell that is no number is reported when its own series is read."""
+def _numbers_or_none(table: RawTable, position: int, mark: str) -> np.ndarray | None:
+    """None if a cell is not a number. The error is reported when that series is read."""
     try:
         return read_numbers(table, position, mark, "")
     except InputError:
@@ -128,6 +130,9 @@ def _numbers_or_none(table: Table, position: int, mark: str) -> np.ndarray | Non
 
 
 def _role(numbers: np.ndarray, mostly_returns: bool) -> str:
-    """Among returns, only a column of sizeable positive numbers is a price."""
+    """Whether a column holds closes or returns.
+
+    In a table of mostly returns, only a column of large positive numbers holds closes.
+    """
     is_price = len(numbers) > 0 and numbers.min() > 0 and np.median(numbers) > 1
     return "return" if mostly_returns and not is_price else "close"

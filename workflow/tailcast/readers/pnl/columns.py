@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from tailcast.readers.formats.numbers import is_numeric
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import Notes, listing
 from tailcast.readers.pnl.heading import DATE_HEADERS, read_heading
 from tailcast.readers.pnl.keys import key_columns, levels_of, position_of, rows_to_test, texts_of
-from tailcast.readers.pnl.settings import AMOUNT_COLUMNS, Choice, PnlSettings
+from tailcast.readers.pnl.settings import AMOUNT_COLUMNS, ColumnChoice, PnlSettings
 from tailcast.readers.prices.columns import Layout, find_columns
 from tailcast.readers.prices.records import dated_rows, numbers
 from tailcast.readers.var_headers import PNL, RISK, Header, level_in, read_header, unit_in
@@ -20,7 +20,7 @@ from tailcast.readers.var_headers import PNL, RISK, Header, level_in, read_heade
 class Amounts:
     """One measure's amounts. `rows` has `date`, `desk`, `model`, `level`, `amount` and `line`."""
 
-    table: Table
+    table: RawTable
     position: int
     header: Header
     rows: pd.DataFrame
@@ -37,7 +37,7 @@ class Amounts:
         return f"{self.table.name}, {self.table.unit} {line}"
 
 
-def read_amounts(table: Table, settings: PnlSettings, notes: Notes) -> list[Amounts]:
+def read_amounts(table: RawTable, settings: PnlSettings, notes: Notes) -> list[Amounts]:
     """Every column of P&L, VaR or ES in `table`. Other columns of numbers are noted."""
     headers, title = read_heading(table)
     layout = find_columns(replace(table, heading=[headers]), DATE_HEADERS, settings.file)
@@ -86,12 +86,12 @@ def has_pnl_and_var(columns: list[Amounts]) -> bool:
     return any(c.is_pnl for c in columns) and any(c.header.measure == "var" for c in columns)
 
 
-def column_names(table: Table) -> str:
+def column_names(table: RawTable) -> str:
     return Layout(read_heading(table)[0], {}).describe()
 
 
 def _amount_headers(
-    table: Table, layout: Layout, settings: PnlSettings, taken: set[int], measures: list[str]
+    table: RawTable, layout: Layout, settings: PnlSettings, taken: set[int], measures: list[str]
 ) -> dict[tuple[int, str], Header]:
     """The meaning of each column of amounts, for each text in the column of measures."""
     found = {}
@@ -110,10 +110,11 @@ def _amount_headers(
             role = header.kind if header.measure in PNL else header.measure
             if position in taken or header.measure not in PNL + RISK or role in settled:
                 continue
-            # A broken column of amounts is refused by its cell, and a column of remarks is not one.
+            # A column with a clear header is kept even if its cells are not numbers, so that the
+            # bad cell is reported. A column of remarks is skipped.
             if is_numeric(table, position) or (own and not header.words):
                 found[position, measure] = header
-    # A return or a loss is the P&L only where no column says that it is.
+    # Columns of returns or losses serve as the P&L only if no column is headed P&L.
     for better in ("pnl", "loss"):
         if any(header.measure == better for header in found.values()):
             worse = PNL[PNL.index(better) + 1 :]
@@ -121,7 +122,7 @@ def _amount_headers(
     return found
 
 
-def _as_chosen(text: str, choice: Choice, settings: PnlSettings) -> Header:
+def _as_chosen(text: str, choice: ColumnChoice, settings: PnlSettings) -> Header:
     if choice.ours in RISK:
         header = read_header(text, choice.ours)
     else:
@@ -129,13 +130,13 @@ def _as_chosen(text: str, choice: Choice, settings: PnlSettings) -> Header:
     header = replace(header, level=choice.level or header.level, horizon=1)
     if choice.ours in ("actual", "hypothetical"):
         header = replace(header, kind=choice.ours)
-    # Its words name a desk or a model only if they must tell it from another column.
+    # The header's other words name a desk or a model only if there are several such columns.
     rivals = [c for c in settings.chosen(choice.ours) if c.level == choice.level]
     return header if len(rivals) > 1 else replace(header, words=())
 
 
 def _completed(header: Header, title: str) -> Header:
-    """The header with the level and the currency that only the title gives."""
+    """Take the level and the currency from the table's title if the header lacks them."""
     if header.measure == "var" and header.level is None and "%" in title:
         level, rest = level_in(title)
         if "%" not in rest:

@@ -38,7 +38,7 @@ def _refuse_infinite(column: Amounts) -> None:
     infinite = column.rows["line"][np.isinf(column.rows["amount"])]
     if len(infinite):
         raise InputError(
-            f"{column.where(infinite.iloc[0])}: {column.label} is infinite. Mend or empty the cell."
+            f"{column.where(infinite.iloc[0])}: {column.label} is infinite. Correct or clear it."
         )
 
 
@@ -67,7 +67,10 @@ def _pnl_sign(column: Amounts, settings: PnlSettings, notes: Notes) -> int:
 
 
 def _signs(column: Amounts, settings: PnlSettings, notes: Notes) -> pd.Series:
-    """For each row, what turns its VaR or ES into a positive loss. A desk and model keep to one."""
+    """For each row, the sign that turns its VaR or ES into a positive loss.
+
+    All rows of one desk and model must follow the same convention.
+    """
     signs = pd.Series(1, column.rows.index)
     for _, rows in column.rows.groupby(["desk", "model"]):
         negative, positive = rows[rows["amount"] < 0], rows[rows["amount"] > 0]
@@ -77,8 +80,9 @@ def _signs(column: Amounts, settings: PnlSettings, notes: Notes) -> pd.Series:
             first = odd.iloc[0]
             raise InputError(
                 f"{column.where(first['line'])}: {column.label} is {first['amount']:,.10g}, "
-                f"but it is {usual} on {max(len(negative), len(positive)):,} other days. Mend its "
-                f"sign. If a profit was forecast even in the tail, set `var_sign` to {usual}."
+                f"but it is {usual} on {max(len(negative), len(positive)):,} other days. "
+                "Correct its sign. If a profit was forecast even in the tail, set `var_sign` to "
+                f"{usual}."
             )
         if settings.var_sign not in (None, usual) and len(negative) + len(positive):
             raise InputError(

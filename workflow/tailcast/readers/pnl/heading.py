@@ -1,8 +1,8 @@
-"""The rows above a P&L table: which of them are its headers, and which its title."""
+"""Separate the rows above a P&L table into its title and its headers."""
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import looks_like_date
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.prices.vocabulary import DATE, Vocabulary
 from tailcast.readers.var_headers import PNL, RISK, read_header
 
@@ -25,17 +25,17 @@ KEY_HEADERS = Vocabulary({
 })  # fmt: skip
 
 
-def read_heading(table: Table) -> tuple[list[str], str]:
+def read_heading(table: RawTable) -> tuple[list[str], str]:
     """Each column's header, joined from several rows if need be, and the title above them."""
     width = len(table.columns)
     if not table.heading:
         return [""] * width, ""
 
-    def merit(row: list[str]) -> tuple[int, int]:
+    def score(row: list[str]) -> tuple[int, int]:
         known = (DATE_HEADERS.find(x) or KEY_HEADERS.find(x) or read_header(x).measure for x in row)
         return sum(map(bool, known)), sum(map(bool, row))
 
-    main = max(reversed(range(len(table.heading))), key=lambda line: merit(table.heading[line]))
+    main = max(reversed(range(len(table.heading))), key=lambda line: score(table.heading[line]))
     if (
         main == len(table.heading) - 1
         and len(table.heading[main]) < width
@@ -48,7 +48,7 @@ def read_heading(table: Table) -> tuple[list[str], str]:
     if any(looks_like_date(cell) for row in table.heading[main + 1 :] for cell in row):
         raise InputError(
             f"{table.name}: a row with a date, above {table.unit} {table.lines[0]}, is neither a "
-            "header nor data. Mend it, or remove it."
+            "header nor data. Correct it, or remove it."
         )
     rows = [(row + [""] * width)[:width] for row in table.heading]
     # The row above belongs to the headers if it names measures too, or they repeat without it.
@@ -69,7 +69,7 @@ def _names_measures(row: list[str]) -> bool:
 
 
 def _spread(row: list[str]) -> list[str]:
-    """A merged cell's text stands only in the first of its columns. The dates' column is apart."""
+    """Fill empty cells from the left, as merged cells need, but not from the column of dates."""
     spread = row[:2]
     for cell in row[2:]:
         spread.append(cell or spread[-1])

@@ -7,10 +7,10 @@ import numpy as np
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.numbers import is_numeric, parse_number
-from tailcast.readers.formats.table import Table, distinct
+from tailcast.readers.formats.table import RawTable, distinct
 from tailcast.readers.notes import Notes
 from tailcast.readers.pnl.heading import KEY_HEADERS
-from tailcast.readers.pnl.settings import Choice, PnlSettings
+from tailcast.readers.pnl.settings import ColumnChoice, PnlSettings
 from tailcast.readers.prices.columns import Layout
 from tailcast.readers.var_headers import PNL, RISK, level_in, read_header, tail_probability
 
@@ -20,7 +20,7 @@ _TESTED = {
 }
 
 
-def position_of(table: Table, layout: Layout, choice: Choice) -> int:
+def position_of(table: RawTable, layout: Layout, choice: ColumnChoice) -> int:
     position = layout.locate(choice.theirs)
     if position is None:
         raise InputError(
@@ -31,7 +31,7 @@ def position_of(table: Table, layout: Layout, choice: Choice) -> int:
 
 
 def key_columns(
-    table: Table, layout: Layout, settings: PnlSettings, dates_repeat: bool, notes: Notes
+    table: RawTable, layout: Layout, settings: PnlSettings, dates_repeat: bool, notes: Notes
 ) -> dict[str, list[int]]:
     """The positions of the columns that say which desk, model, level or measure a row is for."""
     keys = {
@@ -69,8 +69,8 @@ def _are_measures(texts: set[str]) -> bool:
     return sum(read_header(text).measure in PNL + RISK for text in texts) >= min(2, len(texts))
 
 
-def texts_of(table: Table, positions: list[int], merged: bool = False) -> np.ndarray:
-    """The cells of these columns, joined. One that never varies adds nothing to the others.
+def texts_of(table: RawTable, positions: list[int], merged: bool = False) -> np.ndarray:
+    """Join the cells of these columns row by row. A constant column is left out.
 
     With `merged`, an empty cell repeats the one above, as when a spreadsheet's cells are merged.
     """
@@ -95,7 +95,7 @@ def texts_of(table: Table, positions: list[int], merged: bool = False) -> np.nda
     return joined
 
 
-def levels_of(table: Table, layout: Layout, positions: list[int]) -> np.ndarray:
+def levels_of(table: RawTable, layout: Layout, positions: list[int]) -> np.ndarray:
     if not positions:
         return np.full(len(table), np.nan)
     texts, codes = distinct(table.columns[positions[0]])
@@ -106,14 +106,14 @@ def levels_of(table: Table, layout: Layout, positions: list[int]) -> np.ndarray:
         if level is None or level <= 0:
             raise InputError(
                 f"{table.where(np.argmax(codes == code))}: {layout.label(positions[0])} is "
-                f"'{text[:40]}', which is no level. Write 99%, 0.99 or 0.01."
+                f"'{text[:40]}', which is not a level. Write 99%, 0.99 or 0.01."
             )
         levels.append(level)
     return np.array(levels)[codes]
 
 
-def rows_to_test(table: Table, keys: dict[str, list[int]], notes: Notes) -> np.ndarray:
-    """Those for losses over one day, as far as the table has a column of horizons or tails."""
+def rows_to_test(table: RawTable, keys: dict[str, list[int]], notes: Notes) -> np.ndarray:
+    """Which rows are for one-day losses, if the table has a column of horizons or tails."""
     keep = np.ones(len(table), dtype=bool)
     for name, (pattern, wanted) in _TESTED.items():
         if keys[name]:
@@ -125,6 +125,7 @@ def rows_to_test(table: Table, keys: dict[str, list[int]], notes: Notes) -> np.n
                     f"against the VaR of {wanted}: give that."
                 )
             if not fits.all():
-                notes.add("dropped", f"Rows of {table.name} that are not for {wanted}.")
+                text = f"Rows of {table.name} that are not for {wanted} were left out."
+                notes.add("dropped", text)
             keep &= fits[codes]
     return keep

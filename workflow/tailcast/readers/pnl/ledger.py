@@ -9,7 +9,7 @@ from tailcast.readers.storage import Stored
 
 KINDS = ("actual", "hypothetical")
 TRACK = ["desk", "model", "level", "kind"]
-"""The keys of one sequence of P&L against VaR."""
+"""The columns that identify a track: one sequence of daily P&L and VaR that is backtested."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +28,11 @@ class Ledger(Stored):
 
 
 def confidence(level: float) -> str:
-    """A level as a desk names it: '99%' for 0.01."""
+    """A level written as a confidence: '99%' for 0.01."""
     return f"{100 * (1 - level):.6g}%"
 
 
 def var_name(desk: str, model: str, level: float) -> str:
-    """'the 99% VaR of Rates, model HS', with as much as there is to say."""
+    """A name such as 'the 99% VaR of Rates, model HS'. An empty desk or model is left out."""
     owner = ", ".join(filter(None, [desk, f"model {model}" if model else ""]))
     return f"the {confidence(level)} VaR" + (f" of {owner}" if owner else "")

@@ -64,12 +64,13 @@ def _one_day(columns: list[Amounts], notes: Notes) -> list[Amounts]:
             "the column with `columns`."
         )
     if longer:
-        notes.add("dropped", f"Not for one day, so not used: {listing(c.label for c in longer)}.")
+        labels = listing(column.label for column in longer)
+        notes.add("dropped", f"Columns that are not for one day were left out: {labels}.")
     return kept
 
 
 def _words(column: Amounts, several_currencies: bool) -> Words:
-    """With several currencies, desks may be named after them."""
+    """A header's words. If the file has several currencies, these may name desks too."""
     header = column.header
     return (
         (*header.words, header.currency) if several_currencies and header.currency else header.words
@@ -87,7 +88,7 @@ def _joined(before: str, names: pd.Series, after: str) -> pd.Series:
 def _check_pairs(
     columns: list[Amounts], desk_of: dict[Amounts, frozenset[str]], notes: Notes
 ) -> None:
-    """Refuse a P&L and a VaR in different currencies, and name a VaR without a P&L."""
+    """Refuse a P&L and a VaR in different currencies, and warn of a VaR without a P&L."""
     pnl = [column for column in columns if column.is_pnl]
     orphans = [column for column in columns if column not in desk_of]
     if not any(column.header.measure == "var" for column in desk_of):
@@ -98,9 +99,8 @@ def _check_pairs(
             f"{{pnl: {pnl[0].label}, var: {orphans[0].label}}}."
         )
     if orphans:
-        notes.add(
-            "warning", f"No P&L has the name of {listing(c.label for c in orphans)}: not tested."
-        )
+        labels = listing(column.label for column in orphans)
+        notes.add("warning", f"No P&L has the same desk name as {labels}, which is not tested.")
     for column, desk in desk_of.items():
         for other in pnl:
             currencies = {column.header.currency, other.header.currency} - {""}
@@ -112,7 +112,7 @@ def _check_pairs(
 
 
 def _with_levels(columns: list[Amounts], settings: PnlSettings, notes: Notes) -> list[Amounts]:
-    """A header's level, or else the row's, or else the setting's or the usual one."""
+    """Take each level from the header, else the row, else the `level` setting, else a default."""
     stated = {column: _stated_levels(column) for column in columns if not column.is_pnl}
     of_var = {
         x for c, levels in stated.items() if c.header.measure == "var" for x in levels.dropna()

@@ -1,4 +1,4 @@
-"""Signs that a P&L and its VaR are not what they were taken for."""
+"""Checks that a P&L and its VaR have the units, signs and dates that we assumed."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from tailcast.readers.notes import Notes, count
 from tailcast.readers.pnl.ledger import TRACK, var_name
 from tailcast.readers.pnl.settings import PnlSettings
 
-OTHER_UNIT = 50  # times the size that the P&L calls for, or as many times smaller
+OTHER_UNIT = 50  # a VaR this many times too large or too small must be in another unit
 SUSPICIOUS = 10
 FEWEST_DAYS = 10
 FEWEST_DAYS_FOR_PATTERNS = 60
@@ -39,7 +39,7 @@ def _check_units(
     depth = (rows["pnl"].abs() / rows["var"])[(rows["pnl"] != 0) & (rows["var"] > 0)]
     if len(depth) < FEWEST_DAYS or level > 0.25:
         return
-    # A correct VaR is exceeded in size, up or down, on twice its level's share of the days.
+    # The absolute P&L exceeds a correct VaR on a share of days that is twice the level.
     too_small, typical = depth.quantile([1 - 2 * level, 0.5])
     if too_small > SUSPICIOUS and typical > 2:
         factor, way, smaller = too_small, "smaller", "var"
@@ -47,7 +47,7 @@ def _check_units(
         factor, way, smaller = 1 / too_small, "larger", "pnl"
     else:
         return
-    finding = f"{subject} is about {factor:,.0f} times {way} than the P&L calls for."
+    finding = f"{subject} is about {factor:,.0f} times {way} than the P&L suggests."
     if factor < OTHER_UNIT or settings.scale:
         notes.add("warning", f"{finding} Check that both are in the same unit.")
         return
@@ -69,7 +69,7 @@ def _check_shortfall(name: str, var: str, rows: pd.DataFrame) -> None:
 
 
 def _check_days(var: str, rows: pd.DataFrame, notes: Notes) -> None:
-    """A system may write a zero or a code such as -999999 where it has no number."""
+    """Warn of days with a zero or a code such as -999999 in place of a missing number."""
     size, typical = rows["pnl"].abs(), rows["var"].median()
     odd = (size > OTHER_UNIT * rows["var"].abs()) | (rows["var"] > OTHER_UNIT * typical)
     if typical > 0 and odd.mean() < 0.2:
@@ -93,7 +93,7 @@ def _check_daily(subject: str, pnl: pd.Series, notes: Notes) -> None:
 
 
 def _check_timing(var: str, rows: pd.DataFrame, notes: Notes) -> None:
-    """A VaR computed at the close rises with that day's P&L, which a forecast cannot know."""
+    """Warn if the VaR rises with the same day's absolute P&L, which a forecast cannot know."""
     rows = rows[rows["var"] > 0]
     ranks = pd.DataFrame(
         {"rise": np.log(rows["var"]).diff(), "size": rows["pnl"].abs() / rows["var"]}

@@ -6,9 +6,9 @@ import pandas as pd
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.detection import read_tables
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import Notes, count, listing
-from tailcast.readers.pnl import plausibility as doubts
+from tailcast.readers.pnl import plausibility
 from tailcast.readers.pnl.columns import Amounts, column_names, has_pnl_and_var, read_amounts
 from tailcast.readers.pnl.conventions import standardised
 from tailcast.readers.pnl.ledger import Ledger, confidence
@@ -29,13 +29,13 @@ def read_pnl(settings: PnlSettings) -> Ledger:
     columns, unit = standardised(_named(sheets, name, settings, notes), settings, notes)
     _check_level(name, columns, settings)
     rows = tracks(columns, settings, notes)
-    doubts.check(name, rows, settings, notes)
+    plausibility.check(name, rows, settings, notes)
     return Ledger(
         name, rows, unit, settings.simulated, (*_what_was_read(name, columns, rows), *notes)
     )
 
 
-def _lacking(table: Table, columns: list[Amounts]) -> InputError:
+def _lacking(table: RawTable, columns: list[Amounts]) -> InputError:
     lacking = "VaR" if any(column.is_pnl for column in columns) else "P&L"
     return InputError(
         f"{table.name} has no column of {lacking} among {column_names(table)}. Head the columns "
@@ -46,7 +46,7 @@ def _lacking(table: Table, columns: list[Amounts]) -> InputError:
 def _named(
     sheets: list[list[Amounts]], name: str, settings: PnlSettings, notes: Notes
 ) -> list[Amounts]:
-    """Sheets that cover the same days are desks, unless one has the P&L and another the VaR."""
+    """Name the desks. Sheets for the same days are desks, unless P&L and VaR are on two sheets."""
     whole = [sheet for sheet in sheets if has_pnl_and_var(sheet)]
     parts = [column for sheet in sheets if sheet not in whole for column in sheet]
     if parts and not has_pnl_and_var(parts):

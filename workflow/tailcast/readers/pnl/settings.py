@@ -15,7 +15,7 @@ SCALED = ("pnl", "var", "es")
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnChoice:
     """One entry of `columns`: the file's column, what it holds, and its level if one is given."""
 
     ours: str
@@ -28,7 +28,7 @@ class PnlSettings:
     """How to read a P&L file. `docs/how-to/pnl.md` describes each setting."""
 
     path: str
-    columns: tuple[Choice, ...] = ()
+    columns: tuple[ColumnChoice, ...] = ()
     level: float | None = None
     var_sign: str | None = None
     pnl_sign: str | None = None
@@ -48,7 +48,7 @@ class PnlSettings:
 
     @classmethod
     def parse(cls, given: Any, where: str = "pnl") -> Self:
-        """Check a path, or a mapping with `path`. `where` is its place, for messages."""
+        """Check a path, or a mapping with `path`. `where` names its source in errors."""
         mapping = given if isinstance(given, Mapping) else {"path": given}
         checked = {}
         for key, value in mapping.items():
@@ -66,7 +66,7 @@ class PnlSettings:
             raise InputError(f"{where}: start {settings.start} is after end {settings.end}.")
         return settings
 
-    def chosen(self, *ours: str) -> list[Choice]:
+    def chosen(self, *ours: str) -> list[ColumnChoice]:
         return [choice for choice in self.columns if choice.ours in ours]
 
     @property
@@ -95,7 +95,7 @@ def _level(value: Any) -> float:
     return round(check_level(value, "the level"), 12)
 
 
-def _columns(value: Any) -> tuple[Choice, ...]:
+def _columns(value: Any) -> tuple[ColumnChoice, ...]:
     if not isinstance(value, Mapping):
         raise InputError("expected our names with the file's, such as {pnl: Result, var: 3}.")
     name_or_position = CHECKS["sheet"]
@@ -103,11 +103,13 @@ def _columns(value: Any) -> tuple[Choice, ...]:
     for key, theirs in value.items():
         ours = _word(key, KEY_COLUMNS + AMOUNT_COLUMNS)
         if isinstance(theirs, Mapping) and ours in ("var", "es"):
-            choices += [Choice(ours, name_or_position(x), _level(at)) for at, x in theirs.items()]
+            choices += [
+                ColumnChoice(ours, name_or_position(x), _level(at)) for at, x in theirs.items()
+            ]
         elif isinstance(theirs, list | tuple) and ours not in ("date", "level"):
-            choices += [Choice(ours, name_or_position(x)) for x in theirs]
+            choices += [ColumnChoice(ours, name_or_position(x)) for x in theirs]
         else:
-            choices.append(Choice(ours, name_or_position(theirs)))
+            choices.append(ColumnChoice(ours, name_or_position(theirs)))
     return tuple(choices)
 
 

@@ -11,7 +11,7 @@ from tailcast.readers.pnl.columns import Amounts
 from tailcast.readers.pnl.ledger import KINDS, TRACK, confidence, var_name
 from tailcast.readers.pnl.settings import PnlSettings
 
-# A VaR that is absent for longer than this at the end of the file has been retired.
+# A VaR that is absent for longer than this at the end of the file is taken to have ended.
 LONGEST_FINAL_OUTAGE = 5
 _SAME_AMOUNT = 1e-9
 
@@ -33,7 +33,7 @@ def tracks(columns: list[Amounts], settings: PnlSettings, notes: Notes) -> pd.Da
 
 
 def _single(columns: list[Amounts], settings: PnlSettings, notes: Notes) -> pd.DataFrame:
-    """All amounts in one frame, each once. A long file repeats its P&L for every level."""
+    """All amounts in one frame, without duplicates. A long file repeats its P&L for every level."""
     frames = []
     for number, column in enumerate(columns):
         rows = column.rows.assign(column=number, measure=column.header.measure)
@@ -51,7 +51,7 @@ def _single(columns: list[Amounts], settings: PnlSettings, notes: Notes) -> pd.D
         one, other = columns[first["column"]], columns[second["column"]]
         if one is not other and first["line"] == second["line"] and one.table is other.table:
             raise InputError(
-                f"{one.table.name}: {one.label} and {other.label} say the same of themselves, but "
+                f"{one.table.name}: {one.label} and {other.label} seem to be the same measure, but "
                 f"differ on {one.table.unit} {first['line']}. Rename one, or choose by number with "
                 f"`columns`, as in {{{first['measure']}: {one.position + 1}}}."
             )
@@ -72,7 +72,7 @@ def _single(columns: list[Amounts], settings: PnlSettings, notes: Notes) -> pd.D
 def _business_days(
     desk: str, amounts: pd.DataFrame, settings: PnlSettings, notes: Notes
 ) -> pd.DatetimeIndex:
-    """The days listed for a desk, less those on which it was shut, and with `missing_days`."""
+    """A desk's business days: those in the file, less closed days, plus `missing_days`."""
     filled = amounts["amount"].notna().groupby(amounts["date"]).any()
     days = pd.DatetimeIndex(filled.index)
     of_desk = f" of {desk}" if desk else ""
@@ -85,7 +85,8 @@ def _business_days(
     if settings.empty_days == "holidays":
         with_pnl = amounts["measure"].isin(KINDS) & amounts["amount"].notna()
         shut |= ~days.isin(amounts["date"][with_pnl])
-    notes.add_if_any("dropped", f"Weekends and holidays without a P&L{of_desk}.", days[shut])
+    text = f"Weekends and holidays without a P&L{of_desk} were left out."
+    notes.add_if_any("dropped", text, days[shut])
     return (
         days[~shut].union(pd.DatetimeIndex(settings.missing_days).as_unit(days.unit)).rename("date")
     )
@@ -142,7 +143,10 @@ def _stamp(day: date | None) -> pd.Timestamp | None:
 
 
 def _in_use(rows: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
-    """From the first day with both a P&L and a VaR to the last, or through a short final outage."""
+    """The rows from the first to the last day with both a P&L and a VaR.
+
+    If the VaR is missing only on the last few days, those days are kept.
+    """
     complete = np.flatnonzero(rows["pnl"].notna() & rows["var"].notna())
     if not len(complete):
         notes.add("warning", f"There is no day with both a P&L and {name}, which is left out.")
@@ -155,9 +159,9 @@ def _in_use(rows: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
         notes.add(
             "warning",
             f"After {rows.index[last]:%Y-%m-%d} there is P&L for {count(last_pnl - last, 'day')} "
-            f"without {name}. It is taken to be retired, and those days are not counted.",
+            f"without {name}. That VaR is taken to have ended, and those days are not counted.",
         )
     outside = pd.concat([rows[:first], rows[last + 1 :]]).dropna(how="all")
-    text = f"Days before the first or after the last with both a P&L and {name}."
+    text = f"Days before the first or after the last with both a P&L and {name} were left out."
     notes.add_if_any("dropped", text, outside.index)
     return rows[first : last + 1]

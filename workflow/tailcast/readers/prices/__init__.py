@@ -1,1 +1,1 @@
-"""From a table of cells to the prices, returns and realized measures of one series."""
+"""Read the prices, returns and realized measures of one series from a table of cells."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tailcast.errors import InputError
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.prices.columns import (
     Layout,
     choose_symbol,
@@ -19,7 +19,7 @@ from tailcast.readers.settings import PRICES, VALUES, FileSettings
 WIDEST_BARS = 15
 
 
-def series_layout(table: Table, file: FileSettings) -> Layout:
+def series_layout(table: RawTable, file: FileSettings) -> Layout:
     """The columns of the series that the settings ask for."""
     headers, shape = header_row(table, PRICE_HEADERS), find_shape(table, file)
     chosen = _of_symbol(table, headers, shape, file) if shape.columns else _of_owner(headers, file)
@@ -55,7 +55,9 @@ def _pointed_at(headers: list[str], file: FileSettings) -> list[int]:
     return [positions[0] for positions in matches if len(positions) == 1]
 
 
-def _of_symbol(table: Table, headers: list[str], shape: TableShape, file: FileSettings) -> Layout:
+def _of_symbol(
+    table: RawTable, headers: list[str], shape: TableShape, file: FileSettings
+) -> Layout:
     """The series of a wide table that `symbol` names, or whose column another setting names."""
     headers = list(headers)
     for column in shape.columns:
@@ -74,9 +76,9 @@ def _of_symbol(table: Table, headers: list[str], shape: TableShape, file: FileSe
             "those of one; to join the two, list the file twice, with settings for each."
         )
     stamps = next(column.stamps for column in shape.columns if column.symbol == chosen)
-    foreign = {position for position, symbol in symbols.items() if symbol != chosen}
-    foreign |= {p for p, kind in enumerate(shape.kinds) if kind == "dates" and p not in stamps}
-    return Layout(headers, {}, frozenset(foreign), chosen)
+    ignored = {position for position, symbol in symbols.items() if symbol != chosen}
+    ignored |= {p for p, kind in enumerate(shape.kinds) if kind == "dates" and p not in stamps}
+    return Layout(headers, {}, frozenset(ignored), chosen)
 
 
 def _of_owner(headers: list[str], file: FileSettings) -> Layout:
@@ -91,14 +93,14 @@ def _of_owner(headers: list[str], file: FileSettings) -> Layout:
     only_owner = priced[0] if len(priced) == 1 else ""
     chosen = [*pointed, *asked, only_owner][0]
     given = [m for m, owner in zip(meanings, owners, strict=True) if owner == chosen]
-    foreign = frozenset(
+    ignored = frozenset(
         position
         for position, (name, owner) in enumerate(zip(meanings, owners, strict=True))
         if name in PRICES
         and owner != chosen
         and (owner in priced or name in given or meanings.count(name) > 1)
     )
-    return Layout(headers, {}, foreign | regressors, chosen if chosen in asked else "")
+    return Layout(headers, {}, ignored | regressors, chosen if chosen in asked else "")
 
 
 def regressor_columns(headers: list[str], file: FileSettings) -> frozenset[int]:

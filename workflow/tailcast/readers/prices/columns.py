@@ -1,4 +1,4 @@
-"""Which column of a table is which: by the settings, then by header, then by content."""
+"""Find what each column holds: from the settings, else its header, else its content."""
 
 import re
 from collections import defaultdict
@@ -8,7 +8,7 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import looks_like_date, time_of_day
 from tailcast.readers.formats.numbered import could_count_time
 from tailcast.readers.formats.numbers import MISSING
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import listing
 from tailcast.readers.prices.vocabulary import Vocabulary, plain
 from tailcast.readers.settings import FileSettings
@@ -18,20 +18,20 @@ WELL_FILLED = 0.8
 
 @dataclass(frozen=True)
 class Layout:
-    """Each column's header, empty if it has none, and the position of each of our columns.
+    """The header of every column, and the positions of the columns that we recognise.
 
-    In a table of several series side by side, `symbol` is the one chosen, and `foreign` holds the
-    positions of the others' columns.
+    `positions` is keyed by our names, such as 'date' and 'close'. If the table has several series
+    side by side, `symbol` is the chosen one, and `ignored` holds the other series' positions.
     """
 
     headers: list[str]
     positions: dict[str, int]
-    foreign: frozenset[int] = frozenset()
+    ignored: frozenset[int] = frozenset()
     symbol: str = ""
 
     @property
     def own(self) -> list[int]:
-        return [position for position in range(len(self.headers)) if position not in self.foreign]
+        return [position for position in range(len(self.headers)) if position not in self.ignored]
 
     def label(self, position: int) -> str:
         header = self.headers[position]
@@ -45,26 +45,26 @@ class Layout:
         return next(iter(self.locate_all(wanted)), None)
 
     def locate_all(self, wanted: str | int) -> list[int]:
-        """Every column with this header; another series' only if the chosen one has none."""
+        """Every column with this header. Ignored columns count only if no other has it."""
         if isinstance(wanted, int):
             return [wanted - 1] if wanted <= len(self.headers) else []
         for form in (str.strip, plain):
             found = [p for p, header in enumerate(self.headers) if form(header) == form(wanted)]
             if found:
-                return [position for position in found if position not in self.foreign] or found
+                return [position for position in found if position not in self.ignored] or found
         if wanted.isdecimal() and int(wanted) > 0:  # the command line turns numbers into text
             return self.locate_all(int(wanted))
         return []
 
 
-def find_columns(table: Table, vocabulary: Vocabulary, file: FileSettings) -> Layout:
+def find_columns(table: RawTable, vocabulary: Vocabulary, file: FileSettings) -> Layout:
     return with_positions(table, Layout(header_row(table, vocabulary), {}), vocabulary, file)
 
 
 def with_positions(
-    table: Table, headed: Layout, vocabulary: Vocabulary, file: FileSettings
+    table: RawTable, headed: Layout, vocabulary: Vocabulary, file: FileSettings
 ) -> Layout:
-    """A layout that so far has only its headers, with our columns found."""
+    """Fill in the positions of a layout that has only its headers."""
     layout = replace(headed, positions={})
     for name, wanted in file.columns.items():
         if not (positions := layout.locate_all(wanted)):
@@ -87,8 +87,8 @@ def with_positions(
     return layout
 
 
-def _preferred(table: Table, ranked: list[tuple[int, int]]) -> list[int]:
-    """The columns of the best rank, passing over those that are half empty beside a full one."""
+def _preferred(table: RawTable, ranked: list[tuple[int, int]]) -> list[int]:
+    """The columns with the preferred header, unless they have many gaps and another does not."""
     if ranked[0][0] != ranked[-1][0]:
         filled = {p: sum(not MISSING.fullmatch(t) for t in table.sample(p)) for _, p in ranked}
         full = {rank for rank, p in ranked if filled[p] >= WELL_FILLED * max(filled.values())}
@@ -96,7 +96,7 @@ def _preferred(table: Table, ranked: list[tuple[int, int]]) -> list[int]:
     return [position for _, position in ranked]
 
 
-def _only_one(table: Table, name: str, positions: list[int]) -> int:
+def _only_one(table: RawTable, name: str, positions: list[int]) -> int:
     first = positions[0]
     if any(table.columns[other] != table.columns[first] for other in positions[1:]):
         raise InputError(
@@ -107,21 +107,21 @@ def _only_one(table: Table, name: str, positions: list[int]) -> int:
     return first
 
 
-def header_row(table: Table, vocabulary: Vocabulary) -> list[str]:
-    """Each column's header, from the row of the heading that names most of our columns."""
+def header_row(table: RawTable, vocabulary: Vocabulary) -> list[str]:
+    """Each column's header, from the row above the data that has the most known headers."""
     width = len(table.columns)
     if not table.heading:
         return [""] * width
 
-    def merit(row: list[str]) -> tuple[int, int]:
+    def score(row: list[str]) -> tuple[int, int]:
         names = {found[0] for cell in row if (found := vocabulary.find(cell))}
         return len(names), sum(map(bool, row))
 
     rows = [row for row in table.heading if not is_row_of_symbols(row)] or table.heading
-    best = max(reversed(rows), key=merit)
-    if merit(best) == (0, 1) and width > 1 and best[0]:  # only a title
+    best = max(reversed(rows), key=score)
+    if score(best) == (0, 1) and width > 1 and best[0]:  # only a title
         return [""] * width
-    if merit(best)[0] > 1 and len(best) < width and table.sample(width - 1):
+    if score(best)[0] > 1 and len(best) < width and table.sample(width - 1):
         raise InputError(
             f"{table.where(0)} has {width} fields under {len(best)} headers. If numbers hold "
             "commas, export the file with quotes around them or with semicolons between fields."
@@ -130,18 +130,18 @@ def header_row(table: Table, vocabulary: Vocabulary) -> list[str]:
 
 
 def is_row_of_symbols(row: list[str]) -> bool:
-    """A row of symbols repeats each over its columns; a header that starts alike does not."""
+    """Whether a row is like yfinance's 'Ticker,KO,KO,KO', which repeats each symbol."""
     return plain(row[0]) in ("ticker", "symbols") and len(set(row[1:]) - {""}) <= len(row) // 2
 
 
 def same_symbol(written: str, wanted: str) -> bool:
-    """Whatever the case, and the leading zeros that a spreadsheet takes from 000001."""
+    """Compare symbols, ignoring case and the leading zeros that spreadsheets drop from 000001."""
     if written.isdecimal() and wanted.isdecimal():
         return written.lstrip("0") == wanted.lstrip("0")
     return written.casefold() == wanted.casefold()
 
 
-def choose_symbol(table: Table, symbols: list[str], wanted: str | None) -> str:
+def choose_symbol(table: RawTable, symbols: list[str], wanted: str | None) -> str:
     if wanted is None and len(symbols) == 1:
         return symbols[0]
     if wanted in symbols:
@@ -156,10 +156,12 @@ def choose_symbol(table: Table, symbols: list[str], wanted: str | None) -> str:
     )
 
 
-def _find_stamps(table: Table, layout: Layout, named: list[int], valued: set[int]) -> None:
-    """Find date and time by content, since 'Time' may head either and yfinance says 'Price'.
+def _find_stamps(table: RawTable, layout: Layout, named: list[int], valued: set[int]) -> None:
+    """Find the date and time columns by their content.
 
-    The headers at `named` speak of a date or time, and those at `valued` of something else.
+    Headers are not enough: 'Time' may head either, and yfinance heads its dates 'Price'. `named`
+    lists the columns whose headers suggest a date or time, and `valued` those whose headers suggest
+    something else.
     """
     positions = layout.positions
 
@@ -207,6 +209,6 @@ def _find_stamps(table: Table, layout: Layout, named: list[int], valued: set[int
             return
 
 
-def _has_times(table: Table, position: int) -> bool:
+def _has_times(table: RawTable, position: int) -> bool:
     sample = table.sample(position, 25)
     return any(re.search(r"(?<![-+:\d])(?!00?:00)\d\d?:\d\d|\d{12}", text) for text in sample)

@@ -12,10 +12,11 @@ LATE_EVENING = 20 * HOUR  # later than any close of a market that trades from Su
 def trading_dates(
     name: str, clock: np.ndarray, in_utc: bool, traded: np.ndarray, notes: Notes
 ) -> np.ndarray:
-    """The dates as written, unless the stamps are the evenings on which trading days begin.
+    """The dates as written, unless each trading day is stamped with the evening before it.
 
-    Local midnights written in UTC look like that, and so do a currency broker's days while his
-    clock and New York's disagree about summer time. `traded` is false for rows that fill weekends.
+    That happens when local midnight is written in UTC. It also happens in a currency broker's data,
+    in the weeks when only one of the broker and New York is on summer time. `traded` is false for
+    rows that only fill weekends.
     """
     written = clock.astype("datetime64[D]")
     time = clock - written

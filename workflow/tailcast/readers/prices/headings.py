@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from tailcast.readers.formats.calendar_text import looks_like_date
 from tailcast.readers.formats.numbers import MISSING, parse_number
-from tailcast.readers.formats.table import Table, is_text
+from tailcast.readers.formats.table import RawTable, is_text
 from tailcast.readers.prices.columns import Layout, find_columns, is_row_of_symbols
 from tailcast.readers.prices.vocabulary import PRICE_HEADERS, plain
 from tailcast.readers.settings import PRICES, VALUES, FileSettings
@@ -41,13 +41,13 @@ class Column:
 
 
 def meaning(header: str) -> str:
-    """Our name for a header, or nothing if it is none that we know."""
+    """Our name for a header, such as 'close', or '' if the header is unknown."""
     found = PRICE_HEADERS.find(header)
     return found[0] if found else ""
 
 
-def filled_cells(table: Table, position: int) -> list[str]:
-    """A few of a column's cells that are not empty, however short its series is."""
+def filled_cells(table: RawTable, position: int) -> list[str]:
+    """A few non-empty cells of a column, even if most of it is empty."""
     for size in (SAMPLE, 100, len(table)):
         cells = [text for text in table.sample(position, size) if not MISSING.fullmatch(text)]
         if 2 * len(cells) >= SAMPLE:
@@ -55,12 +55,12 @@ def filled_cells(table: Table, position: int) -> list[str]:
     return cells[:: max(len(cells) // SAMPLE, 1)]
 
 
-def kinds_of_columns(table: Table) -> list[str]:
+def kinds_of_columns(table: RawTable) -> list[str]:
     """Whether each column holds dates, numbers or text, or is empty."""
     return [_kind(table, position) for position in range(len(table.columns))]
 
 
-def _kind(table: Table, position: int) -> str:
+def _kind(table: RawTable, position: int) -> str:
     column = table.columns[position]
     if pa.types.is_temporal(column.type):
         return "dates"
@@ -77,7 +77,7 @@ def _kind(table: Table, position: int) -> str:
     return "numbers" if 2 * numbers > len(cells) else "text"
 
 
-def stamp_columns(table: Table, kinds: list[str], file: FileSettings) -> list[int]:
+def stamp_columns(table: RawTable, kinds: list[str], file: FileSettings) -> list[int]:
     """The position of the date and, if it has a column of its own, of the time."""
     headers = row_of_names(table, list(range(len(kinds))))
     first = kinds.index("dates") if "dates" in kinds else 0
@@ -100,27 +100,27 @@ def stamp_columns(table: Table, kinds: list[str], file: FileSettings) -> list[in
     return [date, time]
 
 
-def are_whole(table: Table, position: int) -> bool:
+def are_whole(table: RawTable, position: int) -> bool:
     return all(re.fullmatch(r"\d+(\.0)?", text) for text in filled_cells(table, position))
 
 
-def heading_rows(table: Table) -> list[list[str]]:
+def heading_rows(table: RawTable) -> list[list[str]]:
     """The rows above the data, each with a cell for every column."""
     width = len(table.columns)
     return [(row + [""] * width)[:width] for row in table.heading]
 
 
-def row_of_names(table: Table, positions: list[int]) -> list[str]:
-    """The lowest of the rows that best tell the columns at `positions` apart."""
+def row_of_names(table: RawTable, positions: list[int]) -> list[str]:
+    """The last of the header rows with the most distinct texts at `positions`."""
     rows = heading_rows(table) or [[""] * len(table.columns)]
 
-    def merit(row: list[str]) -> int:
+    def score(row: list[str]) -> int:
         return len({row[position] for position in positions if row[position]})
 
-    return max(reversed(rows), key=merit)
+    return max(reversed(rows), key=score)
 
 
-def named_by_two_rows(table: Table, positions: list[int]) -> list[Column]:
+def named_by_two_rows(table: RawTable, positions: list[int]) -> list[Column]:
     """The columns under a row of symbols and a row of fields, as yfinance and Bloomberg write."""
     for of_symbols, of_fields in permutations(heading_rows(table)[-MOST_HEADER_ROWS:], 2):
         symbols, fields = _spread(of_symbols), _spread(of_fields)
@@ -142,7 +142,7 @@ def named_by_two_rows(table: Table, positions: list[int]) -> list[Column]:
 
 
 def _spread(row: list[str]) -> list[str]:
-    """A merged cell's text stands only in the first of its columns."""
+    """Fill empty cells from the left, since a merged cell's text is only in its first column."""
     spread = []
     latest = ""
     for cell in row:
@@ -175,7 +175,7 @@ def named_by_pattern(headers: list[str], positions: list[int]) -> list[Column]:
     return []
 
 
-def named_by_blocks(table: Table, kinds: list[str], headers: list[str]) -> list[Column]:
+def named_by_blocks(table: RawTable, kinds: list[str], headers: list[str]) -> list[Column]:
     """The columns of series that each have their own dates, as Bloomberg's add-in writes them."""
     starts = [position for position, kind in enumerate(kinds) if kind == "dates"]
     if len(starts) < 2:
@@ -199,7 +199,7 @@ def named_by_blocks(table: Table, kinds: list[str], headers: list[str]) -> list[
     ]
 
 
-def _names_of_blocks(table: Table, blocks: list[range]) -> list[str]:
+def _names_of_blocks(table: RawTable, blocks: list[range]) -> list[str]:
     """The names in the first row that has a different one above each block."""
     for row in heading_rows(table):
         texts = [PRICE_HEADERS.owner(cell) if meaning(cell) else cell for cell in row]

@@ -1,4 +1,4 @@
-"""Several files as one series of rows, each time once and each price usable."""
+"""Join a series' files into rows in time order, without duplicates or unusable prices."""
 
 from itertools import pairwise
 
@@ -11,7 +11,7 @@ from tailcast.readers.notes import Notes, count, listing
 from tailcast.readers.prices.quotes import Quotes
 from tailcast.readers.prices.unnamed import OHLC
 
-FURTHEST = 5  # a slipped decimal mark is a factor of 10; no real day comes near it
+FURTHEST = 5  # a misplaced decimal mark is a factor of 10; no real day's range comes near 5
 SLIP = 8
 LONGEST_SLIP = 10  # rows
 MANY_LOST = 0.1
@@ -29,9 +29,10 @@ def join_bars(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.D
 def join_days(
     files: list[Quotes], duplicates: str | None, notes: Notes
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """All daily rows in time order, and the trading days whose close had to go.
+    """All daily rows in time order, and the trading days whose close was dropped.
 
-    Files with the same columns are parts of one table. Between tables, the first listed wins.
+    Files with the same columns are stacked. Where files with different columns overlap, the one
+    listed first wins.
     """
     tables: dict[frozenset[str], list[Quotes]] = {}
     for file in files:
@@ -116,7 +117,10 @@ def _stacked(files: list[Quotes], duplicates: str | None, notes: Notes) -> pd.Da
 
 
 def _usable(rows: pd.DataFrame, noun: str, notes: Notes) -> tuple[pd.DataFrame, np.ndarray]:
-    """The rows with a believable close, other prices blanked where absurd; and the stamps lost."""
+    """The rows with a plausible close, and the time stamps of the others.
+
+    An open, high or low that is far from its close becomes NaN.
+    """
     close, stamps = rows["close"].to_numpy(), rows.index.to_numpy()
     usable = (close > 0) & np.isfinite(close)
     text = f"{noun} whose price is missing or not positive were left out."
@@ -130,7 +134,7 @@ def _usable(rows: pd.DataFrame, noun: str, notes: Notes) -> tuple[pd.DataFrame, 
     notes.add_if_any(
         "warning",
         f"{noun} whose price is over {SLIP} times too large or too small for those on both sides, "
-        "as when a decimal mark slips, were left out.",
+        "as when a decimal mark is misplaced, were left out.",
         stamps[slipped],
     )
     usable[slipped] = False
@@ -151,7 +155,7 @@ def _usable(rows: pd.DataFrame, noun: str, notes: Notes) -> tuple[pd.DataFrame, 
 
 
 def _slipped(close: np.ndarray) -> np.ndarray:
-    """The positions of a few prices that leap away from the others and then come back."""
+    """The positions of a few prices that jump by a large factor and then jump back."""
     ratios = close[1:] / close[:-1]
     leaps = np.flatnonzero((ratios > SLIP) | (ratios < 1 / SLIP)) + 1
     slipped: list[int] = []

@@ -1,4 +1,4 @@
-"""Refusals and warnings for files that read without a fault, but not as their owner means them."""
+"""Errors and warnings for files that can be read, but probably not as the user means them."""
 
 import re
 
@@ -12,8 +12,8 @@ from tailcast.readers.settings import POWERS, RETURN_KINDS, SCALES, SeriesSettin
 
 # The median size of a daily return is 0.003 for a currency and 0.03 for a small coin.
 TOO_LARGE = 0.2
-DOUBTFULLY_LARGE = 0.04
-DOUBTFULLY_SMALL = 0.0002
+SUSPICIOUSLY_LARGE = 0.04
+SUSPICIOUSLY_SMALL = 0.0002
 USUALLY_SIMPLE = re.compile(r"(?i)ch(an)?ge?|pct|%|涨跌|^(?-i:RET)$")
 
 
@@ -60,15 +60,15 @@ def check_units(file: Quotes, notes: Notes) -> None:
     if len(returns) < 3:
         return
     typical = float(np.median(np.abs(returns)))
-    if len(returns) >= 20 and (returns > 0).all() and typical > DOUBTFULLY_LARGE:
+    if len(returns) >= 20 and (returns > 0).all() and typical > SUSPICIOUSLY_LARGE:
         raise InputError(
             f"{label} is never negative, so it holds no returns. If it holds prices, name it as "
             "the close in `columns`; if gross returns such as 1.01, subtract 1."
         )
-    if "percent" in file.units and typical < DOUBTFULLY_SMALL:
+    if "percent" in file.units and typical < SUSPICIOUSLY_SMALL:
         text = f"The typical return in {label} is only {typical:.4%}. Check `units`."
         notes.add("warning", text)
-    if set(file.units) & set(SCALES) or typical <= DOUBTFULLY_LARGE:
+    if set(file.units) & set(SCALES) or typical <= SUSPICIOUSLY_LARGE:
         return
     problem = (
         f"The typical daily return in {label} is {typical:.3g}, which as a decimal is "

@@ -1,4 +1,4 @@
-"""A table of prices, returns or realized measures, under our column names."""
+"""Read a table of prices, returns or realized measures, and give its columns our names."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.stamps import Stamps
-from tailcast.readers.formats.table import Table, is_text
+from tailcast.readers.formats.table import RawTable, is_text
 from tailcast.readers.notes import Notes, count, listing
 from tailcast.readers.prices.choosing import series_layout
 from tailcast.readers.prices.columns import Layout, header_row
@@ -17,7 +17,7 @@ from tailcast.readers.prices.daily_dates import trading_dates
 from tailcast.readers.prices.records import dated_rows
 from tailcast.readers.prices.units import NO_VALUE, read_values
 from tailcast.readers.prices.unnamed import OPENING_ROWS
-from tailcast.readers.prices.values import value_positions, with_close, without_strangers
+from tailcast.readers.prices.values import value_positions, with_close, without_other_series
 from tailcast.readers.prices.vocabulary import PRICE_HEADERS, plain
 from tailcast.readers.settings import VALUES, FileSettings
 from tailcast.readers.zones import from_utc, to_utc
@@ -25,7 +25,7 @@ from tailcast.readers.zones import from_utc, to_utc
 
 @dataclass(frozen=True, eq=False)
 class Quotes:
-    """One file's rows, in the file's order, indexed by the exchange's clock.
+    """One file's rows, in the file's order, indexed by the exchange's local time.
 
     Attributes:
         rows: Bars have an `instant` column as well, which orders them when the clocks go back.
@@ -49,7 +49,7 @@ class Quotes:
     regressor: pd.Series | None = None
 
 
-def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: Notes) -> Quotes:
+def read_quotes(table: RawTable, file: FileSettings, timezone: str | None, notes: Notes) -> Quotes:
     if not len(table):
         raise InputError(f"{table.name} has no rows.")
     wanted = file.columns.get("regressor")
@@ -69,7 +69,7 @@ def read_quotes(table: Table, file: FileSettings, timezone: str | None, notes: N
 
 
 def _regressor(
-    table: Table, wanted: str | int, file: FileSettings, timezone: str | None
+    table: RawTable, wanted: str | int, file: FileSettings, timezone: str | None
 ) -> Quotes | None:
     """The regressor, read like a series of closes. None if it must be in another file."""
     stamps = {name: file.columns[name] for name in ("date", "time") if name in file.columns}
@@ -100,8 +100,8 @@ def _regressor(
     return None
 
 
-def _is_only_regressor(table: Table, header: str, file: FileSettings) -> bool:
-    """Whether, beside other files, the prices in this one are all the regressor's own."""
+def _is_only_regressor(table: RawTable, header: str, file: FileSettings) -> bool:
+    """Whether this file, one of several, holds only the regressor."""
     if file.is_alone or file.symbol or file.columns.keys() & set(VALUES):
         return False
     headers = header_row(table, PRICE_HEADERS)
@@ -116,7 +116,7 @@ def _is_only_regressor(table: Table, header: str, file: FileSettings) -> bool:
     return all(PRICE_HEADERS.owner(other) == owner for other in main)
 
 
-def _series(table: Table, file: FileSettings, timezone: str | None, notes: Notes) -> Quotes:
+def _series(table: RawTable, file: FileSettings, timezone: str | None, notes: Notes) -> Quotes:
     layout = series_layout(table, file)
     has_symbol = _check_symbol(table, layout, file)
     table, stamps = dated_rows(_without_events(table, layout, notes), layout, file, notes)
@@ -124,7 +124,7 @@ def _series(table: Table, file: FileSettings, timezone: str | None, notes: Notes
     positions = value_positions(table, layout, stamps.clock, is_bars, file, notes)
     headers = {name: layout.headers[position] for name, position in positions.items()}
     read = read_values(table, layout, positions, stamps.clock, file, notes)
-    values = without_strangers(read.columns, headers, file)
+    values = without_other_series(read.columns, headers, file)
     described = [
         name if plain(headers[name]) == plain(name) else f"{name} from {layout.label(position)}"
         for name, position in positions.items()
@@ -147,8 +147,11 @@ def _series(table: Table, file: FileSettings, timezone: str | None, notes: Notes
     return Quotes(table.name, rows, is_bars, in_utc, headers, read.units, returns_asked, has_symbol)
 
 
-def _check_symbol(table: Table, layout: Layout, file: FileSettings) -> bool:
-    """Whether a column, a title or the file's name shows the symbol. One of its files must."""
+def _check_symbol(table: RawTable, layout: Layout, file: FileSettings) -> bool:
+    """Whether a column, a title or the file's name shows the symbol.
+
+    If a series has only one file, that file must show it.
+    """
     if file.symbol is None:
         return False
     cells = (cell for row in table.heading for cell in row)
@@ -172,7 +175,7 @@ def _is_intraday(clock: np.ndarray) -> bool:
     return bool(different_stamps > 1.5 * (1 + np.count_nonzero(days[1:] != days[:-1])))
 
 
-def _without_events(table: Table, layout: Layout, notes: Notes) -> Table:
+def _without_events(table: RawTable, layout: Layout, notes: Notes) -> RawTable:
     """Yahoo's page lists dividends and splits between the prices, in the cell after the date."""
     after_date = table.columns[layout.positions["date"] + 1 :]
     if not after_date or not is_text(after_date[0]) or "close" not in layout.positions:
@@ -200,10 +203,11 @@ def _bars(
     clock = from_utc(utc, timezone) if utc is not None and timezone else stamps.clock
     index = pd.DatetimeIndex(clock, name="date", copy=False)
     rows = pd.DataFrame({**values, "instant": clock if utc is None else utc}, index, copy=False)
-    text = f"Bars in {name} at times that the change of the clocks skips or repeats."
+    ambiguous = "times that a change of the clocks skips or repeats"
+    text = f"Bars in {name} at {ambiguous} were left out."
     notes.add_if_any("dropped", text, stamps.clock[np.isnat(clock)])
     if np.isnat(clock).all():
-        raise InputError(f"{text[:-1]} are all that it has. Check `file_timezone`.")
+        raise InputError(f"All bars in {name} are at {ambiguous}. Check `file_timezone`.")
     return rows[~np.isnat(clock)] if index.hasnans else rows
 
 

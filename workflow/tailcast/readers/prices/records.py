@@ -1,4 +1,4 @@
-"""A table's rows as dated records: the part of reading that prices and forecasts share."""
+"""Read a table's dates and numbers. Files of prices, forecasts and P&L share this step."""
 
 import re
 
@@ -8,7 +8,7 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import FIRST_YEAR, LAST_YEAR, looks_like_date
 from tailcast.readers.formats.numbers import decimal_marks, parse_number, read_numbers
 from tailcast.readers.formats.stamps import Stamps, read_stamps
-from tailcast.readers.formats.table import Table, check_calculated, distinct
+from tailcast.readers.formats.table import RawTable, check_calculated, distinct
 from tailcast.readers.notes import Notes, count, listing
 from tailcast.readers.prices.columns import Layout, choose_symbol
 from tailcast.readers.settings import FileSettings
@@ -17,9 +17,9 @@ EARLIEST, LATEST = (np.datetime64(str(year), "us") for year in (FIRST_YEAR, LAST
 
 
 def dated_rows(
-    table: Table, layout: Layout, file: FileSettings, notes: Notes
-) -> tuple[Table, Stamps]:
-    """The rows that have a date, of the one symbol wanted, and their stamps."""
+    table: RawTable, layout: Layout, file: FileSettings, notes: Notes
+) -> tuple[RawTable, Stamps]:
+    """The rows that have a date and the wanted symbol, and their time stamps."""
     date, time = layout.positions["date"], layout.positions.get("time")
     check_calculated(table, [date])
     stamps = read_stamps(table, date, time, file.date_order, notes, file.date_origin)
@@ -29,7 +29,7 @@ def dated_rows(
     if (remote := (stamps.clock < EARLIEST) | (stamps.clock > LATEST)).any():
         row = remote.argmax()
         raise InputError(
-            f"{table.where(row)}: the year of {stamps.clock[row]!s:.10} is wrong. Mend it."
+            f"{table.where(row)}: the year of {stamps.clock[row]!s:.10} is wrong. Correct it."
         )
     column = layout.positions.get("symbol")
     if column is not None:
@@ -48,7 +48,7 @@ def dated_rows(
 
 
 def numbers(
-    table: Table, layout: Layout, positions: dict[str, int], file: FileSettings
+    table: RawTable, layout: Layout, positions: dict[str, int], file: FileSettings
 ) -> dict[str, np.ndarray]:
     """The columns at `positions` as floats."""
     check_calculated(table, positions.values())
@@ -59,8 +59,8 @@ def numbers(
     }
 
 
-def _check_undated(table: Table, layout: Layout, dated: np.ndarray, notes: Notes) -> None:
-    """Empty rows, remarks, repeated headers and totals may go; a row of data may not."""
+def _check_undated(table: RawTable, layout: Layout, dated: np.ndarray, notes: Notes) -> None:
+    """Refuse a row of data without a date. Blank rows, remarks and totals are only dropped."""
     undated = table.filter(~dated)
     last = table.lines[dated][-1] if dated.any() else np.inf
     filled = np.zeros(len(undated), dtype=bool)
@@ -85,7 +85,7 @@ def _check_undated(table: Table, layout: Layout, dated: np.ndarray, notes: Notes
         notes.add(
             "dropped",
             f"{table.name} has {count(filled.sum(), table.unit)} with text but no date, at "
-            f"{listing(undated.lines[filled], 5)}.",
+            f"{listing(undated.lines[filled], 5)}. Such rows were left out.",
         )
 
 

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.numbers import decimal_marks, read_numbers
-from tailcast.readers.formats.table import Table, distinct
+from tailcast.readers.formats.table import RawTable, distinct
 from tailcast.readers.prices import headings
 from tailcast.readers.prices.columns import Layout, header_row, same_symbol
 from tailcast.readers.prices.headings import MAIN_FIELDS, Column, are_whole, meaning
@@ -43,7 +43,7 @@ class TableShape:
     symbol_column: int | None = None
 
 
-def find_shape(table: Table, file: FileSettings, guess: bool = False) -> TableShape:
+def find_shape(table: RawTable, file: FileSettings, guess: bool = False) -> TableShape:
     """Find the series in a table.
 
     Some tables can be read either way: `date, r, vix` may be two series, or one with an extra
@@ -83,7 +83,7 @@ def _with_stamps(columns: list[Column], shape: TableShape) -> list[Column]:
 
 
 def _with_symbol_and_field(
-    table: Table, kinds: list[str], file: FileSettings, guess: bool
+    table: RawTable, kinds: list[str], file: FileSettings, guess: bool
 ) -> list[Column]:
     """The columns whose headers give both a symbol and a field, such as the close."""
     if "symbol" in file.columns:
@@ -102,8 +102,13 @@ def _with_symbol_and_field(
     return headings.named_by_owner(headers, positions)
 
 
-def _symbol_column(table: Table, shape: TableShape, file: FileSettings, guess: bool) -> int | None:
-    """By the settings, by its header, or as the column that tells rows of one time apart."""
+def _symbol_column(
+    table: RawTable, shape: TableShape, file: FileSettings, guess: bool
+) -> int | None:
+    """Find the column of symbols by the settings, by its header, or else by its content.
+
+    By content, it is the column that distinguishes rows with the same time stamp.
+    """
     kinds, stamps = shape.kinds, shape.stamps
     headers = headings.row_of_names(table, list(range(len(kinds))))
     if "symbol" in file.columns:
@@ -131,7 +136,7 @@ def _symbol_column(table: Table, shape: TableShape, file: FileSettings, guess: b
     return None
 
 
-def _could_be_symbols(table: Table, position: int, kinds: list[str]) -> bool:
+def _could_be_symbols(table: RawTable, position: int, kinds: list[str]) -> bool:
     """Symbols are names or whole numbers."""
     if kinds[position] == "numbers":
         return are_whole(table, position)
@@ -139,7 +144,7 @@ def _could_be_symbols(table: Table, position: int, kinds: list[str]) -> bool:
 
 
 def _has_in_cells(
-    table: Table, position: int, kinds: list[str], symbol: str, is_headed: bool
+    table: RawTable, position: int, kinds: list[str], symbol: str, is_headed: bool
 ) -> bool:
     if not is_headed and kinds[position] == "numbers":
         sample = table.sample(position)
@@ -149,17 +154,17 @@ def _has_in_cells(
     return any(same_symbol(text, symbol) for text in distinct(table.columns[position])[0])
 
 
-def _has_several_symbols(table: Table, position: int) -> bool:
+def _has_several_symbols(table: RawTable, position: int) -> bool:
     return len(set(distinct(table.columns[position])[0]) - {""}) > 1
 
 
-def _distinct_rows(table: Table, positions: list[int]) -> int:
+def _distinct_rows(table: RawTable, positions: list[int]) -> int:
     cells = pa.table({str(position): table.columns[position] for position in positions})
     return len(cells.group_by(cells.column_names, use_threads=False).aggregate([]))
 
 
 def _with_names_only(
-    table: Table, shape: TableShape, file: FileSettings, guess: bool
+    table: RawTable, shape: TableShape, file: FileSettings, guess: bool
 ) -> list[Column]:
     """The columns of series whose names stand alone, as a header or above a block of columns."""
     headers = header_row(table, PRICE_HEADERS)
@@ -195,7 +200,7 @@ def _headed_by_symbol(headers: list[str], file: FileSettings) -> list[Column]:
     return [Column(position, file.symbol)] if set(closes) <= {position} else []
 
 
-def _one_column_each(table: Table, shape: TableShape, file: FileSettings) -> list[Column]:
+def _one_column_each(table: RawTable, shape: TableShape, file: FileSettings) -> list[Column]:
     """The columns of a wide table whose headers are the series' names, if it is one."""
     kinds, stamps = shape.kinds, shape.stamps
     positions = [p for p, kind in enumerate(kinds) if kind != "dates" and p not in stamps]
@@ -216,14 +221,17 @@ def _one_column_each(table: Table, shape: TableShape, file: FileSettings) -> lis
     return [Column(p, headers[p] or f"column {p + 1}") for p in positions]
 
 
-def _is_no_asset(table: Table, position: int, header: str, kinds: list[str]) -> bool:
-    """A volume, a row number or a part of the date. A column of prices may be called Index too."""
+def _is_no_asset(table: RawTable, position: int, header: str, kinds: list[str]) -> bool:
+    """Whether a column is a volume, a row number or a part of the date.
+
+    Prices may be headed 'Index' too, but row numbers are whole numbers.
+    """
     if COUNTERS.fullmatch(plain(header)):
         return kinds[position] != "numbers" or are_whole(table, position)
     return plain(header) in VOLUMES
 
 
-def _names_above_dates(table: Table, kinds: list[str]) -> list[str]:
+def _names_above_dates(table: RawTable, kinds: list[str]) -> list[str]:
     dates = [position for position, kind in enumerate(kinds) if kind == "dates"]
     for row in headings.heading_rows(table):
         if all(row[p] and not meaning(row[p]) and row[p + 1 : p + 2] == [""] for p in dates):
@@ -231,7 +239,7 @@ def _names_above_dates(table: Table, kinds: list[str]) -> list[str]:
     return []
 
 
-def _says_one_series(table: Table, positions: list[int]) -> bool:
+def _says_one_series(table: RawTable, positions: list[int]) -> bool:
     """Whether a header names a close, a return or a variance, and can hardly be a ticker."""
     for row in headings.heading_rows(table):
         for header in (row[position] for position in positions):
@@ -243,7 +251,7 @@ def _says_one_series(table: Table, positions: list[int]) -> bool:
 
 
 def _look_like_one_series(
-    table: Table, positions: list[int], headers: list[str], file: FileSettings
+    table: RawTable, positions: list[int], headers: list[str], file: FileSettings
 ) -> bool:
     """Whether the numbers are bars, or a price and its volume, whatever their headers."""
     if len(positions) == 1:
@@ -263,7 +271,7 @@ def _look_like_one_series(
 
 
 def _are_bars(four: pd.DataFrame) -> bool:
-    """One column is always the highest and one the lowest, and they lie a day's move apart."""
+    """Whether one column is always the highest and one the lowest, about a day's move apart."""
     highest, lowest = four.max(axis=1), four.min(axis=1)
     has_high = (four.eq(highest, axis=0).mean() > 0.95).any()
     has_low = (four.eq(lowest, axis=0).mean() > 0.95).any()

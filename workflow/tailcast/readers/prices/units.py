@@ -1,4 +1,4 @@
-"""Values as we keep them: decimal log returns and their powers, without vendors' codes."""
+"""Convert values to decimal log returns and their powers, and remove missing-value codes."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from tailcast.readers.formats.table import Table, is_text
+from tailcast.readers.formats.table import RawTable, is_text
 from tailcast.readers.notes import Notes
 from tailcast.readers.prices.columns import Layout
 from tailcast.readers.prices.records import numbers
@@ -30,7 +30,7 @@ class Values:
 
 
 def read_values(
-    table: Table,
+    table: RawTable,
     layout: Layout,
     positions: dict[str, int],
     clock: np.ndarray,
@@ -61,7 +61,7 @@ def read_values(
         if coded.any():
             text = f"In {label}, {column[coded][0]:g} was taken as a code for a missing value."
             notes.add("dropped", text, clock[coded])
-            # Unlike an empty cell, which is a holiday, infinity keeps the day without a return.
+            # An empty cell means a holiday. Infinity marks a trading day whose return is unknown.
             column = np.where(coded, np.inf if name == "return" else np.nan, column)
         if name in file.squared or headers[name] in SQUARE_ROOTS:
             column = column * np.abs(column)  # a wrong sign stays visible
@@ -79,7 +79,7 @@ def read_values(
     return Values(columns, units_of_return)
 
 
-def _without_letters(table: Table, position: int) -> tuple[Table, bool]:
+def _without_letters(table: RawTable, position: int) -> tuple[RawTable, bool]:
     """CRSP writes a letter for the reason why a return is missing."""
     cells = table.columns[position]
     if not is_text(cells) or not pc.any(pc.match_substring_regex(cells, CRSP_LETTERS)).as_py():
@@ -90,7 +90,7 @@ def _without_letters(table: Table, position: int) -> tuple[Table, bool]:
 
 
 def _units(name: str, header: str, is_crsp: bool, file: FileSettings) -> tuple[str, ...]:
-    """The setting, completed by what a header of returns says."""
+    """The `units` setting, with what it leaves open taken from the header of the returns."""
     units = set(file.units)
     if name in RETURNS and not units & set(SCALES) and "%" in header:
         units.add("percent")

@@ -1,4 +1,4 @@
-"""Prices in a file whose headers are missing or unknown, where the content leaves no doubt."""
+"""Identify prices by their values, in a file whose headers are missing or unknown."""
 
 import re
 from contextlib import suppress
@@ -10,7 +10,7 @@ import pandas as pd
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.numbers import is_numeric
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import Notes, listing
 from tailcast.readers.prices.columns import Layout
 from tailcast.readers.prices.records import numbers
@@ -23,9 +23,9 @@ NO_PRICE = re.compile(r"^(vol|volume|amount)$|(pre|prev|previous|prior)clo?s|^å‰
 
 
 def unnamed_prices(
-    table: Table, layout: Layout, clock: np.ndarray, file: FileSettings, notes: Notes
+    table: RawTable, layout: Layout, clock: np.ndarray, file: FileSettings, notes: Notes
 ) -> dict[str, int]:
-    """The position of each column that can be told by its values."""
+    """The positions of the columns that their values identify. Refuses if that is ambiguous."""
     unclaimed = [position for position in layout.own if position not in layout.positions.values()]
     for position in unclaimed:
         if layout.symbol and plain(layout.headers[position]) == plain(layout.symbol):
@@ -62,13 +62,16 @@ def unnamed_prices(
             "columns are several symbols, set `symbol`, or read them all with tailcast.load_panel."
         )
     labels = listing(layout.label(position) for position in found.values())
-    text = f"By content, {labels} of {table.name} must hold {listing(found)} (see `columns`)."
-    notes.add("assumed", text)
+    text = f"From their values, {labels} of {table.name} were taken as {listing(found)}"
+    notes.add("assumed", f"{text} (see `columns`).")
     return found
 
 
 def look_like_returns(values: np.ndarray) -> bool:
-    """Often negative, and not in a few long stretches, as prices less past dividends may be."""
+    """Whether values are often negative, and change sign often.
+
+    Prices from which past dividends were subtracted may be negative too, but in long stretches.
+    """
     negative = values[np.isfinite(values) & (values != 0)] < 0
     if len(negative) == 0 or negative.mean() <= 0.2:
         return False
@@ -76,7 +79,7 @@ def look_like_returns(values: np.ndarray) -> bool:
 
 
 def _hints(layout: Layout, positions: list[int]) -> dict[int, str]:
-    """The price that each header spells within it, as idxopen does. Content cannot overrule it."""
+    """The price that each header contains, as 'idxopen' does. The values cannot overrule it."""
     hints = {}
     for position in positions:
         spelled = [name for name in OHLC if name in plain(layout.headers[position])]
@@ -86,7 +89,7 @@ def _hints(layout: Layout, positions: list[int]) -> dict[int, str]:
 
 
 def _without_previous_close(values: pd.DataFrame) -> pd.DataFrame:
-    """Of five columns, those other than one that only repeats the fifth a row later."""
+    """Of five columns, drop one that repeats the fifth column's previous value."""
     if values.shape[1] == 5 and len(values) > 2:
         rows = values.to_numpy()
         repeats = (rows[1:, :4] == rows[:-1, 4:]).mean(axis=0) > 0.9
@@ -96,13 +99,16 @@ def _without_previous_close(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def is_volume(values: np.ndarray) -> bool:
-    """Whole numbers that change from row to row far more than any price."""
+    """Whether the values are whole numbers that change far more from row to row than prices do."""
     steps = np.abs(np.diff(np.log(values[values > 0])))
     return bool((values % 1 == 0).all() and len(steps) and np.median(steps) > 0.1)
 
 
 def _order_of_bars(values: pd.DataFrame, known: dict[int, str]) -> dict[str, int]:
-    """The first order that makes bars, in which an open lies near the close before it."""
+    """Find which of four columns is the open, high, low and close.
+
+    The high and low must enclose the other two, and the open must be near the previous close.
+    """
     for order in permutations(OHLC):
         positions = dict(zip(order, map(int, values.columns), strict=True))
         if any(known.get(position, name) != name for name, position in positions.items()):

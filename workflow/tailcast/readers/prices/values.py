@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from tailcast.errors import InputError
-from tailcast.readers.formats.table import Table
+from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import Notes, listing
 from tailcast.readers.prices.columns import Layout
 from tailcast.readers.prices.records import numbers
@@ -19,9 +19,14 @@ LARGEST_DIVIDEND = 0.1
 
 
 def value_positions(
-    table: Table, layout: Layout, clock: np.ndarray, is_bars: bool, file: FileSettings, notes: Notes
+    table: RawTable,
+    layout: Layout,
+    clock: np.ndarray,
+    is_bars: bool,
+    file: FileSettings,
+    notes: Notes,
 ) -> dict[str, int]:
-    """The columns to read. `price` is the one that stands in for the close, if another does."""
+    """The columns to read. The key `price` marks a column that is to serve as the close."""
     found = {name: layout.positions[name] for name in VALUES if name in layout.positions}
     if file.price == "close" and "close" not in found and "adj_close" in found:
         found["close"] = found.pop("adj_close")
@@ -48,14 +53,14 @@ def value_positions(
 
 
 def _check_adjustment(
-    table: Table,
+    table: RawTable,
     layout: Layout,
     found: dict[str, int],
     clock: np.ndarray,
     file: FileSettings,
     notes: Notes,
 ) -> None:
-    """A split shows as a day on which the close and the file's adjusted column part ways."""
+    """Warn of days on which the close and the adjusted close move differently, as at a split."""
     is_crsp = "close" in found and plain(layout.headers[found["close"]]) in CRSP_PRICES
     other = "return" if is_crsp else "adj_close"
     if "close" not in found or other not in found:
@@ -71,13 +76,13 @@ def _check_adjustment(
         notes.add_if_any(
             "warning",
             f"The close in {table.name} jumps where {header!r} does not, as at a split or a large "
-            f"payout. The jumps were kept as returns; to be rid of them, set {remedy}.",
+            f"payout. The jumps were kept as returns; to remove them, set {remedy}.",
             clock[in_time][1:][np.isfinite(apart) & (np.abs(apart) > LARGEST_DIVIDEND)],
         )
 
 
 def _with_price(
-    table: Table, layout: Layout, found: dict[str, int], file: FileSettings, notes: Notes
+    table: RawTable, layout: Layout, found: dict[str, int], file: FileSettings, notes: Notes
 ) -> dict[str, int]:
     if file.price == "close":
         if "adj_close" in found and "return" not in file.columns:
@@ -103,14 +108,18 @@ def _with_price(
 
 
 def _prices_or_returns(
-    table: Table,
+    table: RawTable,
     layout: Layout,
     found: dict[str, int],
     clock: np.ndarray,
     file: FileSettings,
     notes: Notes,
 ) -> dict[str, int]:
-    """Settings decide. Otherwise prices win: vendors' returns may be simple, rounded or partial."""
+    """Choose between a file's prices and its returns.
+
+    The settings decide. Otherwise prices win, since vendors' returns may be simple returns, rounded
+    or incomplete.
+    """
     without_returns = {name: p for name, p in found.items() if name != "return"}
     without_prices = {name: p for name, p in found.items() if name not in PRICES}
     prices_asked = file.columns.keys() & SOURCES_OF_CLOSE or file.price != "close"
@@ -140,10 +149,10 @@ def _move_together(close: np.ndarray, returns: np.ndarray) -> bool:
     return bool(np.mean(agreement > 0) > 0.75)
 
 
-def without_strangers(
+def without_other_series(
     values: dict[str, np.ndarray], headers: dict[str, str], file: FileSettings
 ) -> dict[str, np.ndarray]:
-    """Without an open, high or low whose header and level are both another series' (vix_high)."""
+    """Drop an open, high or low whose header and level show another series, such as vix_high."""
     kept = dict(values)
     for name in OHLC[:3]:
         if name not in values or name in file.columns or "close" not in values:
@@ -156,7 +165,7 @@ def without_strangers(
 
 
 def with_close(values: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The values with the column that `price` chose as their close."""
+    """Make the column that the `price` setting chose the close."""
     values = dict(values)
     if "price" in values:
         values["close"] = values.pop("price")

@@ -1,4 +1,4 @@
-"""The headers that vendors and people give to each of our columns."""
+"""The headers that vendors and users give to each of the columns that we read."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ def plain(header: str) -> str:
 
 
 class Vocabulary:
-    """Our names by header. Of two headers for the same column, the earlier one is preferred."""
+    """Maps headers to our column names. Of two headers for a name, the first is preferred."""
 
     def __init__(self, headers: Mapping[str, str]) -> None:
         self.names = tuple(headers)
@@ -25,7 +25,7 @@ class Vocabulary:
         }
 
     def find(self, header: str) -> tuple[str, int] | None:
-        """Our name for `header`, and how far down the order of preference it stands."""
+        """Our name for `header`, and the header's rank. A lower rank is preferred."""
         if found := self._meanings.get(plain(header)):
             return found
         bare = _without_units(header)
@@ -38,7 +38,7 @@ class Vocabulary:
         return (found[0], found[1] + 200) if found else None
 
     def owner(self, header: str) -> str:
-        """Whose price a header names: GSPC for GSPC.Close, and nobody for Close or Daily Close."""
+        """The symbol in a header: 'GSPC' for GSPC.Close, and '' for Close or Daily Close."""
         match = _owned(header)
         if not match or plain(_without_units(header)) in self._meanings:
             return ""
@@ -46,14 +46,14 @@ class Vocabulary:
 
 
 def _without_units(header: str) -> str:
-    """Without units, as in Wind's 收盘价(元), and without the help text of Yahoo's page."""
+    """Strip units, as in Wind's 收盘价(元), and the help text of Yahoo's web page."""
     bare = re.sub(r"[(（\[](?![\d.]+ ?%).*?[)）\]]", "", header)
     return re.sub(r"(?<=Close) .*price adjusted for.*", "", bare).strip()
 
 
 @lru_cache(maxsize=4096)
 def _owned(header: str) -> re.Match[str] | None:
-    """The owner and the word for a price in GSPC.Close, IdxClose, Close_AAPL and the like."""
+    """Match the symbol (`owner`) and the price (`word`) in GSPC.Close, Close_AAPL and the like."""
     if len(header) > LONGEST_HEADER:
         return None
     if pair := re.fullmatch(r"\('(.+)', '(.+)'\)", header):  # two levels of labels, flattened
