@@ -13,6 +13,7 @@ from tailcast.errors import InputError
 from tailcast.readers.notes import Note
 
 METADATA_KEY = b"tailcast"
+MOST_DAILY_ROWS = 20_000
 
 
 def _key(table: str, label: object) -> str:
@@ -53,7 +54,9 @@ class Stored:
                 columns[key] = pa.chunked_array([array, padding])
         shapes = {name: [len(frame), frame.columns.tolist()] for name, frame in frames.items()}
         about = {"type": type(self).__name__, "frames": shapes, "values": values, "notes": notes}
-        pq.write_table(pa.table(columns, metadata={METADATA_KEY: json.dumps(about)}), path)
+        table = pa.table(columns, metadata={METADATA_KEY: json.dumps(about)})
+        # Dictionary encoding pays only for bars, whose dates and prices repeat.
+        pq.write_table(table, path, use_dictionary=longest > MOST_DAILY_ROWS)
 
     @classmethod
     def read(cls, path: str | Path) -> Self:
