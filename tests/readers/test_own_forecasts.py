@@ -38,7 +38,7 @@ def test_a_column_for_each_level(header, save):
 @pytest.mark.parametrize(
     ("header", "level"),
     [("VaR96", 0.04), ("var_0.03", 0.03), ("VaR(99)", 0.01), ("VaR_97_5", 0.025),
-     ("99% Value at Risk", 0.01), ("VaR 0.99%", 0.0099)],
+     ("99% Value at Risk", 0.01), ("VaR 0.99%", 0.0099), ("VaR50", 0.5)],
 )  # fmt: skip
 def test_levels_in_headers(header, level, save):
     forecasts = read_own_forecasts(save(f"date,{header}\n2015-01-05,0.03\n"))

@@ -168,7 +168,8 @@ def level_in(text: str, any_level: bool = False) -> tuple[float | None, str]:
             level = tail_probability(float(digits))
         else:  # VaR1 or VaR10 could also give a horizon in days
             continue
-        if level in USUAL_LEVELS or ((match[2] or any_level) and 0 < level < 0.5):
+        is_percentage = bool(match[2]) and 0 < level < 0.5
+        if level in USUAL_LEVELS or is_percentage or (any_level and 0 < level <= 0.5):
             return level, f"{text[: match.start()]} {text[match.end() :]}"
     return None, text
 
