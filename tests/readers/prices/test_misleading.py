@@ -128,7 +128,7 @@ def test_a_slipped_decimal_mark(factor, length, days, noted):
     slipped = days.copy()
     slipped.iloc[20 : 20 + length, :4] *= factor
     market = load(slipped)
-    assert noted(market, "decimal mark is misplaced") == days.index[20 : 20 + length].astype(str).tolist()
+    assert noted(market, "misplaced") == days.index[20 : 20 + length].astype(str).tolist()
     assert market.daily["return"].abs().max() < 0.05
 
 
