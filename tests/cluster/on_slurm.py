@@ -39,7 +39,7 @@ def submitted():
 
 
 def test_a_batched_panel_gives_the_local_numbers_with_groups_and_a_retry(tmp_path):
-    for name, flags in {"local": [], "cluster": ["--profile", "slurm", *NO_ACCOUNTING]}.items():
+    for name, flags in {"local": [], "cluster": ["--profile=slurm", *NO_ACCOUNTING]}.items():
         (folder := tmp_path / name).mkdir()
         write_panel(folder / "prices.csv")
         (folder / "mine.py").write_text(PLUGIN)
