@@ -14,7 +14,7 @@ from tailcast.pipeline.contents import Contents, SeriesSummary
 from tailcast.pipeline.plan import make_plan
 from tailcast.pipeline.schedule import make_schedule
 from tailcast.pipeline.settings import Period
-from tailcast.pipeline.sources import source_files
+from tailcast.sources import source_files
 from tailcast.rolling.inventory import Inventory
 from tailcast.studies import STUDIES
 

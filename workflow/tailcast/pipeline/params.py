@@ -11,7 +11,7 @@ from tailcast.pipeline.config import plain
 from tailcast.pipeline.plan import Plan, paths_of
 from tailcast.pipeline.schedule import Schedule, StudySeries
 from tailcast.pipeline.settings import Config
-from tailcast.pipeline.sources import file_digest, source_digest
+from tailcast.sources import file_digest, source_digest
 from tailcast.pipeline.user_files import stamps
 from tailcast.studies import STUDIES
 

@@ -6,7 +6,7 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parent
 _IMPORT = re.compile(r"^\s*from (tailcast[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
