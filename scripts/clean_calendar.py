@@ -2,20 +2,19 @@
 
 from typing import Any
 
-from tailcast.pipeline.script import made, members, run
+from tailcast.pipeline.script import each_series, made, run
 
-from tailcast.pipeline.samples import read_inputs, spans, unless_unusable
-from tailcast.pipeline.settings import Design
-from tailcast.rolling.design import estimate_calendar
+from tailcast.data.market import Market
+from tailcast.forecasting.cleaning import estimate_calendar
+from tailcast.rolling.design import Inputs
 
 
 def main(job: Any) -> None:
-    design, folder = Design(**job.params.batch["design"]), made(job.output[0])
-    for member in members(job):
-        inputs = read_inputs(member, design)
-        with unless_unusable(design):
-            span = spans(inputs, member.period, design)[0]
-            estimate_calendar(inputs.market, span).to_parquet(folder / f"{member.key}.parquet")
+    folder = made(job.output[0])
+    for task in each_series(job.params.tasks):
+        effects = estimate_calendar(Inputs(Market.read(task.market)), task.request)
+        if effects is not None:
+            effects.to_parquet(folder / f"{task.key}.parquet")
 
 
 if __name__ == "__main__":

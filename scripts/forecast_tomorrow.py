@@ -4,40 +4,35 @@ import json
 from pathlib import Path
 from typing import Any
 
-from tailcast.pipeline.script import members, run
+from tailcast.pipeline.script import each_series, run
 
 import pandas as pd
 
 from tailcast.forecasting.external_forecasts import join_own_next_day
-from tailcast.pipeline.risks import Risk, study_rows
-from tailcast.pipeline.samples import Fitting, estimate, read_inputs
-from tailcast.pipeline.settings import Design, Member
-
-
-def tomorrow(job: Any, member: Member, failures: dict[str, str]) -> pd.DataFrame:
-    design, risk = Design(**job.params.batch["design"]), Risk.restore(job.params.risk)
-    steps = risk.cleaned_in.get(member.key)
-    calendars = f"{steps}/calendar" if design.calendar else None
-    seasons = f"{steps}/season" if design.season else None
-    inputs = read_inputs(member, design, calendars, seasons)
-    fitting = Fitting(risk.by_family, risk.seed, risk.question, next_day=True, past=False)
-    table = study_rows(estimate(inputs, member.period, design, fitting, failures), inputs, risk, [])
-    if len(table) and member.key in risk.own_var:
-        table = join_own_next_day(table, risk.own_var[member.key], inputs.market.daily.index)
-    table = risk.with_other_units(table, inputs.market).drop(columns=["return", "sample"])
-    table.insert(0, "series", member.name)
-    return table
+from tailcast.forecasting.rows import in_other_units
+from tailcast.pipeline.tasks import open_forecaster
 
 
 def main(job: Any) -> None:
-    failures: dict[str, dict[str, str]] = {}
-    tables = [
-        tomorrow(job, member, failures.setdefault(member.name, {})) for member in members(job)
-    ]
-    pd.concat([t for t in tables if len(t)] or tables[:1]).to_parquet(
-        job.output.forecasts, index=False
-    )
-    Path(job.output.failures).write_text(json.dumps(failures), encoding="utf-8")
+    tables, unusable, failed = [], {}, {}
+    for task in each_series(job.params.tasks):
+        forecaster = open_forecaster(task)
+        result, market = forecaster.forecasts(), forecaster.inputs.market
+        if result.error:
+            unusable[task.name] = str(result.error)
+        else:
+            failed[task.name] = {model: result.left_out[model] for model in result.failures}
+        table = result.table
+        if len(table) and task.own_var:
+            table = join_own_next_day(table, task.own_var, market.daily.index)
+        table = in_other_units(table, market, task.in_points, task.value)
+        table.insert(0, "series", task.name)
+        tables.append(table.drop(columns=["return", "sample"]))
+
+    filled = [table for table in tables if len(table)]
+    pd.concat(filled or tables[:1]).to_parquet(job.output.forecasts, index=False)
+    remarks = json.dumps({"unusable": unusable, "failed": failed})
+    Path(job.output.failures).write_text(remarks, encoding="utf-8")
 
 
 if __name__ == "__main__":

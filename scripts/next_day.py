@@ -8,7 +8,7 @@ from tailcast.pipeline.script import run
 
 import pandas as pd
 
-from tailcast.errors import no_usable_series, why_none_ran
+from tailcast.errors import no_usable_series
 from tailcast.forecasting.recommendation import recommend
 from tailcast.reports.answer import console_lines
 from tailcast.reports.result_files import write_csv
@@ -22,10 +22,9 @@ def main(job: Any) -> None:
     unusable, forecast = dict(job.params.answer["unusable"]), set(rows["series"])
     failed: dict[str, str] = {}
     for path in job.input.failures:
-        for series, failures in json.loads(Path(path).read_text(encoding="utf-8")).items():
-            if failures and series not in forecast:
-                unusable[series] = why_none_ran(failures)
-                continue
+        remarks = json.loads(Path(path).read_text(encoding="utf-8"))
+        unusable |= remarks["unusable"]
+        for series, failures in remarks["failed"].items():
             for model, reason in failures.items():
                 failed.setdefault(model, f"On {series}, {model} {reason}")
     has_failed = bool(unusable)

@@ -5,7 +5,7 @@ import re
 from samples import ROOT
 
 PACKAGES = [
-    "errors", "readers", "data", "estimation", "distributions", "rolling", "models", "forecasting",
+    "errors", "checked_files", "sources", "readers", "data", "estimation", "distributions", "rolling", "models", "forecasting",
     "evaluation", "studies", "reports", "papers", "api", "pipeline", "training", "cli",
 ]  # fmt: skip
 SOURCE = ROOT / "workflow/tailcast"

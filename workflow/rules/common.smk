@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from tailcast.models.registry import label
 from tailcast.pipeline import params, report_params, resources
 from tailcast.reports import formats
 from tailcast.studies import STUDIES, pages_package
@@ -27,16 +28,19 @@ wildcard_constraints:
     study="|".join(STUDIES),
     group="|".join(PLAN.groups) or "none",
     batch=r"\d+",
-    family=r"[\w-]+",
     part=r"\d+",
     file="|".join(map(re.escape, PLAN.data.downloads)) or "none",
 
 
 def code(script, *modules):
     """`modules` are those of the study's own package that the script imports by name."""
-    return lambda wildcards: params.code(
-        PLAN, script, [f"{pages_package(wildcards.study)}.{module}" for module in modules]
-    )
+
+    def digest(wildcards):
+        named = [f"{pages_package(wildcards.study)}.{module}" for module in modules]
+        labels = [label(name) for name in PLAN.studies[wildcards.study].models] if modules else []
+        return params.watched([params.code(PLAN, script, named), labels])
+
+    return digest
 
 
 # Before the files are read
@@ -96,8 +100,19 @@ def markets(wildcards):
     return [ancient(f"{folder}/markets") for folder in sorted(folders)]
 
 
-def for_batch(function):
-    return lambda wildcards: function(PLAN, schedule(study_of(wildcards)), samples(wildcards))
+def tasks(make_task):
+    """A job's series, each as `make_task` describes it."""
+    return lambda wildcards: [
+        make_task(PLAN, schedule(study_of(wildcards)), series) for series in samples(wildcards)
+    ]
+
+
+def code_with_models(script):
+    def digest(wildcards):
+        models = {name for series in samples(wildcards) for name in series.models}
+        return params.code(PLAN, script, models=sorted(models))
+
+    return digest
 
 
 def for_study(function):
@@ -108,34 +123,33 @@ def cleaning(step):
     """The folder of calendar effects or seasons, in the studies that use them."""
     return lambda wildcards: (
         str(BATCH / step).format(**wildcards)
-        if getattr(PLAN.studies[wildcards.study].design, step)
+        if getattr(PLAN.studies[wildcards.study].request, step)
         else []
     )
 
 
-def family_models(wildcards):
-    return schedule(wildcards.study).models(wildcards.batch, wildcards.family)
+def parts(wildcards):
+    return max(schedule(wildcards.study).parts(wildcards.batch), PLAN.config["parts"])
 
 
-def batch_models(wildcards):
-    return sorted({name for sample in samples(wildcards) for name in sample.models})
+def fitted(wildcards):
+    return expand(BATCH / "fitted.{part}", part=range(parts(wildcards)), **wildcards)
 
 
-def estimates(wildcards):
-    return expand(
-        BATCH / "estimates/{family}.{part}",
-        family=schedule(wildcards.study).families(wildcards.batch),
-        part=range(PLAN.config["parts"]),
-        study=wildcards.study,
-        batch=wildcards.batch,
-    )
+def fitted_tomorrow(wildcards):
+    """The league's rows include tomorrow's. Waiting for them saves fitting those windows twice."""
+    if wildcards.study != "league":
+        return []
+    keys = {series.entry.key for series in samples(wildcards)}
+    return [
+        ancient(OUT / f"league/steps/tomorrow/{batch}.parquet")
+        for batch, members in schedule("league").next_day_batches.items()
+        if any(series.entry.key in keys for series in members)
+    ]
 
 
 def oracle(wildcards):
-    simulated = any(PLAN.data.describe(s.entry.name).simulated for s in samples(wildcards))
-    one_day = not PLAN.studies[wildcards.study].question.looks_ahead
-    wanted = wildcards.study == "league" and simulated and one_day
-    return OUT / "raw/simulated_truth.parquet" if wanted else []
+    return sorted({task.oracle for task in tasks(params.risk_task)(wildcards) if task.oracle})
 
 
 def own_var(wildcards):
@@ -154,7 +168,7 @@ def study_steps(wildcards):
 
 def cleaning_for_tomorrow(wildcards):
     league = schedule("league")
-    steps = [step for step in ("calendar", "season") if getattr(league.design, step)]
+    steps = [step for step in ("calendar", "season") if getattr(league.settings.request, step)]
     batches = {league.batch_of(sample) for sample in samples(wildcards) if steps}
     return expand(BATCH / "{step}", study="league", batch=sorted(batches), step=steps)
 
@@ -167,6 +181,11 @@ def next_day_batches(suffix):
 
 def book(wildcards):
     return checkpoints.portfolio.get().output.markets
+
+
+def book_task(wildcards):
+    league = schedule("league")
+    return [params.next_day_task(PLAN, league, series) for series in league.samples]
 
 
 def as_given(value):

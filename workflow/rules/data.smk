@@ -22,7 +22,7 @@ rule simulate:
     """Simulate minute bars, and keep the true distribution of each day's return."""
     output:
         bars=OUT / "raw/simulated_bars.parquet",
-        truth=OUT / "raw/simulated_truth.parquet",
+        truth=OUT / params.ORACLE_FILE,
     log:
         LOGS / "simulate.log",
     priority: 2

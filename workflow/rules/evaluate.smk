@@ -48,7 +48,7 @@ rule diagnostics:
         markets=markets,
         calendar=cleaning("calendar"),
         season=cleaning("season"),
-        estimates=estimates,
+        fitted=fitted,
     output:
         directory(BATCH / "diagnostics"),
     log:
@@ -59,8 +59,8 @@ rule diagnostics:
         mem_mb=batch_memory,
         runtime=batch_minutes,
     params:
-        batch=for_batch(params.batch),
-        models=lambda wildcards: list(PLAN.studies[wildcards.study].models),
+        tasks=tasks(params.fitting_task),
+        models=code_with_models("diagnostics"),
         code=code("diagnostics", "diagnostics"),
     script:
         "../../scripts/diagnostics.py"

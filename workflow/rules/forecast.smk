@@ -1,4 +1,5 @@
-# From markets to VaR. Levels and horizons enter in the last rule, so a new one refits nothing.
+# From markets to VaR. Snakemake deletes a job's outputs before it runs the job, so the fits are
+# kept in a store beside them, and `estimate` leaves only an empty file to say that it is done.
 # The fits and all that leads to them have priority, so that a run does not end on one long job.
 
 
@@ -15,7 +16,7 @@ rule clean_calendar:
     conda:
         ENVIRONMENT
     params:
-        batch=for_batch(params.batch),
+        tasks=tasks(params.fitting_task),
         code=code("clean_calendar"),
     script:
         "../../scripts/clean_calendar.py"
@@ -35,22 +36,22 @@ rule decompose_season:
     conda:
         ENVIRONMENT
     params:
-        batch=for_batch(params.batch),
+        tasks=tasks(params.fitting_task),
         code=code("decompose_season"),
     script:
         "../../scripts/decompose_season.py"
 
 
 rule estimate:
-    """Refit a family of models every day, and keep each day's predictive distribution."""
+    """Fit every model on each day's window, unless the store holds that fit already."""
     input:
         markets=markets,
         calendar=cleaning("calendar"),
         season=cleaning("season"),
     output:
-        directory(BATCH / "estimates/{family}.{part}"),
+        BATCH / "fitted.{part}",
     log:
-        LOGS / "{study}/{batch}/estimate.{family}.{part}.log",
+        LOGS / "{study}/{batch}/estimate.{part}.log",
     priority: 1
     conda:
         ENVIRONMENT
@@ -58,9 +59,9 @@ rule estimate:
         mem_mb=batch_memory,
         runtime=batch_minutes,
     params:
-        batch=for_batch(params.batch),
-        fitting=lambda wildcards: params.fitting(PLAN, wildcards.study, family_models(wildcards)),
-        code=lambda wildcards: params.fitting_code(PLAN, family_models(wildcards)),
+        tasks=tasks(params.fitting_task),
+        parts=parts,
+        code=code_with_models("estimate"),
     script:
         "../../scripts/estimate.py"
 
@@ -71,7 +72,8 @@ rule value_at_risk:
         markets=markets,
         calendar=cleaning("calendar"),
         season=cleaning("season"),
-        estimates=estimates,
+        fitted=fitted,
+        tomorrow=fitted_tomorrow,
         oracle=oracle,
         own_var=own_var,
     output:
@@ -84,8 +86,7 @@ rule value_at_risk:
         mem_mb=batch_memory,
         runtime=batch_minutes,
     params:
-        batch=for_batch(params.batch),
-        risk=for_batch(params.risk),
-        code=lambda wildcards: params.code(PLAN, "value_at_risk", models=batch_models(wildcards)),
+        tasks=tasks(params.risk_task),
+        code=code_with_models("value_at_risk"),
     script:
         "../../scripts/value_at_risk.py"

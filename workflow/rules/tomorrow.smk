@@ -12,17 +12,15 @@ rule forecast_tomorrow:
         failures=OUT / "league/steps/tomorrow/{batch}.json",
     log:
         LOGS / "league/tomorrow/{batch}.log",
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
         mem_mb=batch_memory,
         runtime=base_minutes,
     params:
-        batch=for_batch(params.batch),
-        risk=for_batch(params.night),
-        code=lambda wildcards: params.code(
-            PLAN, "forecast_tomorrow", models=batch_models(wildcards)
-        ),
+        tasks=tasks(params.next_day_task),
+        code=code_with_models("forecast_tomorrow"),
     script:
         "../../scripts/forecast_tomorrow.py"
 
@@ -66,8 +64,7 @@ rule contributions:
         mem_mb=base_memory,
         runtime=base_minutes,
     params:
-        batch=lambda wildcards: params.batch(PLAN, schedule("league"), schedule("league").samples),
-        risk=lambda wildcards: params.risk(PLAN, schedule("league"), []),
+        tasks=book_task,
         code=code("contributions"),
     script:
         "../../scripts/contributions.py"

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Real
 
-COULD_NOT_RUN = "could not run: "  # stands between a model's name and a fault in the data
 FAILURE = "FAILED: "  # marks the cause in a job's log
 
 
@@ -20,20 +19,16 @@ class ModelError(InputError):
         self.model = model
         self.problem = problem
 
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        """Lets a worker process send the error back."""
+        return type(self), (self.model, self.problem)
+
 
 def no_usable_series(reasons: Mapping[str, str]) -> InputError:
     shown = [f"\n  {name}: {reason}" for name, reason in list(reasons.items())[:10]]
     if len(reasons) > len(shown):
         shown.append(f"\n  and {len(reasons) - len(shown):,} more")
     return InputError("No series can be used:" + "".join(shown))
-
-
-def why_none_ran(failures: Mapping[str, str]) -> str:
-    """From each model's failure on a series, the reason that the series cannot be used."""
-    model, problem = next(iter(failures.items()))
-    if problem.startswith(COULD_NOT_RUN):
-        return problem.removeprefix(COULD_NOT_RUN)
-    return f"{model} {problem}"
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:

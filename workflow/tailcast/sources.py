@@ -1,38 +1,39 @@
-"""The source files behind a job. Snakemake watches a rule's script, but not what it imports."""
+"""Hashes of source code, by which jobs and stored fits notice an edit. Standard library only."""
 
 import re
-from collections.abc import Sequence
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
+# Nearly everything imports the list of models. So that a new model reruns nothing else, what
+# depends on a model watches `Model.definition` in place of this file.
+REGISTRY = PACKAGE / "models/registry.py"
 _IMPORT = re.compile(r"^\s*from (tailcast[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
-def source_digest(script: Path, *modules: str) -> str:
-    digest = sha256()
-    for path in [script, *source_files(script, *modules)]:
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+def source_digest(*roots: Path | str) -> str:
+    """A hash of all the `source_files`."""
+    return sha256(b"".join(map(_file_digest, source_files(*roots)))).hexdigest()[:16]
 
 
-def file_digest(paths: Sequence[str]) -> str:
-    """Of files outside the package; empty if there are none."""
-    return "".join(sha256(Path(path).expanduser().read_bytes()).hexdigest()[:16] for path in paths)
-
-
-def source_files(script: Path, *modules: str) -> list[Path]:
-    """Every file of the package that `script` and `modules` import, directly or not."""
+def source_files(*roots: Path | str) -> list[Path]:
+    """The `roots`, which are paths or names of modules, and all of tailcast that they import."""
     found: set[Path] = set()
-    waiting = [*_imports(script), *filter(None, map(_file, modules))]
+    waiting = [root if isinstance(root, Path) else _file(root) for root in roots]
     while waiting:
-        if (path := waiting.pop()) not in found:
+        path = waiting.pop()
+        if path and path not in found:
             found.add(path)
             waiting += _imports(path)
     weights = (file for path in found for file in _data_files(path.parent))
-    return sorted({*found, *weights})
+    return sorted({*found, *weights} - {REGISTRY})
+
+
+@cache
+def _file_digest(path: Path) -> bytes:
+    return sha256(path.read_bytes()).digest()
 
 
 @cache
@@ -41,6 +42,7 @@ def _data_files(folder: Path) -> list[Path]:
     return list(folder.glob("*.npz"))
 
 
+@cache
 def _file(module: str) -> Path | None:
     stem = PACKAGE.parent.joinpath(*module.split("."))
     candidates = (stem.with_suffix(".py"), stem / "__init__.py")

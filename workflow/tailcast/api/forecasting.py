@@ -1,8 +1,8 @@
-"""`tailcast.forecast`."""
+"""`tailcast.forecast`: check the arguments, and hand them to the forecasting layer."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -10,22 +10,15 @@ from tqdm.auto import tqdm
 
 from tailcast.api.arguments import day, listed, whole
 from tailcast.data.market import Market
-from tailcast.errors import InputError, ModelError, check_level, suggestion
+from tailcast.errors import InputError, check_level, suggestion
+from tailcast.forecasting.cleaning import cleaned_inputs
+from tailcast.forecasting.request import Request, refuse_unfed
+from tailcast.forecasting.series import Forecaster, SeriesForecasts
+from tailcast.forecasting.workers import forecast_each
 from tailcast.models.registry import find_model
-from tailcast.rolling.design import (
-    Inputs,
-    Span,
-    estimate_calendar,
-    estimate_season,
-    obstacle,
-)
-from tailcast.rolling.loop import roll
-from tailcast.rolling.model import Model
-from tailcast.rolling.predictive import Forecasts
+from tailcast.rolling.design import inventory
 from tailcast.rolling.question import TAILS, Question
-from tailcast.rolling.risk import risk_table
 from tailcast.rolling.variants import check_variant
-from tailcast.rolling.windows import automatic_window
 
 QUIET_SECONDS = 2  # a shorter call shows no progress bar
 logger = logging.getLogger(__name__)
@@ -47,14 +40,15 @@ def forecast(
     seed: int = 0,
     next_day: bool = False,
     horizon: int | None = None,
+    cores: int = 1,
 ) -> pd.DataFrame:
     """VaR and expected shortfall, refitted every day on the `window` returns before it.
 
     Args:
         market: What `tailcast.load`, `tailcast.load_panel` or `tailcast.portfolio` returns.
         model: A name from `tailcast.model_names()`, or a list of names.
-        window: The number of returns in each fit. `auto` takes half of each series' returns, in
-            steps of 50, from 100 to 1,000.
+        window: The number of returns in each fit. `auto` takes half of the returns that a model
+            can use, in steps of 50, from 100 to 1,000.
         levels: Tail probabilities, such as 0.01 for the 99% VaR.
         start, end: The first and last day to forecast; by default all that the window allows.
             With `calendar` or `season`, all models start on the same day. In a panel, a series
@@ -67,69 +61,53 @@ def forecast(
         seed: For the models that draw random numbers.
         next_day: Also forecast the day after the data ends. Its `return` is NaN.
         horizon: Forecast the sum of this many days' returns, up to 60.
+        cores: The number of processes that share the work. It changes no number.
 
     Returns:
         A row for each model, tail, level and day, with the columns `date`, `model`, `variant`,
         `tail`, `level`, `return`, `var`, `es` and `status`. VaR and ES are positive losses.
         A panel adds `series`. A horizon adds `horizon` and `scaling`; `date` is then the first of
-        the days. What a panel's series or a registered model could not give is logged as a
-        warning, and kept in `attrs["left_out"]`.
+        the days. If a series or a model is left out, or a model's days are cut short, the reason
+        is logged as a warning and kept in `attrs["left_out"]`.
     """
     models = [find_model(name) for name in listed(model, "model")]
     question = _question(levels, tail, variant, horizon)
     question.check_horizon(cleaned=calendar or season)
+    windows = () if window == "auto" else (whole(window, "window"),)
     for each in models:
         check_variant(each, variant, list(question.levels))
-        if window != "auto":
-            each.check_window(whole(window, "window"))
-    request = _Request(
-        models=models,
+        for length in windows:
+            each.check_window(length)
+    if whole(cores, "cores") == 0:
+        raise InputError("cores: give 1 or more.")
+    first, last = day(start, "start"), day(end, "end")
+    request = Request(
+        models=tuple(each.name for each in models),
         question=question,
-        window=None if window == "auto" else whole(window, "window"),
-        start=day(start, "start"),
-        end=day(end, "end"),
+        windows=windows,
+        start=first and first.date(),
+        end=last and last.date(),
         calendar=calendar,
         season=season,
         overnight=overnight,
         seed=whole(seed, "seed"),
         next_day=next_day,
+        one_of_many=not isinstance(market, Market),
     )
-    left_out: list[str] = []
+
     if isinstance(market, Market):
         if market.assets is None and any(each.portfolio for each in models):
             market = _as_a_book_of_one(market)
-        with _progress(1) as bar:
-            table = _one_series(market, request, bar, left_out)
+        (result,) = _forecasts({"": market}, request, cores).values()
+        table, remarks = result.table, _remarks(result)
     else:
-        panel = _checked_panel(market)
-        with _progress(len(panel)) as bar:
-            table = _many_series(panel, request, bar, left_out)
-    for line in left_out:
+        table, remarks = _joined(_forecasts(_checked_panel(market), request, cores))
+    table = table.drop(columns=["window", "sample"])
+    for line in remarks:
         logger.warning("%s", line)
-    if left_out:
-        table.attrs["left_out"] = left_out
+    if remarks:
+        table.attrs["left_out"] = remarks
     return table
-
-
-@dataclass(frozen=True)
-class _Request:
-    """The checked arguments of `forecast`."""
-
-    models: list[Model]
-    question: Question
-    window: int | None  # None for `auto`
-    start: pd.Timestamp | None
-    end: pd.Timestamp | None
-    calendar: bool
-    season: bool
-    overnight: bool
-    seed: int
-    next_day: bool
-
-    def span(self, market: Market) -> Span:
-        returns = min(len(history) for history in map(Inputs(market).history, self.models))
-        window = self.window or automatic_window(returns)
-        return Span(window, self.start, self.end, self.next_day)
 
 
 def _question(levels: Any, tail: Any, variant: str, horizon: Any) -> Question:
@@ -156,107 +134,36 @@ def _checked_panel(panel: Any) -> Mapping[str, Market]:
     )
 
 
-def _progress(series: int) -> tqdm:
-    """Shown on a terminal or in a notebook, and never in a log."""
+def _forecasts(
+    markets: Mapping[str, Market], request: Request, cores: int
+) -> dict[str, SeriesForecasts]:
+    refuse_unfed(request.models, {name: inventory(x) for name, x in markets.items()}, "model")
+    forecasters = [Forecaster(cleaned_inputs(x, request), request) for x in markets.values()]
+    windows = sum(len(run.days) for each in forecasters for run in each.agenda.runs)
+    # The bar shows on a terminal or in a notebook, and never in a log.
     layout = "Forecasting {percentage:3.0f}% {bar} {elapsed}<{remaining}"
-    return tqdm(total=series, delay=QUIET_SECONDS, leave=False, disable=None, bar_format=layout)
+    bar = tqdm(total=windows, delay=QUIET_SECONDS, leave=False, disable=None, bar_format=layout)
+    with bar:
+        return dict(zip(markets, forecast_each(forecasters, cores, bar.update), strict=True))
 
 
-def _many_series(
-    panel: Mapping[str, Market], request: _Request, bar: tqdm, left_out: list[str]
-) -> pd.DataFrame:
-    """A series or a model that cannot run is left out, and the rest go on."""
-    for model in request.models:
-        reasons = {name: obstacle(model, market) for name, market in panel.items()}
-        if all(reasons.values()):
-            name, reason = next(iter(reasons.items()))
-            raise InputError(f"model: no series can feed {model.name}. On {name} it {reason}.")
-        left_out += [f"{name}: {model.name} {why}." for name, why in reasons.items() if why]
-
-    tables, refusals = [], []
-    for done, (name, market) in enumerate(panel.items(), 1):
-        fed = [model for model in request.models if not obstacle(model, market)]
-        failures: list[str] = []
-        try:
-            if fed:
-                table = _member(market, replace(request, models=fed), bar, failures)
-                table.insert(0, "series", name)
-                tables.append(table)
-        except InputError as error:
-            refusals.append(f"{name} is left out. {error}")
-        left_out += [f"{name}: {failure}" for failure in failures]
-        bar.update(max(done - bar.n, 0))
+def _joined(results: Mapping[str, SeriesForecasts]) -> tuple[pd.DataFrame, list[str]]:
+    """One table for a panel, and what to say about its series."""
+    tables, remarks, refusals = [], [], []
+    for name, result in results.items():
+        if result.error:
+            refusals.append(f"{name} is left out. {result.error}")
+            continue
+        remarks += [f"{name}: {line}" for line in _remarks(result)]
+        if len(result.table):
+            result.table.insert(0, "series", name)
+            tables.append(result.table)
     if not tables:
-        raise InputError(f"No series can be forecast. {refusals[0]}")
-    left_out += refusals
-    return pd.concat(tables, ignore_index=True)
+        reason = refusals[0] if refusals else "No day has an outcome at this horizon."
+        raise InputError(f"No series can be forecast. {reason}")
+    return pd.concat(tables, ignore_index=True), remarks + refusals
 
 
-def _member(market: Market, request: _Request, bar: tqdm, failures: list[str]) -> pd.DataFrame:
-    """If a series' realized measures fall short, the models that need none still run."""
-    from_closes = [model for model in request.models if not model.needs]
-    try:
-        return _one_series(market, _starting_when_it_can(market, request), bar, failures)
-    except InputError as error:
-        if not from_closes or from_closes == request.models:
-            raise
-        failures.append(f"The models of realized measures are left out. {error}")
-        return _member(market, replace(request, models=from_closes), bar, failures)
-
-
-def _starting_when_it_can(market: Market, request: _Request) -> _Request:
-    if request.start is None:
-        return request
-    return replace(request, start=max(request.start, _first_common_day(market, request)))
-
-
-def _first_common_day(market: Market, request: _Request) -> pd.Timestamp:
-    span = Span(request.span(market).window)
-    return max(span.first_day(history) for history in map(Inputs(market).history, request.models))
-
-
-def _one_series(market: Market, request: _Request, bar: tqdm, failures: list[str]) -> pd.DataFrame:
-    for model in request.models:
-        if reason := obstacle(model, market):
-            raise InputError(f"model: {model.name} {reason}. Load a file with {model.inputs}.")
-    span = request.span(market)
-    if (request.calendar or request.season) and span.start is None:
-        span = replace(span, start=_first_common_day(market, request))  # one first window for all
-    inputs = _cleaned(market, span, request)
-
-    errors: list[ModelError] = []
-    runs = roll(
-        inputs, request.models, span, request.seed, question=request.question, errors=errors
-    )
-    counted = _counted(runs, inputs, span, request, bar)
-    table = risk_table(counted, inputs, request.question, request.seed)
-    if len(errors) == len(request.models):
-        raise errors[0]
-    failures += [str(error) for error in errors]
-    if errors:
-        table = table[~table["model"].isin([error.model for error in errors])]
-    place = {model.name: i for i, model in enumerate(request.models)}
-    table = table.sort_values("model", key=lambda names: names.map(place), kind="stable")
-    return table.drop(columns=["window", "sample"]).reset_index(drop=True)
-
-
-def _cleaned(market: Market, span: Span, request: _Request) -> Inputs:
-    calendar = estimate_calendar(market, span) if request.calendar else None
-    inputs = Inputs(market, calendar, None, request.overnight)
-    if not request.season:
-        return inputs
-    cycle = estimate_season(inputs, span)
-    if cycle.empty:
-        logger.warning("The first window spans under two years, so no season is used.")
-    return replace(inputs, season=cycle)
-
-
-def _counted(
-    runs: Iterator[Forecasts], inputs: Inputs, span: Span, request: _Request, bar: tqdm
-) -> Iterator[Forecasts]:
-    """`runs`, moving the bar by one in all."""
-    for run in runs:
-        yield run
-        days = len(span.days(inputs.history(run.model), "the series"))
-        share = len(run.dates) / days / len(request.models)
-        bar.update(share * (1 - 1e-9))  # rounding must not carry it past the end
+def _remarks(result: SeriesForecasts) -> list[str]:
+    reasons = [f"{model} {reason.removesuffix('.')}." for model, reason in result.left_out.items()]
+    return reasons + result.notes

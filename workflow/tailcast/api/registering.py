@@ -4,12 +4,14 @@ import re
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from numbers import Real
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from tailcast.api.plugin_sources import files_opened, plugin_digest
 from tailcast.errors import InputError, suggestion
 from tailcast.models.registry import MODELS, ORACLE
 from tailcast.rolling.model import Model
@@ -56,7 +58,14 @@ def register(
             )
         options = {"name": name, "function": function}
         MODELS[name] = Model(
-            name, name, "registered.function.forecast", options, smallest_window=20, registered=True
+            name,
+            name,
+            "registered.function.forecast",
+            options,
+            smallest_window=20,
+            seeded=True,
+            anchored=False,
+            registered=True,
         )
         return
     if law is not None and law not in DISTRIBUTIONS:
@@ -119,7 +128,8 @@ def _load(path: Path, given: str) -> list[str]:
         raise InputError(f"plugins: there is no file {given}. Give the path of a Python file.")
     before = dict(MODELS)
     try:
-        _run(path)
+        with files_opened() as opened:
+            _run(path)
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == str(path)]
@@ -135,6 +145,9 @@ def _load(path: Path, given: str) -> list[str]:
     for other, taken in _loaded.items():
         if twice := [name for name in names if name in taken]:
             raise InputError(f"plugins: {other} and {given} both register {twice[0]}. Rename one.")
+    digest = plugin_digest(path, opened)
+    for name in names:
+        MODELS[name] = replace(MODELS[name], source=digest)
     return names
 
 

@@ -1,23 +1,49 @@
 """Forecasts that no model of ours made, as rows of the league: the user's, and the truth."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tailcast.distributions.mixture import NormalMixture
 from tailcast.errors import InputError, suggestion
+from tailcast.forecasting.rows import forecast_rows
 from tailcast.models.registry import MODELS, ORACLE
 from tailcast.readers.own_forecasts import read_own_forecasts
+from tailcast.rolling.design import Inputs
+from tailcast.rolling.loop import Run
+from tailcast.rolling.predictive import Predictive, all_ok
+from tailcast.rolling.question import Question
+from tailcast.rolling.risk import risks
 
 DATED = ("forecast", "made")  # a row's date is the day forecast, or the trading day before it
 _KEYS = ["date", "tail", "level"]
 
 
-def join_oracle(league: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
-    on_its_days = truth[truth["date"].isin(league["date"])].assign(window=league["window"].iloc[0])
-    return pd.concat([league, on_its_days], ignore_index=True)
+def write_oracle(dates: pd.DatetimeIndex, truth: NormalMixture, path: str) -> None:
+    """The true distribution of each day's return in a simulated market."""
+    by_day = {name: list(values) for name, values in vars(truth).items()}
+    pd.DataFrame(by_day, dates).to_parquet(path)
+
+
+def join_oracle(
+    league: pd.DataFrame, path: str, inputs: Inputs, question: Question
+) -> pd.DataFrame:
+    """The league with the true VaR and ES of its past days added."""
+    dates = inputs.daily.dates[:-1]
+    first, stop = dates.slice_locs(league["date"].min(), league["date"].max())
+    if first == stop:
+        return league
+    run = Run(ORACLE, inputs.daily, int(league["window"].iloc[0]), range(first, stop))
+    stored, days = pd.read_parquet(path).loc[run.dates], len(run.days)
+    mixture = NormalMixture(**{name: np.stack(values) for name, values in stored.items()})
+    truth = Predictive(np.zeros(days), np.ones(days), mixture, all_ok(days))
+    question = replace(question, variants=("default",))
+    rows = forecast_rows([(run, [risks(run, truth, question, 0)])], inputs.market, question)
+    return pd.concat([league, rows], ignore_index=True)
 
 
 def _own_rows(
@@ -28,7 +54,10 @@ def _own_rows(
     path, dated = Path(settings.pop("path")), settings.pop("dated", "forecast")
     if dated not in DATED:
         raise InputError(f"own_var.dated: {dated!r} is not known. {suggestion(dated, DATED)}")
-    own = read_own_forecasts(path, **settings)
+    if "horizon" in settings:
+        raise InputError("own_var.horizon: set studies.league.horizon, which the file must match.")
+    horizon = int(league["horizon"].iloc[0]) if "horizon" in league else 1
+    own = read_own_forecasts(path, horizon=horizon, **settings)
     if dated == "made":
         calendar = trading_days.union(league["date"].unique())  # with the day after the last
         own["date"] = own["date"].map(pd.Series(calendar[1:], calendar[:-1]))
@@ -38,6 +67,8 @@ def _own_rows(
 
     days = league[league["variant"] == "default"].drop_duplicates(_KEYS)
     days = days.drop(columns=["model", "var", "es"]).assign(status="ok")
+    if league.groupby("model")["window"].nunique().max() == 1:
+        days["window"] = league["window"].iloc[0]  # whichever models have the day
     if "scaling" in days:
         days["scaling"] = "as given"
     joined = own.assign(level=own["level"].round(10)).merge(days, on=_KEYS)

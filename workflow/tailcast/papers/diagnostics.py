@@ -1,14 +1,14 @@
 """What a study's diagnostics look at, and where they note what they find."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
-from pathlib import Path
 
 import pandas as pd
 
-from tailcast.pipeline.estimates import read_parameters
-from tailcast.rolling.design import Inputs, Span
+from tailcast.forecasting.days import shared_window
+from tailcast.forecasting.series import Forecaster
 from tailcast.rolling.history import Block, History
+from tailcast.rolling.loop import Run
 
 FINDINGS = ["group", "model", "item", "x", "date", "value"]
 
@@ -16,18 +16,23 @@ FINDINGS = ["group", "model", "item", "x", "date", "value"]
 class Diagnostics:
     """One series as one study uses it."""
 
-    def __init__(
-        self, inputs: Inputs, span: Span, models: Sequence[str], estimates: Sequence[Path]
-    ) -> None:
-        self.inputs = inputs
-        self.span = span
-        self.models = list(models)
-        self._estimates = estimates
+    def __init__(self, forecaster: Forecaster) -> None:
+        self._forecaster, self._runs = forecaster, forecaster.agenda.runs
+        self.inputs = forecaster.inputs
+        self.models = list(dict.fromkeys(run.model.name for run in self._runs))
         self._found: list[pd.DataFrame] = []
 
     def _positions(self, history: History) -> tuple[int, int, int]:
-        days = self.span.days(history, "the series")
-        return days.start - self.span.window, days.start, days.stop
+        """Where the first window begins, where all models have forecasts, and where they end."""
+        request = self._forecaster.request
+        first_day = max(self._run(model, "out").dates[0] for model in self.models)
+        last_day = pd.Timestamp(request.end) if request.end else None
+        start, stop = history.dates[:-1].slice_locs(first_day, last_day)
+        return max(start - shared_window(self._runs, request), 0), start, stop
+
+    def _run(self, model: str, sample: str) -> Run:
+        """The one with the shortest window."""
+        return next(run for run in self._runs if (run.model.name, run.sample) == (model, sample))
 
     def first_window(self, history: History) -> Block:
         first, start, _ = self._positions(history)
@@ -45,8 +50,11 @@ class Diagnostics:
         return self.inputs.market.daily.loc[self.inputs.daily.dates[first:stop]]
 
     def parameters(self, model: str, sample: str) -> pd.DataFrame:
-        fits = read_parameters(self._estimates, model, sample)
-        return fits[fits["window"] == fits["window"].min()] if len(fits) else fits
+        """A model's estimates by date, `in` or `out` of sample. Empty if it did not run."""
+        if model not in self.models:
+            return pd.DataFrame()
+        run = self._run(model, sample)
+        return self._forecaster.estimates(run).assign(window=run.window)
 
     def note(self, group: str, model: str, values: Mapping[str, float]) -> None:
         rows = {"item": list(values), "value": [float(value) for value in values.values()]}

@@ -1,43 +1,50 @@
-"""Each rule's inputs and parameters. Here alone do typed settings turn into plain dicts.
+"""The parameters of the rules from files to backtests.
 
-A job gets just the settings that it uses, so that no other change reruns it.
+Snakemake reruns a job when its parameters change. So a job gets just the settings that it uses,
+and a hash of the code that it runs.
 """
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from hashlib import sha256
 
 from tailcast.models.registry import MODELS
-from tailcast.pipeline.config import plain
 from tailcast.pipeline.plan import Plan, paths_of
 from tailcast.pipeline.schedule import Schedule, StudySeries
-from tailcast.pipeline.settings import Config
-from tailcast.sources import file_digest, source_digest
+from tailcast.pipeline.settings import Config, Task
 from tailcast.pipeline.user_files import stamps
+from tailcast.sources import source_digest
 from tailcast.studies import STUDIES
+
+ORACLE_FILE = "raw/simulated_truth.parquet"
 
 
 def code(plan: Plan, script: str, modules: Iterable[str] = (), models: Iterable[str] = ()) -> str:
-    """A digest of the files that a job runs: an edit reruns just the jobs that it touches."""
-    names = list(models)
-    homes = sorted({*modules, *(module for name in names for module in MODELS[name].modules)})
-    return source_digest(plan.home / f"scripts/{script}.py", *homes) + _plugin_digest(plan, names)
+    """A hash of a script, of all that it imports, and of the models that it runs."""
+    used = [MODELS[name] for name in models]
+    files = sorted({*modules, *(module for model in used for module in model.modules)})
+    sources = source_digest(plan.home / f"scripts/{script}.py", *files)
+    return watched([sources, *(model.definition for model in used)])
+
+
+def watched(value: object) -> str:
+    """A short text that changes whenever the `repr` of `value` does."""
+    return sha256(repr(value).encode()).hexdigest()[:16]
 
 
 def reading_code(plan: Plan) -> str:
-    """Of all three data steps. Snakemake notices too late that a checkpoint behind another
-    checkpoint must run again, so any edit starts from `ingest`."""
+    """Of all three data steps, so that any edit to them starts again from `ingest`.
+
+    Snakemake notices too late that a checkpoint behind another checkpoint must run again.
+    """
     scripts = ("ingest", "sample_returns", "realized_measures")
     return "".join(code(plan, script) for script in scripts)
 
 
-def fitting_code(plan: Plan, models: list[str]) -> str:
-    """A fit does not depend on how its model looks further ahead."""
-    homes = sorted({MODELS[name].modules[0] for name in models})
-    return code(plan, "estimate", homes) + _plugin_digest(plan, models)
-
-
-def _plugin_digest(plan: Plan, models: list[str]) -> str:
-    return file_digest([file for file, names in plan.plugins.items() if set(names) & set(models)])
+def chosen(plan: Plan, study: str, *keys: str) -> Config:
+    """These keys of the study, or else of the whole config. Those that are not set are omitted."""
+    settings = plan.config | plan.config["studies"][study]
+    return {key: settings[key] for key in keys if key in settings}
 
 
 def ingest(plan: Plan, group: str) -> Config:
@@ -51,51 +58,44 @@ def ingest(plan: Plan, group: str) -> Config:
     }
 
 
-def batch(plan: Plan, schedule: Schedule, samples: list[StudySeries]) -> Config:
-    members = [asdict(sample.member(plan.folder)) for sample in samples]
-    return plain({"members": members, "design": asdict(schedule.design)})
+def fitting_task(plan: Plan, schedule: Schedule, series: StudySeries) -> Task:
+    request, entry = series.request, series.entry
+    steps = f"{plan.folder}/{schedule.settings.key}/steps"
+    return Task(
+        name=entry.name,
+        key=entry.key,
+        market=series.market(plan.folder),
+        digest=entry.digest,
+        request=request.for_fitting(),
+        store=f"{plan.store}/{entry.key}",
+        calendar=f"{steps}/{schedule.batch_of(series)}/calendar" if request.calendar else "",
+        season=f"{steps}/{schedule.batch_of(series)}/season" if request.season else "",
+    )
 
 
-def fitting(plan: Plan, study: str, models: list[str]) -> Config:
-    question = plan.studies[study].question
-    per_level = any(MODELS[name].per_level for name in models)
-    return {
-        "models": models,
-        "seed": plan.config["seed"],
-        "parts": plan.config["parts"],
-        "in_sample": [name for name in STUDIES[study].in_sample if name in models],
-        "next_day": study == "league",
-        "levels": list(question.levels) if per_level else [],
-        "tails": list(question.tails) if per_level else [],
-    }
-
-
-def risk(plan: Plan, schedule: Schedule, samples: list[StudySeries]) -> Config:
+def risk_task(plan: Plan, schedule: Schedule, series: StudySeries) -> Task:
     study = schedule.settings
-    own_var = {sample.entry.key: sample.own_var for sample in samples if sample.own_var}
-    return {
-        "models": list(study.models),
-        "seed": plan.config["seed"],
-        "question": plain(asdict(study.question)),
-        "in_points": STUDIES[study.key].in_points,
-        "value": plan.config.get("value"),
-        "simulated": [s.entry.key for s in samples if plan.data.describe(s.entry.name).simulated],
-        "own_var": own_var,
-        "stamps": stamps(file["path"] for file in own_var.values()),
-    }
+    has_oracle = study.key == "league" and plan.data.describe(series.entry.name).simulated
+    one_day = not study.question.looks_ahead
+    return replace(
+        fitting_task(plan, schedule, series),
+        request=series.request,
+        in_points=STUDIES[study.key].in_points,
+        value=plan.config.get("value"),
+        oracle=f"{plan.folder}/{ORACLE_FILE}" if has_oracle and one_day else "",
+        own_var=series.own_var,
+        own_var_stamps=stamps([series.own_var["path"]] if series.own_var else []),
+    )
 
 
-def night(plan: Plan, schedule: Schedule, samples: list[StudySeries]) -> Config:
-    steps = f"{plan.folder}/league/steps"
-    cleaned = schedule.design.calendar or schedule.design.season
-    folders = {s.entry.key: f"{steps}/{schedule.batch_of(s)}" for s in samples if cleaned}
-    return risk(plan, schedule, samples) | {"cleaned_in": folders}
+def next_day_task(plan: Plan, schedule: Schedule, series: StudySeries) -> Task:
+    task = risk_task(plan, schedule, series)
+    return replace(task, request=replace(task.request, past=False), oracle="")
 
 
 def backtest(plan: Plan, study: str) -> Config:
     return {
-        "seed": plan.config["seed"],
-        "simulations": plan.config["simulations"],
+        **chosen(plan, study, "seed", "simulations"),
         "squared_return": STUDIES[study].dq_squared_return,
         "check_units": False,  # a wild model is to be shown up, not to end the run
     }
@@ -103,10 +103,9 @@ def backtest(plan: Plan, study: str) -> Config:
 
 def confidence_set(plan: Plan, study: str) -> Config:
     return {
-        "seed": plan.config["seed"],
-        "resamples": plan.config["resamples"],
+        **chosen(plan, study, "seed", "resamples"),
         "size": plan.studies[study].mcs_size,
-        "own_windows": list(plan.studies[study].design.model_windows),
+        "own_windows": list(plan.studies[study].request.model_windows),
         "finalists": list(STUDIES[study].finalists),
     }
 

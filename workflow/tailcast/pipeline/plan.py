@@ -1,19 +1,20 @@
 """What a run will do, as far as the configuration tells. `schedule.py` goes on from the data."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from tailcast.api.registering import load_plugins
 from tailcast.errors import InputError, suggestion
+from tailcast.forecasting.request import Request
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.config import checked_config, plugin_files
 from tailcast.pipeline.contents import PORTFOLIO
 from tailcast.pipeline.datasets import DataSet, own_data, read_data_set
 from tailcast.pipeline.names import folder_name, series_keys, stem
-from tailcast.pipeline.settings import Config, Design, Period, Source, StudySettings
+from tailcast.pipeline.settings import Config, Period, Source, StudySettings
 from tailcast.pipeline.user_files import files_in
 from tailcast.readers.pnl.settings import PnlSettings
 from tailcast.rolling.question import Question
@@ -32,7 +33,11 @@ class Plan:
     data: DataSet
     studies: dict[str, StudySettings]
     run: list[str]  # the studies in the report
-    plugins: dict[str, list[str]]  # the models that each file registers
+
+    @property
+    def store(self) -> str:
+        """The folder in which fits are kept between runs."""
+        return f"{self.folder}/fits"
 
     @property
     def has_portfolio(self) -> bool:
@@ -160,18 +165,18 @@ def size_of(path: str) -> int:
 
 
 def make_plan(given: Mapping[str, Any], home: Path) -> Plan:
-    plugins = load_plugins(plugin_files(given))  # first, so that their models are known by name
+    load_plugins(plugin_files(given))  # first, so that their models are known by name
     config = checked_config(given, home)
     own = own_data(config)
     _check_combination(config, own)
     folder = f"results/{_name(config, own)}"
     if config.get("pnl"):
-        return Plan(home, folder, config, DataSet([], {}, own=True), {}, [], plugins)
+        return Plan(home, folder, config, DataSet([], {}, own=True), {}, [])
 
     data = own or read_data_set(home / f"workflow/datasets/{config['data']}.yaml", f"{folder}/raw")
-    studies = {key: _study(key, given) for key, given in config["studies"].items()}
+    studies = {key: _study(key, config) for key in config["studies"]}
     run = config.get("run") or (["league"] if own else list(data.studies))
-    plan = Plan(home, folder, config, data, studies, [s for s in STUDIES if s in run], plugins)
+    plan = Plan(home, folder, config, data, studies, [s for s in STUDIES if s in run])
     if data.names_are_known and not plan.has_portfolio:
         for study in studies.values():
             check_names(study, data.names)
@@ -208,35 +213,50 @@ def _name(config: Config, own: DataSet | None) -> str:
     return f"{name}-{kind}" if name in _RESERVED else name
 
 
-def _study(key: str, given: Config) -> StudySettings:
-    where, models = f"studies.{key}", tuple(given["models"])
-    windows = {m: w for m, w in given.get("model_windows", {}).items() if m in models}
-    design = Design(
-        model_windows=windows,
-        uses_measures=any(MODELS[name].needs for name in models),
-        calendar=given.get("calendar", False),
-        season=given.get("season", False),
-        overnight=given.get("overnight", True),
-    )
+def _study(key: str, config: Config) -> StudySettings:
+    where, given = f"studies.{key}", config["studies"][key]
+    request = _request(key, config)
+    request.question.check_horizon(request.calendar or request.season, f"{where}.horizon")
+    period = Period().overridden_by(given)
+    samples = given.get("samples", {})
+    for window in [period.window, *(sample.get("window") for sample in samples.values())]:
+        if request.model_windows and isinstance(window, list) and len(window) > 1:
+            raise InputError(f"{where}: give several windows or model_windows, not both.")
+    models, series = tuple(given["models"]), tuple(given.get("series", ()))
+    return StudySettings(key, models, period, request, given.get("mcs_size", 0.1), series, samples)
+
+
+def _request(study: str, config: Config) -> Request:
+    """A field of `Request` takes the config key of the same name, unless it is set here."""
+    given = config["studies"][study]
+    models = given["models"]
+    families = list(dict.fromkeys(MODELS[name].family for name in models))
+    derived = {
+        "models": tuple(sorted(models, key=lambda name: families.index(MODELS[name].family))),
+        "question": _question(study, given),
+        "model_windows": {m: w for m, w in given.get("model_windows", {}).items() if m in models},
+        "start": None,  # like the windows, the days are set for each series
+        "end": None,
+        "next_day": study == "league",
+        "in_sample": tuple(name for name in STUDIES[study].in_sample if name in models),
+    }
+    names = {field.name for field in fields(Request)}
+    same_names = {key: value for key, value in (config | given).items() if key in names}
+    return Request(**same_names | derived)
+
+
+def _question(study: str, given: Config) -> Question:
     horizon = given.get("horizon", 1)
-    if horizon > 1 and key != "league":
-        raise InputError(f"{where}.horizon: the papers forecast one day. Set it for the league.")
+    if horizon > 1 and study != "league":
+        raise InputError(
+            f"studies.{study}.horizon: the papers forecast one day. Set it for the league."
+        )
     beside = ["square-root"] if horizon > 1 else []  # so that the report shows what it costs
-    question = Question(
+    return Question(
         levels=tuple(given["levels"]),
         tails=tuple(given.get("tails", ["lower"])),
         variants=tuple(dict.fromkeys(["default", *given.get("variants", []), *beside])),
         horizon=horizon if horizon > 1 else None,
-    )
-    question.check_horizon(design.calendar or design.season, f"{where}.horizon")
-    period = Period().overridden_by(given)
-    samples = given.get("samples", {})
-    for window in [period.window, *(sample.get("window") for sample in samples.values())]:
-        if windows and isinstance(window, list) and len(window) > 1:
-            raise InputError(f"{where}: give several windows or model_windows, not both.")
-    series = tuple(given.get("series", ()))
-    return StudySettings(
-        key, models, period, design, question, given.get("mcs_size", 0.1), series, samples
     )
 
 

@@ -47,8 +47,8 @@ def results(plan: Plan, schedule: Schedule) -> Config:
         "tails": list(question.tails),
         "horizon": question.horizon or 1,
         "mcs_size": study.mcs_size,
-        "calendar": study.design.calendar,
-        "season": study.design.season,
+        "calendar": study.request.calendar,
+        "season": study.request.season,
         "seed": plan.config["seed"],
         "resamples": plan.config["resamples"],
     }
@@ -62,7 +62,7 @@ def step_files(plan: Plan, schedule: Schedule) -> dict[str, list[str]]:
         step: [f"{steps}/{name}/{file.format(key=sample.entry.key)}" for name, sample in placed]
         for step, file in STEP_FILES.items()
     }
-    return files | {"market": [sample.member(plan.folder).market for _, sample in placed]}
+    return files | {"market": [sample.market(plan.folder) for _, sample in placed]}
 
 
 def pnl_config(plan: Plan) -> Config:
@@ -74,7 +74,7 @@ def record(plan: Plan, schedules: Iterable[Schedule]) -> Config:
     samples = {sample.entry.key: sample for each in schedules for sample in each.samples}
     series = [
         about(plan, sample)
-        | {"market": sample.member(plan.folder).market, "checksums": sample.entry.checksums}
+        | {"market": sample.market(plan.folder), "checksums": sample.entry.checksums}
         for sample in samples.values()
     ]
     studies = {name: plan.config["studies"][name] for name in plan.run}

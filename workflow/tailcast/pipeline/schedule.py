@@ -4,16 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
-from tailcast.errors import InputError, no_usable_series
+from tailcast.errors import no_usable_series
+from tailcast.forecasting.request import Request, refuse_unfed
 from tailcast.models.registry import MODELS
 from tailcast.pipeline.contents import PORTFOLIO, Contents, SeriesSummary
 from tailcast.pipeline.plan import Plan, check_names, own_var_by_series
-from tailcast.pipeline.settings import Config, Design, Member, Period, StudySettings
-from tailcast.rolling.windows import automatic_window
+from tailcast.pipeline.settings import Config, Period, StudySettings
 from tailcast.studies import STUDIES
 
-DAYS_IN_A_BATCH = 10_000  # some seconds of fitting for a family, against half a second to start
+DAYS_IN_A_BATCH = 12_000  # half a minute of fitting, against half a second to start a job
 MOST_BATCHES = 16  # beyond this, batches double in size
+FITTING_JOBS = 4  # a study with fewer batches splits them, to keep the cores busy
+FEWEST_DAYS_IN_A_PART = 1_500
 SLOT_COST = 10  # a day of the models that fit every intraday slot, in ordinary days
 SERIES_IN_A_NEXT_DAY_BATCH = 250  # in one job that fits tomorrow alone
 
@@ -25,6 +27,7 @@ class StudySeries:
     entry: SeriesSummary
     group: str  # whose jobs read it; empty for a portfolio
     period: Period
+    request: Request
     models: tuple[str, ...]  # those of the study that it can feed
     paper: str | None  # the series' name in the paper, if this is its sample
     other_vendor: bool
@@ -33,10 +36,8 @@ class StudySeries:
     def folder(self, results: str) -> str:
         return f"{results}/series/{self.group}" if self.group else f"{results}/{PORTFOLIO}"
 
-    def member(self, results: str) -> Member:
-        entry = self.entry
-        market = f"{self.folder(results)}/markets/{entry.key}.parquet"
-        return Member(entry.key, entry.name, market, entry.digest, self.period)
+    def market(self, results: str) -> str:
+        return f"{self.folder(results)}/markets/{self.entry.key}.parquet"
 
     @property
     def reaches_the_last_day(self) -> bool:
@@ -46,21 +47,14 @@ class StudySeries:
 @dataclass(frozen=True)
 class Schedule:
     settings: StudySettings
-    design: Design
     samples: list[StudySeries]
     batches: dict[str, list[StudySeries]]
     unusable: dict[str, str]
 
-    def models(self, batch: str, family: str | None = None) -> list[str]:
-        """Those that some series of the batch can feed."""
-        fed = {name for sample in self.batches[batch] for name in sample.models}
-        names = [name for name in self.settings.models if name in fed]
-        return [name for name in names if family in (None, MODELS[name].family)]
-
-    def families(self, batch: str) -> list[str]:
-        fed = {MODELS[name].family for name in self.models(batch)}
-        in_order = dict.fromkeys(MODELS[name].family for name in self.settings.models)
-        return [family for family in in_order if family in fed]
+    def parts(self, batch: str) -> int:
+        """The number of jobs that share a batch's fits, unless the config asks for more."""
+        days = max(sum(map(work, self.samples)) / FITTING_JOBS, FEWEST_DAYS_IN_A_PART)
+        return max(round(sum(map(work, self.batches[batch])) / days), 1)
 
     def batch_of(self, sample: StudySeries) -> str:
         return next(key for key, batch in self.batches.items() if any(s is sample for s in batch))
@@ -92,11 +86,12 @@ def make_schedule(plan: Plan, study: str, contents: Mapping[str, Contents]) -> S
     own_var = {}
     if study == "league":
         own_var = own_var_by_series(plan.config, usable if plan.has_portfolio else names)
+    # A paper's study on a data set needs all its series. Elsewhere, one may fail and the rest run.
+    many = len(names) > 1 and not plan.has_portfolio and (plan.data.own or study == "league")
+    settings = replace(settings, request=replace(settings.request, one_of_many=many))
     samples = [_sample(plan, settings, *found[name], own_var.get(name)) for name in usable]
     _refuse_unfed_models(settings, samples)
-    many = len(names) > 1 and not plan.has_portfolio
-    design = replace(settings.design, lenient=many and (plan.data.own or study == "league"))
-    return Schedule(settings, design, samples, _batches(samples), unusable)
+    return Schedule(settings, samples, _batches(samples), unusable)
 
 
 def _sample(
@@ -115,6 +110,7 @@ def _sample(
         entry=entry,
         group=group,
         period=period,
+        request=period.applied_to(study.request),
         models=tuple(m for m in study.models if not entry.inventory.obstacle(MODELS[m])),
         paper=name_in_paper if as_in_paper else None,
         other_vendor=listed.get("vendor") == "other",
@@ -132,18 +128,11 @@ def _period(study: StudySettings, listed: Config, own: Config) -> Period:
 
 
 def _refuse_unfed_models(study: StudySettings, samples: list[StudySeries]) -> None:
-    """A model that the user chose, and that no series can feed, is an error."""
-    fed = {name for sample in samples for name in sample.models}
+    """Models that the user chose must all have data. Of a study's whole field, some must."""
     whole_field = set(study.models) >= set(STUDIES[study.key].models)
-    if whole_field and fed:
-        return
-    if unfed := [name for name in study.models if name not in fed]:
-        first = samples[0].entry
-        reason = first.inventory.obstacle(MODELS[unfed[0]])
-        raise InputError(
-            f"studies.{study.key}.models: on {first.name}, {unfed[0]} {reason}. Give what it "
-            "needs, or leave it out."
-        )
+    if not (whole_field and any(sample.models for sample in samples)):
+        inventories = {sample.entry.name: sample.entry.inventory for sample in samples}
+        refuse_unfed(study.models, inventories, f"studies.{study.key}.models")
 
 
 def _batches(samples: list[StudySeries]) -> dict[str, list[StudySeries]]:
@@ -165,22 +154,15 @@ def _batches(samples: list[StudySeries]) -> dict[str, list[StudySeries]]:
 
 def work(sample: StudySeries) -> int:
     """Roughly the days to forecast."""
-    entry, period = sample.entry, sample.period
+    entry, request = sample.entry, sample.request
     if not sample.models or not entry.returns:
         return 0
     first, last = date.fromisoformat(entry.first), date.fromisoformat(entry.last)
-    start = date.fromisoformat(period.start) if period.start else first
-    end = date.fromisoformat(period.end) if period.end else last
-    share = (min(end, last) - max(start, first)).days / max((last - first).days, 1)
+    start, end = max(request.start or first, first), min(request.end or last, last)
+    share = (end - start).days / max((last - first).days, 1)
     days = sum(
         max(min(entry.returns - window, round(share * entry.returns)), 0)
-        for window in _windows(period, entry.returns)
+        for window in request.windows_of(sample.models[0], entry.returns)
     )
     has_slots = any(MODELS[name].slot_minutes for name in sample.models)
     return days * SLOT_COST if has_slots else days
-
-
-def _windows(period: Period, returns: int) -> list[int]:
-    if isinstance(period.window, str):
-        return [automatic_window(returns)]
-    return period.window if isinstance(period.window, list) else [period.window]

@@ -10,14 +10,14 @@ import logging
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from tailcast.errors import FAILURE, InputError
 from tailcast.pipeline.locks import as_job
 from tailcast.pipeline.preload import hand_over_to_server
-from tailcast.pipeline.settings import Member
+from tailcast.pipeline.settings import Task
 
 logger = logging.getLogger("tailcast")
 _series_in_hand: list[str] = []
@@ -53,13 +53,12 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
     gc.freeze()  # skips a needless collection when Python exits
 
 
-def members(job: Any) -> Iterator[Member]:
-    """The batch's series, one by one. A failure then names the one in hand."""
-    for plain in job.params.batch["members"]:
-        member = Member.restore(plain)
-        _series_in_hand[:] = [member.name]
-        logger.info("series %s", member.name)
-        yield member
+def each_series(tasks: Iterable[Task]) -> Iterator[Task]:
+    """The tasks one by one. If the job fails, its message names the series that was in hand."""
+    for task in tasks:
+        _series_in_hand[:] = [task.name]
+        logger.info("series %s", task.name)
+        yield task
     _series_in_hand.clear()
 
 

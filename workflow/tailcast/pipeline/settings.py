@@ -1,9 +1,11 @@
 """The settings of a run, typed. Standard library only: the Snakefile imports this."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, Self
 
+from tailcast.forecasting.request import Request
 from tailcast.rolling.question import Question
 
 Config = dict[str, Any]  # as YAML gives it
@@ -20,44 +22,49 @@ class Period:
     def overridden_by(self, given: Mapping[str, Any]) -> Self:
         return replace(self, **{key: given[key] for key in vars(self) if key in given})
 
-
-@dataclass(frozen=True)
-class Design:
-    """How a study prepares every one of its series."""
-
-    model_windows: Mapping[str, int] = field(default_factory=dict)
-    uses_measures: bool = False  # whether any of its models needs realized measures
-    calendar: bool = False
-    season: bool = False
-    overnight: bool = True
-    lenient: bool = False  # a series that cannot be used is listed, and the rest run
+    def applied_to(self, request: Request) -> Request:
+        windows = self.window if isinstance(self.window, list) else [self.window]
+        return replace(
+            request,
+            windows=tuple(sorted(length for length in windows if isinstance(length, int))),
+            start=date.fromisoformat(self.start) if self.start else None,
+            end=date.fromisoformat(self.end) if self.end else None,
+        )
 
 
 @dataclass(frozen=True)
 class StudySettings:
     key: str
-    models: tuple[str, ...]
+    models: tuple[str, ...]  # in the order of the config
     period: Period
-    design: Design
-    question: Question
+    request: Request  # for every series; `Period.applied_to` adds each one's windows and days
     mcs_size: float
     series: tuple[str, ...]  # empty for those that the data set names
     samples: Mapping[str, Config]  # periods of single series
 
+    @property
+    def question(self) -> Question:
+        return self.request.question
+
 
 @dataclass(frozen=True)
-class Member:
+class Task:
     """One series as a job gets it."""
 
-    key: str  # its name in file names
     name: str
-    market: str  # the path
-    digest: str  # of the market's numbers, so that only new numbers cause new fits
-    period: Period
-
-    @classmethod
-    def restore(cls, plain: Mapping[str, Any]) -> Self:
-        return cls(**{**plain, "period": Period(**plain["period"])})
+    key: str  # its name in file names
+    market: str  # the file
+    digest: str  # of the market's numbers, so that a job reruns only if they change
+    request: Request
+    store: str  # the folder of its fits
+    calendar: str = ""  # the folders of the cleaning steps, if the request uses them
+    season: str = ""
+    # The rest is for the jobs that write forecasts.
+    in_points: bool = False
+    value: float | None = None
+    oracle: str = ""  # for a simulated series, the file of its true distributions
+    own_var: Config | None = None
+    own_var_stamps: Sequence[str] = ()  # so that a change to that file reruns the job
 
 
 @dataclass(frozen=True)

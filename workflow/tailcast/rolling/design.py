@@ -1,4 +1,4 @@
-"""A forecasting design: which days, from which window, on data cleaned in which way."""
+"""A market as the models read it: cleaned of calendar effects, and cut to the days with inputs."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,75 +8,13 @@ import pandas as pd
 
 from tailcast.data import calendar_effects
 from tailcast.data.market import MEASURES, Market
-from tailcast.data.season import calendar_day, yearly_cycle
-from tailcast.errors import InputError
+from tailcast.data.season import calendar_day
 from tailcast.rolling.history import History
 from tailcast.rolling.inventory import Inventory
-from tailcast.rolling.model import SMALLEST_WINDOW, Model
+from tailcast.rolling.model import Model
 
 SLOT_MINUTES = (10, 20, 30, 40)
 HALT_DAYS = 3  # from the third day with an unchanged close, trading counts as halted
-
-
-@dataclass(frozen=True)
-class Span:
-    """The days to forecast, and the number of returns that each forecast is fitted on."""
-
-    window: int
-    start: pd.Timestamp | None = None
-    end: pd.Timestamp | None = None
-    next_day: bool = False  # also the day after the data, if the span reaches that far
-    past: bool = True  # if not, the next day alone
-
-    def days(self, history: History, what: str) -> range:
-        """Positions in `history`."""
-        dates, window = history.dates[:-1], self.window
-        if window >= len(dates):
-            remedy = f"Choose a window below {len(dates):,}."
-            if len(dates) <= SMALLEST_WINDOW:
-                remedy = f"Give more days: most models need a window of {SMALLEST_WINDOW} or more."
-            raise InputError(
-                f"window: {what} has {len(dates):,} returns, and a window of {window:,} leaves "
-                f"none to forecast. {remedy}"
-            )
-        first = window if self.start is None else int(dates.searchsorted(self.start))
-        stop = len(dates) if self.end is None else int(dates.searchsorted(self.end, "right"))
-        if first < window:
-            raise InputError(
-                f"start: {what} has {first:,} returns before {self.start:%Y-%m-%d}, fewer than "
-                f"the window of {window:,}. Start on {dates[window]:%Y-%m-%d} or later, or "
-                "shorten the window."
-            )
-        with_next_day = self.next_day and stop == len(dates)
-        if first >= stop + with_next_day:
-            raise InputError(
-                f"start, end: there is no day to forecast between them. With a window of "
-                f"{window:,}, {what} can be forecast from {dates[window]:%Y-%m-%d} to "
-                f"{dates[-1]:%Y-%m-%d}."
-            )
-        return range(first if self.past else stop, stop + with_next_day)
-
-    def first_day(self, history: History) -> pd.Timestamp:
-        return history.dates[self.days(history, "the series").start]
-
-    def first_window(self, market: Market) -> pd.DatetimeIndex:
-        """The days before the first forecast, which fix the calendar effects and the season."""
-        history = Inputs(market).daily
-        first = self.days(history, "the series").start
-        return history.dates[first - self.window : first]
-
-
-def estimate_calendar(market: Market, span: Span) -> pd.DataFrame:
-    returns = market.daily["return"].loc[span.first_window(market)]
-    return calendar_effects.estimate_effects(
-        returns, calendar_effects.day_kinds(market.daily.index)
-    )
-
-
-def estimate_season(inputs: "Inputs", span: Span) -> pd.DataFrame:
-    """q for the daily return and for each slot, after any calendar cleaning."""
-    returns = inputs.table.filter(regex=r"^return$|min_")
-    return yearly_cycle(returns.loc[span.first_window(inputs.market)])
 
 
 def inventory(market: Market) -> Inventory:

@@ -1,136 +1,105 @@
-"""Roll models through a market. The workflow and the public `forecast` both run this code."""
+"""Roll a model through a series: cut its days into blocks, and fit the windows of a block."""
 
-import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby
+from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 
-from tailcast.errors import InputError, ModelError
 from tailcast.estimation.recursion import ALIGNMENT
-from tailcast.rolling.design import Inputs, Span
+from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block, History
 from tailcast.rolling.model import Model
-from tailcast.rolling.predictive import Forecasts, Predictive
+from tailcast.rolling.predictive import Predictive
 from tailcast.rolling.question import Question
 
 BLOCK_VALUES = 600_000  # windows times days fitted at once, which bounds a job's memory
-logger = logging.getLogger(__name__)
+Days = TypeVar("Days", int, np.ndarray)
 
 
 @dataclass(frozen=True)
-class Part:
-    """One of several jobs that share a span's days."""
+class Run:
+    """One model, with one length of window, on consecutive days of a series.
 
-    index: int = 0
-    of: int = 1
-
-
-def roll(
-    inputs: Inputs,
-    models: Sequence[Model],
-    span: Span,
-    seed: int,
-    part: Part = Part(),
-    question: Question | None = None,
-    errors: list[ModelError] | None = None,
-) -> Iterator[Forecasts]:
-    """Out-of-sample forecasts, block by block, so that models can share a block's fits.
-
-    Only the models that are fitted for each level need the `question`. Given `errors`, a user's
-    model that fails is added to it and stops there, while the others go on.
+    An in-sample run has the days of one window, and stands for the fitted values of that window.
     """
-    for history, group in groupby(models, inputs.history):
-        sharing = list(group)
-        days = _checked_days(history, sharing, span)
-        for block in _blocks(history, span.window, days, seed, part):
-            wanted = slice(max(days.start - block.days.start, 0), None)
-            for model in list(sharing):
-                try:
-                    predictive = _predict(inputs, model, _posed(block, model, question))[wanted]
-                except ModelError as error:
-                    if errors is None:
-                        raise
-                    errors.append(error)
-                    sharing.remove(model)
-                    continue
-                yield Forecasts(model, span.window, "out", block.dates()[wanted], predictive)
-                done = block.days.stop - days.start
-                logger.info(
-                    "%s, window %d: %d of %d days", model.name, span.window, done, len(days)
-                )
+
+    model: Model
+    history: History
+    window: int
+    days: range  # positions in `history`
+    in_sample: bool = False
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return self.history.dates[self.days.start : self.days.stop]
+
+    @property
+    def sample(self) -> str:
+        return "in" if self.in_sample else "out"
+
+    @property
+    def block_number(self) -> int:
+        """Of the first day. Blocks count from the series' first window, whatever is forecast."""
+        return (self.days.start - self.window) // self._block_size
+
+    @property
+    def _block_size(self) -> int:
+        return ALIGNMENT * max(BLOCK_VALUES // self.window // ALIGNMENT, 1)
+
+    def on(self, first: int, stop: int) -> "Run":
+        """The same run on those of its days that lie in `range(first, stop)`."""
+        return replace(self, days=range(max(first, self.days.start), min(stop, self.days.stop)))
+
+    def anchor(self, day: Days) -> Days:
+        """The day from whose fit the fit for `day` takes its starting values."""
+        return day - (day - self.window) % ALIGNMENT if self.model.anchored else day
+
+    def blocks(self) -> Iterator["Run"]:
+        """The run in pieces that are each fitted at once."""
+        if not self.days:
+            return
+        if self.in_sample:
+            yield self
+            return
+        size = self._block_size
+        for first in range(self.window + self.block_number * size, self.days.stop, size):
+            yield self.on(first, first + size)
 
 
-def fit_in_sample(inputs: Inputs, model: Model, span: Span, seed: int) -> Forecasts:
-    """The fitted distributions of the days in the first window."""
-    history = inputs.history(model)
-    first = _checked_days(history, [model], span).start
-    block = Block(history, span.window, range(first, first + 1), seed, in_sample=True)
-    return Forecasts(model, span.window, "in", block.dates(), _predict(inputs, model, block))
+def predict(run: Run, inputs: Inputs, question: Question, seed: int) -> Predictive:
+    """Fit the windows of one block, and give each day's distribution of the observed return."""
+    model, days = run.model, run.days
+    if run.in_sample:
+        block = Block(run.history, run.window, range(days.stop, days.stop + 1), in_sample=True)
+        skipped = 0
+    else:
+        skipped = days.start - run.anchor(days.start)
+        wanted = tuple(range(skipped, skipped + len(days))) if skipped else None
+        from_anchor = range(days.start - skipped, days.stop)
+        block = Block(run.history, run.window, from_anchor, wanted=wanted)
+    if model.seeded:
+        block = replace(block, seed=seed)
+    if model.per_level:
+        block = replace(block, levels=question.levels, tails=question.tails)
 
-
-def _checked_days(history: History, models: Sequence[Model], span: Span) -> range:
-    for model in models:
-        model.check_window(span.window)
-    days = span.days(history, f"the series, as {models[0].name} can use it,")
-    if not days:
-        return days
-    block = Block(history, span.window, days)
-    returns = history.columns["return"]
-    changes = _counts(np.diff(returns, prepend=returns[0]) != 0, days, span.window - 1)
-    _refuse(block, changes == 0, "has no price changes")
-    for measure in dict.fromkeys(name for model in models for name in model.needs):
-        known = _counts(~np.isnan(history.columns[measure]), days, span.window)
-        _refuse(block, known < span.window / 2, f"lacks {measure} on most days")
-    return days
-
-
-def _counts(events: np.ndarray, days: range, length: int) -> np.ndarray:
-    """How many events fall in the `length` days before each of `days`."""
-    so_far = np.append(0, np.cumsum(events))
-    positions = np.array(days)
-    return so_far[positions] - so_far[positions - length]
-
-
-def _refuse(block: Block, unusable: np.ndarray, problem: str) -> None:
-    if unusable.any():
-        first, last = block.dates()[unusable][[0, -1]]
-        raise InputError(
-            f"The window of {block.length:,} days before {first:%Y-%m-%d} {problem}, as do "
-            f"{unusable.sum() - 1:,} more up to {last:%Y-%m-%d}. Set `start` or `end` to leave "
-            "these days out."
-        )
-
-
-def _blocks(history: History, window: int, days: range, seed: int, part: Part) -> Iterator[Block]:
-    """Blocks that begin on anchors, which lie ALIGNMENT apart from the series' first window."""
-    if not days:
-        return
-    anchors = range(days.start - (days.start - window) % ALIGNMENT, days.stop, ALIGNMENT)
-    mine = anchors[
-        len(anchors) * part.index // part.of : len(anchors) * (part.index + 1) // part.of
-    ]
-    at_once = max(BLOCK_VALUES // window // ALIGNMENT, 1)
-    for i in range(0, len(mine), at_once):
-        run = mine[i : i + at_once]
-        yield Block(history, window, range(run[0], min(run[-1] + ALIGNMENT, days.stop)), seed)
-
-
-def _posed(block: Block, model: Model, question: Question | None) -> Block:
-    if model.per_level and question is not None:
-        return replace(block, levels=question.levels, tails=question.tails)
-    return block
-
-
-def _predict(inputs: Inputs, model: Model, block: Block) -> Predictive:
     predictive = model.function(model.forecast)(block, **model.options)
     shift, stretch = inputs.factors(block.dates())
-    days = len(shift)
     return Predictive(
         shift + stretch * predictive.location,
         stretch * predictive.scale,
         predictive.distribution,
-        np.broadcast_to(predictive.status, days),
-        {name: np.broadcast_to(x, days) for name, x in predictive.parameters.items()},
-    )
+        np.broadcast_to(predictive.status, len(shift)),
+        {name: np.broadcast_to(x, len(shift)) for name, x in predictive.parameters.items()},
+    )[skipped:]
+
+
+def rebuilt(run: Run, stored: Predictive) -> Predictive:
+    """A stored forecast with its whole distribution, if that was too large to store."""
+    model = run.model
+    if not model.rebuild:
+        return stored
+    block = Block(run.history, run.window, run.days)
+    distribution = model.function(model.rebuild)(block, stored, **model.options)
+    return replace(stored, distribution=distribution)

@@ -1,7 +1,7 @@
 """What the machinery knows of a model. Standard library only: the Snakefile imports this."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
 
@@ -16,12 +16,12 @@ class Model:
 
     Each also takes the `options` as keywords:
 
-        forecast(block) -> Predictive                        fit every window of a block
-        rebuild(block, predictive) -> Distribution                see below
+        forecast(block) -> Predictive                    fit every window of a block
+        rebuild(block, predictive) -> Distribution       see below
         ahead(block, predictive, horizon) -> Predictive  the sum of the next `horizon` returns
 
-    A distribution that holds a window's residuals is too large to keep for every day. With `rebuild` it is
-    not stored, and is made again, bit for bit, from the data and the predictive's `parameters`.
+    A distribution that holds a window's residuals is too large to store for every day. A model
+    with `rebuild` makes it again, bit for bit, from the data and the predictive's `parameters`.
     `rebuild` and `ahead` fit nothing, and their blocks may begin on any day.
     """
 
@@ -40,11 +40,20 @@ class Model:
     regressor: bool = False  # reads the column that the user chose as `regressor`
     portfolio: bool = False  # reads a portfolio's assets and weights
     in_league: bool = True  # one of `models: all`
+    anchored: bool = True  # a fit may start from the fit of an earlier window, its anchor
     registered: bool = False  # a user's model
+    source: str = ""  # for a plugin, a hash of its files
+
+    @property
+    def definition(self) -> str:
+        """All that decides the model's numbers, beside tailcast's own code."""
+        if self.registered:
+            return f"{self.name} {self.source}"
+        return repr(replace(self, label="", in_league=True))
 
     @property
     def family(self) -> str:
-        """The models that are fitted in one job: those of one module, or one of the user's."""
+        """The models of one module make a family. Each of the user's is a family of its own."""
         if self.registered:
             return f"plugin-{self.name}"
         return self.forecast.partition(".")[0]

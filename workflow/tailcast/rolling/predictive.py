@@ -4,10 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from tailcast.distributions.base import Distribution
-from tailcast.rolling.model import Model
 
 STATUSES = ("ok", "bound", "repaired", "failed")  # from best to worst
 
@@ -47,17 +45,6 @@ class Predictive:
         return var, np.maximum(es, var), status
 
 
-@dataclass(frozen=True)
-class Forecasts:
-    """One model's predictive distributions on a run of days."""
-
-    model: Model
-    window: int
-    sample: str  # "in" or "out"
-    dates: pd.DatetimeIndex
-    predictive: Predictive
-
-
 def flag(days: np.ndarray, status: str) -> np.ndarray:
     return np.where(days, status, "ok")
 
@@ -70,3 +57,8 @@ def worst(statuses: Sequence[np.ndarray]) -> np.ndarray:
     """The status of a forecast that rests on several fits."""
     stacked = np.array(np.broadcast_arrays(*statuses))
     return np.select([(stacked == s).any(axis=0) for s in STATUSES[:0:-1]], STATUSES[:0:-1], "ok")
+
+
+def status_codes(statuses: np.ndarray) -> np.ndarray:
+    """Each status as its place in STATUSES."""
+    return np.select([statuses == name for name in STATUSES], range(len(STATUSES))).astype("u1")

@@ -17,8 +17,12 @@ class Question:
     horizon: int | None = None  # in trading days; without it, tables have no such column
 
     @property
+    def days_ahead(self) -> int:
+        return self.horizon or 1
+
+    @property
     def looks_ahead(self) -> bool:
-        return self.horizon is not None and self.horizon > 1
+        return self.days_ahead > 1
 
     def check_horizon(self, cleaned: bool, where: str = "horizon") -> None:
         """`cleaned` says whether calendar effects or a season are taken out of the returns."""
