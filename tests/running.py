@@ -55,6 +55,22 @@ def planned(folder, *arguments, **options):
     return jobs_in(snakemake(folder, "--dry-run", *arguments, **options))
 
 
+def windows_fitted(results, since):
+    """For each model, the windows that the jobs' logs say were fitted after this `time.time()`."""
+    fitted = Counter()
+    for log in results.glob("logs/**/*.log"):
+        if log.stat().st_mtime > since:
+            for model, count in re.findall(r"(\S+), window \d+: fitted (\d+)", log.read_text()):
+                fitted[model] += int(count)
+    return dict(fitted)
+
+
+def result_files(results):
+    """The bytes of every table that a run has written."""
+    files = [*results.glob("*.csv"), *results.glob("*/*.csv"), *results.glob("*/tables/*")]
+    return {str(file.relative_to(results)): file.read_bytes() for file in files}
+
+
 def write_config(folder, **config):
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
 

@@ -10,11 +10,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import tailcast
 from samples import simulated_bars
+from tailcast.forecasting.parts import share
+from tailcast.forecasting.request import Request
+from tailcast.forecasting.series import Forecaster
 from tailcast.models.registry import MODELS
-from tailcast.rolling.design import Inputs, Span
-from tailcast.rolling.loop import Part, roll
+from tailcast.rolling.design import Inputs
+from tailcast.rolling.loop import Run, predict, rebuilt
 from tailcast.rolling.question import Question
-from tailcast.rolling.risk import rebuilt
 
 PRICES = ["open", "high", "low", "close"]
 LEVELS = [0.25, 0.1, 0.05, 0.01, 0.001]
@@ -81,28 +83,23 @@ def test_the_upper_tail_and_expected_shortfall(model):
      "gjr-sstd-x", "hs-volatility", "caviar-as", "learned"],
 )  # fmt: skip
 def test_the_same_bits_however_the_days_are_split(model):
-    inputs, question = Inputs(market()), Question((0.05,))
-
-    def risks(parts):
-        runs = (
-            roll(inputs, [MODELS[model]], Span(120), 0, Part(i, parts), question)
-            for i in range(parts)
-        )
-        blocks = (block.predictive for run in runs for block in run)
-        return np.hstack([block.risk(np.array([0.05]), "lower")[:2] for block in blocks])
-
-    assert_array_equal(risks(1), risks(3))
-    assert_array_equal(risks(1), risks(7))
+    forecaster = Forecaster(Inputs(market()), Request((model,), Question((0.05,)), (120,)))
+    whole = forecaster.forecasts().table
+    for shares in (3, 7):
+        parts = [part for number in range(shares) for _, part in share(1, number, shares)]
+        joined = forecaster.joined(piece for part in parts for piece in forecaster.risks(part))
+        pd.testing.assert_frame_equal(joined.table, whole, check_exact=True)
 
 
 @pytest.mark.parametrize("model", [name for name in ONE_SERIES if MODELS[name].rebuild])
 def test_a_rebuilt_distribution_has_the_same_bits_from_any_first_day(model):
     inputs = Inputs(market("crash"))
-    (run,) = roll(inputs, [MODELS[model]], Span(WINDOW), 0)
+    history = inputs.history(MODELS[model])
+    run = Run(MODELS[model], history, WINDOW, range(WINDOW, len(history)))
+    whole = predict(run, inputs, Question(()), 0)
     for days in (slice(None), slice(5, 6), slice(11, None)):
-        fitted = run.predictive[days]
-        stored = replace(run, dates=run.dates[days], predictive=replace(fitted, distribution=None))
-        distribution = rebuilt(stored, inputs, 0).predictive.distribution
+        fitted, some_days = whole[days], replace(run, days=run.days[days])
+        distribution = rebuilt(some_days, replace(fitted, distribution=None)).distribution
         assert type(distribution) is type(fitted.distribution)
         for name, values in vars(fitted.distribution).items():
             assert_array_equal(getattr(distribution, name), values, strict=True)

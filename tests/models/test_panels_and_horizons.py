@@ -36,14 +36,42 @@ def test_a_series_that_cannot_run_is_listed_and_a_young_one_starts_when_it_can(c
         tailcast.forecast(panel, ["simple", "harq"], window=100)
 
 
-def test_measures_that_end_early_cost_a_panels_series_only_their_own_models():
-    daily = market(500).daily
-    daily = daily.assign(rv=(daily["return"] ** 2 + 1e-5).iloc[:250])
-    rows = tailcast.forecast(
-        {"a": replace(market(500), daily=daily)}, ["simple", "har"], window=100
-    )
+def with_rv(days, known):
+    daily = market(days).daily
+    return replace(market(days), daily=daily.assign(rv=(daily["return"] ** 2 + 1e-5).iloc[known]))
+
+
+@pytest.mark.parametrize("as_panel", [False, True])
+def test_measures_that_end_early_end_their_own_models_forecasts_with_a_note(as_panel):
+    early = with_rv(500, slice(250))
+    rows = tailcast.forecast({"a": early} if as_panel else early, ["simple", "har"], window=100)
+    last_days = rows.groupby("model")["date"].max().to_dict()
+    assert last_days == {"simple": early.daily.index[-1], "har": early.daily.index[249]}
+    assert f"measures end on {early.daily.index[249]:%Y-%m-%d}" in rows.attrs["left_out"][0]
+
+
+def test_a_model_that_cannot_run_is_left_out_unless_it_is_the_only_one():
+    late = with_rv(500, slice(350, None))
+    rows = tailcast.forecast(late, ["simple", "har"], window=200)
     assert set(rows["model"]) == {"simple"}
-    assert "lacks rv on most days" in rows.attrs["left_out"][0]
+    assert rows.attrs["left_out"][0].startswith("har could not run: window: the part of the")
+    with pytest.raises(tailcast.InputError, match="has 151 returns, and a window of 200"):
+        tailcast.forecast(late, "har", window=200)
+
+
+def test_a_model_whose_window_does_not_allow_start_begins_later_with_a_note():
+    late = with_rv(500, slice(200, None))
+    days = late.daily.index
+    rows = tailcast.forecast(late, ["simple", "har"], window=100, start=days[150])
+    assert rows.groupby("model")["date"].min().to_dict() == {"simple": days[150], "har": days[300]}
+    assert f"from {days[300]:%Y-%m-%d}, later than `start`" in rows.attrs["left_out"][0]
+
+
+def test_with_calendar_effects_models_start_together_but_wait_for_no_short_one():
+    for first_rv, first_day in {100: 200, 480: 101}.items():
+        series = with_rv(600, slice(first_rv, None))
+        rows = tailcast.forecast(series, ["simple", "har"], window=100, calendar=True)
+        assert rows["date"].min() == series.daily.index[first_day]
 
 
 def test_tomorrows_rows_are_what_the_next_day_will_bring():

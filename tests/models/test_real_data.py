@@ -15,8 +15,9 @@ from tailcast.models import caviar, garch, har, realized_garch, realized_moments
 from tailcast.models.extreme_value import fit_pareto
 from tailcast.models.inference import garch_errors, realized_garch_errors
 from tailcast.models.registry import MODELS
-from tailcast.rolling.design import Inputs, Span
-from tailcast.rolling.loop import fit_in_sample
+from tailcast.rolling.design import Inputs
+from tailcast.rolling.loop import Run, predict
+from tailcast.rolling.question import Question
 
 
 def reference(real_data, name):
@@ -174,9 +175,10 @@ def test_realized_garch_on_shanghai(real_data):
 
 def test_the_parametric_sum_is_wider_than_the_daily_model(real_data):
     inputs = Inputs(public_series(real_data, "dax_bars"))
-    span = Span(1456, pd.Timestamp("2017-01-01"))
+    first = inputs.realized.dates.searchsorted("2017-01-01")
+    days = range(first - 1456, first)
     daily, summed = (
-        fit_in_sample(inputs, MODELS[name], span, 0).predictive
+        predict(Run(MODELS[name], inputs.realized, 1456, days, True), inputs, Question(()), 0)
         for name in ("nig-dcs", "nig-dcs-30min")
     )
     assert np.mean(summed.distribution.zeta / daily.distribution.zeta) == pytest.approx(

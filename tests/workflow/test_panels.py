@@ -107,6 +107,6 @@ def test_a_series_that_fails_on_earlier_days_only_is_named_on_the_console(tmp_pa
     assert "Left out of the league on B: The window of 100 days" in snakemake(tmp_path)
 
 
-def test_the_estimates_hold_no_residuals(run):
-    sizes = [f.stat().st_size for f in run[0].glob("results/panel/league/steps/1/estimates/*/A.*")]
+def test_the_store_holds_no_residuals(run):
+    sizes = [file.stat().st_size for file in run[0].glob("results/panel/fits/A/*.fits.*")]
     assert 0 < sum(sizes) < 220 * 3 * 150  # a window's 200 residuals would take 800 bytes a day

@@ -82,7 +82,9 @@ def test_a_short_measure_leaves_the_models_of_closes_their_window_and_history(tm
     table = with_measure(2000, 0, slice(-150, None))
     stored = by_the_workflow(tmp_path, {"short": table})
     past = stored.dropna(subset="return").groupby("model")
-    assert past["window"].first().to_dict() == dict(zip(MODELS, [1000, 1000, 100, 100], strict=True))
+    assert past["window"].first().to_dict() == dict(
+        zip(MODELS, [1000, 1000, 100, 100], strict=True)
+    )
     assert past["date"].nunique().to_dict() == dict(zip(MODELS, [1000, 1000, 50, 50], strict=True))
     assert_the_same_in_python(stored, tmp_path, window="auto")
 

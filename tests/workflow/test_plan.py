@@ -14,8 +14,8 @@ from tailcast.pipeline.contents import Contents, SeriesSummary
 from tailcast.pipeline.plan import make_plan
 from tailcast.pipeline.schedule import make_schedule
 from tailcast.pipeline.settings import Period
-from tailcast.sources import source_files
 from tailcast.rolling.inventory import Inventory
+from tailcast.sources import source_files
 from tailcast.studies import STUDIES
 
 DEFAULTS = read_yaml(ROOT / "config.yaml")
@@ -78,7 +78,7 @@ def test_a_mistake_is_named_with_its_remedy(study, changes, message):
 def test_what_yaml_and_the_command_line_misread_is_read_right():
     changes = {"levels": ["1e-3"], "window": "500", "start": date(2015, 1, 5), "calendar": "true"}
     study = plan("garch_var", **changes).studies["garch_var"]
-    assert (study.question.levels, study.design.calendar) == ((0.001,), True)
+    assert (study.question.levels, study.request.calendar) == ((0.001,), True)
     assert study.period == Period(500, "2015-01-05")
     config = plan(prices="a.csv", weights={"A": "0.6", "B": "0.4"}, value="1e6", name=2024).config
     assert (config["weights"], config["value"]) == ({"A": 0.6, "B": 0.4}, 1e6)
@@ -139,11 +139,12 @@ def test_world_reads_each_file_once_and_runs_the_league_alone():
 
 def test_batches_are_sized_by_their_work():
     twenty = league([entry(f"s{i}") for i in range(20)])
-    assert [len(batch) for batch in twenty.batches.values()] == [10, 10]
-    mixed = league([entry("a"), entry("bars", BARS), entry("b"), entry("c")])
-    assert [len(batch) for batch in mixed.batches.values()] == [1, 1, 2]
+    assert [len(batch) for batch in twenty.batches.values()] == [12, 8]
+    assert [twenty.parts(batch) for batch in twenty.batches] == [2, 2]
+    mixed = league([entry("bars", BARS), *(entry(f"s{i}") for i in range(7))])
+    assert [len(batch) for batch in mixed.batches.values()] == [3, 5]
     many = league([entry(f"s{i}") for i in range(500)])
-    assert sum(len(many.families(batch)) + 3 for batch in many.batches) < 300
+    assert sum(many.parts(batch) + 3 for batch in many.batches) < 70
 
 
 def test_one_more_series_or_model_leaves_the_batches_as_they_are():
@@ -153,12 +154,6 @@ def test_one_more_series_or_model_leaves_the_batches_as_they_are():
 
     assert names(26)[:2] == names(25)[:2]
     assert names(25, models=["simple"], levels=[0.2]) == names(25)
-
-
-def test_no_job_for_a_family_that_a_batch_cannot_feed():
-    schedule = league([entry("closes"), entry("bars", BARS)])
-    assert "har" not in schedule.families("1") and "har" in schedule.families("2")
-    assert schedule.models("1", "nig_dcs") == ["nig-dcs"]
 
 
 def test_no_job_for_tomorrow_when_the_league_ends_sooner():
@@ -175,21 +170,35 @@ def test_a_chosen_model_must_be_fed_and_a_chosen_series_must_exist():
         league([entry("aapl"), entry("ko")], series=["appl"])
 
 
-def test_only_caviar_is_refitted_for_a_new_level():
-    def fitting(model, level):
-        return params.fitting(plan("league", levels=[level]), "league", [model])
+def test_the_fitting_job_hears_of_levels_and_seeds_only_if_a_model_depends_on_them():
+    def request(model, **changes):
+        settings = {"seed": 0, "levels": [0.01], "models": [model]} | changes
+        config = {"seed": settings.pop("seed"), "studies": {"league": settings}}
+        return make_plan(config, ROOT).studies["league"].request.for_fitting()
 
-    changed = [m for m in model_names() if fitting(m, 0.01) != fitting(m, 0.02)]
-    assert changed == ["caviar-sav", "caviar-as"]
+    def changed_by(**changes):
+        return [name for name in model_names() if request(name) != request(name, **changes)]
+
+    assert changed_by(levels=[0.02]) == ["caviar-sav", "caviar-as"]
+    assert changed_by(seed=1) == ["nig-dcs-30min-bootstrap", "monte-carlo"]
 
 
-def test_a_fit_depends_on_its_own_family_and_on_no_plot():
+def test_a_key_reaches_the_request_and_the_steps_by_its_name():
+    run = plan("league", overnight=False)
+    assert not run.studies["league"].request.overnight
+    assert params.chosen(run, "league", "overnight", "seed", "unset") == {
+        "overnight": False,
+        "seed": 0,
+    }
+
+
+def test_a_fit_depends_on_its_own_model_and_on_no_plot():
     def names(model):
         files = source_files(ROOT / "scripts/estimate.py", MODELS[model].modules[0])
         return {path.name for path in files}
 
     assert {"garch.py", "kernel.py", "optimiser.py", "symmetric.py"} <= names("garch-t")
-    assert not {"nig_dcs.py", "plots.py", "backtests.py", "weights.npz"} & names("garch-t")
+    assert not {"nig_dcs.py", "plots.py", "registry.py", "weights.npz"} & names("garch-t")
     assert "weights.npz" in names("learned")
 
 

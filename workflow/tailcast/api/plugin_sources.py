@@ -6,17 +6,19 @@ the files beside it or under the working folder that it reads while it loads. St
 
 import ast
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from hashlib import sha256
-from importlib.util import find_spec
+from importlib.util import find_spec, source_from_cache
 from pathlib import Path
 from typing import Any
 
 from tailcast.sources import PACKAGE
 
+_BYTECODE = re.compile(r"__pycache__.[^.]+\.[\w-]+(\.opt-\d)?\.pyc$")
 _recordings: list[set[str]] = []
 
 
@@ -46,9 +48,10 @@ def _listen() -> None:
 
 def plugin_digest(plugin: Path, opened: Iterable[str]) -> str:
     own, installed = _imported_by(plugin)
-    for path in (Path(name).resolve() for name in opened):
+    for name in opened:
+        path = Path(source_from_cache(name) if _BYTECODE.search(name) else name).resolve()
         nearby = path.is_relative_to(plugin.parent) or path.is_relative_to(Path.cwd())
-        if nearby and path.is_file() and path.suffix != ".pyc" and not _is_installed(path):
+        if nearby and path.is_file() and not _is_installed(path):
             own.add(path)
     # Contents, not paths, so that a project folder may be moved.
     parts = [sha256(path.read_bytes()).hexdigest() for path in own]

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from hashlib import sha256
 from pathlib import Path
-from uuid import uuid4
+
+from tailcast.checked_files import read_checked, write_checked
 
 _PATIENCE = 60  # seconds to wait for another process's compiler before compiling here too
-_CHECKSUM = sha256().digest_size
 
 
 def stored(key: str, make: Callable[[], bytes]) -> bytes:
@@ -26,26 +26,16 @@ def stored(key: str, make: Callable[[], bytes]) -> bytes:
 def read(key: str) -> bytes | None:
     """The content under `key`, if it is there and whole."""
     for path in _places(key):
-        with suppress(OSError):
-            data = path.read_bytes()
-            checksum, content = data[:_CHECKSUM], data[_CHECKSUM:]
-            if checksum == _checksum(key, content):
-                return content
+        if (content := read_checked(path)) is not None:
+            return content
     return None
 
 
 def write(key: str, content: bytes) -> None:
-    """Keep `content` in the first folder that takes it. No reader ever sees half a file."""
+    """Keep `content` in the first folder that takes it."""
     for path in _places(key):
-        draft = path.with_suffix(f".{uuid4().hex}.part")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(_checksum(key, content) + content)
-            draft.replace(path)
+        if write_checked(path, content):
             return
-        except OSError:
-            with suppress(OSError):
-                draft.unlink()
 
 
 @contextmanager
@@ -77,7 +67,3 @@ def _places(key: str) -> Iterator[Path]:
     from platformdirs import user_cache_dir
 
     yield Path(user_cache_dir("tailcast"), name)
-
-
-def _checksum(key: str, content: bytes) -> bytes:
-    return sha256(key.encode() + content).digest()

@@ -13,7 +13,8 @@ from tailcast.rolling.question import Question
 from tailcast.rolling.risk import cases
 
 COLUMNS = [
-    "window", "sample", "date", "model", "variant", "tail", "level", "return", "var", "es", "status",
+    "window", "sample", "date", "model", "variant", "tail", "level",
+    "return", "var", "es", "status",
 ]  # fmt: skip
 HORIZON_COLUMNS = ["horizon", "scaling"]  # only if a horizon was asked for
 

@@ -14,16 +14,18 @@ Progress = Callable[[int], object]  # is told of each further number of windows 
 def forecast_each(
     forecasters: Sequence[Forecaster], cores: int, progress: Progress
 ) -> Iterator[SeriesForecasts]:
-    if cores == 1:
-        found = ((place, x) for place, each in enumerate(forecasters) for x in each.risks())
-    else:
-        found = _from_workers(forecasters, cores)
+    found = _in_turn(forecasters) if cores == 1 else _from_workers(forecasters, cores)
     pieces: list[list[Piece]] = [[] for _ in forecasters]
     for place, piece in found:
         pieces[place].append(piece)
         progress(len(piece.days))
     for forecaster, its_pieces in zip(forecasters, pieces, strict=True):
         yield forecaster.joined(its_pieces)
+
+
+def _in_turn(forecasters: Sequence[Forecaster]) -> Iterator[tuple[int, Piece]]:
+    for place, forecaster in enumerate(forecasters):
+        yield from ((place, piece) for piece in forecaster.risks())
 
 
 def _from_workers(forecasters: Sequence[Forecaster], cores: int) -> Iterator[tuple[int, Piece]]:

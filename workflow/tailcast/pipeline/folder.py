@@ -9,15 +9,15 @@ import os
 import re
 import shutil
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from tailcast.pipeline.locks import JOBS, LOCK, TOKEN, remove
-from tailcast.pipeline.plan import Plan, paths_of
+from tailcast.pipeline.plan import FITS, Plan, paths_of
 from tailcast.pipeline.user_files import checksums
 
 ORIGIN = ".origin.json"
-FITS = "fits"  # the store of fits, which is no rule's output and may be deleted at any time
+FITS_KEPT_FOR = timedelta(days=90)
 _LAYOUT = ".layout-0.3"  # an empty file, which the folders of versions 0.1 and 0.2 lack
 # What the rules of 0.1 and 0.2 handed each other: folders, and the names of what lies in them.
 _OLD_INTERMEDIATES = {
@@ -72,6 +72,7 @@ def prepare(plan: Plan) -> str | None:
     if not has_current_layout(plan):
         _remove_old_intermediates(folder)
         (folder / _LAYOUT).touch()
+    remove_unused_fits(Path(plan.store))
     (folder / ORIGIN).write_text(json.dumps(origin(plan)), encoding="utf-8")
     return message
 
@@ -94,7 +95,27 @@ def other_origin(plan: Plan) -> str | None:
 
 
 def discard_fits(plan: Plan) -> None:
-    shutil.rmtree(Path(plan.folder, FITS), ignore_errors=True)
+    shutil.rmtree(plan.store, ignore_errors=True)
+
+
+def remove_unused_fits(store: Path) -> None:
+    """Keep the store from growing without bound, as series, models and settings come and go.
+
+    Files that differ only in their last suffix hold the blocks of one model's days. They stay or go
+    together, because a nightly run uses only the last. Their age counts back from the store's
+    latest use, so a long pause loses nothing.
+    """
+    files = [path for path in store.glob("*/*") if path.is_file()]
+    last_use: dict[Path, float] = {}
+    for path in files:
+        blocks = path.with_suffix("")
+        last_use[blocks] = max(path.stat().st_mtime, last_use.get(blocks, 0))
+    too_old = max(last_use.values(), default=0) - FITS_KEPT_FOR.total_seconds()
+    for path in files:
+        if last_use[path.with_suffix("")] < too_old:
+            path.unlink(missing_ok=True)
+            with suppress(OSError):  # the series has other files
+                path.parent.rmdir()
 
 
 def _move_aside(folder: Path, came_from: str) -> str | None:

@@ -20,6 +20,7 @@ from tailcast.readers.pnl.settings import PnlSettings
 from tailcast.rolling.question import Question
 from tailcast.studies import STUDIES
 
+FITS = "fits"  # the store of fits, which is no rule's output and may be deleted at any time
 SOURCES_IN_A_GROUP = 100
 BYTES_IN_A_GROUP = 100_000_000
 _RESERVED = ("embedded", "public", "papers")  # folders that no file's name may take
@@ -37,7 +38,7 @@ class Plan:
     @property
     def store(self) -> str:
         """The folder in which fits are kept between runs."""
-        return f"{self.folder}/fits"
+        return f"{self.folder}/{FITS}"
 
     @property
     def has_portfolio(self) -> bool:
@@ -231,7 +232,7 @@ def _request(study: str, config: Config) -> Request:
     given = config["studies"][study]
     models = given["models"]
     families = list(dict.fromkeys(MODELS[name].family for name in models))
-    derived = {
+    derived: Config = {
         "models": tuple(sorted(models, key=lambda name: families.index(MODELS[name].family))),
         "question": _question(study, given),
         "model_windows": {m: w for m, w in given.get("model_windows", {}).items() if m in models},

@@ -13,8 +13,8 @@ from tailcast.distributions.tabulated import LEVELS, means_below
 
 FEWEST_DRAWS = 20
 _FORMS = (
-    "Return a frozen scipy.stats distribution, such as stats.norm(mean, sd), or an array of at least "
-    f"{FEWEST_DRAWS} draws."
+    "Return a frozen scipy.stats distribution, such as stats.norm(mean, sd), or an array of at "
+    f"least {FEWEST_DRAWS} draws."
 )
 
 
@@ -61,8 +61,8 @@ def _of_quantiles(given: object, values: Any) -> Answer:
     quantiles = quantiles.reshape(2, -1) * [[1], [-1]]
     if not np.isfinite(quantiles).all():
         raise AnswerError(
-            "returned a distribution whose quantiles are not finite. Check that its scale is positive and "
-            "that no parameter is NaN."
+            "returned a distribution whose quantiles are not finite. Check that its scale is "
+            "positive and that no parameter is NaN."
         )
     if (np.diff(quantiles) < -1e-6 * np.abs(quantiles).max()).any():
         raise AnswerError(

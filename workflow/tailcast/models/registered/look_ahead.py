@@ -56,7 +56,7 @@ def check_recognition(block: Block, answers: Sequence[Answer], ask: Ask) -> None
         )
 
 
-def check_foresight(block: Block, answers: Sequence[Answer]) -> None:
+def check_leakage(block: Block, answers: Sequence[Answer]) -> None:
     """Refuse forecasts that follow what the past cannot tell of the day's return, or of its size.
 
     The rank correlation is partial, given the last days and averages of earlier ones. It has to
