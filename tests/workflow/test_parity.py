@@ -59,7 +59,8 @@ def assert_the_same_in_python(stored, folder, **options):
     together = tailcast.forecast(panel, MODELS, **options)
     for name, market in panel.items():
         expected = in_order(stored[stored["series"] == name])
-        alone = tailcast.forecast(market, MODELS, **options)
+        has_measures = market.daily["rv"].count() > 100  # naming their models is else an error
+        alone = tailcast.forecast(market, MODELS if has_measures else MODELS[:2], **options)
         for called in (together[together["series"] == name], alone):
             pd.testing.assert_frame_equal(in_order(called), expected, check_exact=True)
 
@@ -100,3 +101,30 @@ def test_a_measure_that_ends_early_ends_its_models_forecasts(tmp_path):
     last = stored.dropna(subset="return").groupby("model")["date"].max()
     assert last["har"] == table["rv"].last_valid_index() and last["garch-t"] == table.index[-1]
     assert_the_same_in_python(stored, tmp_path, window=500)
+
+
+@pytest.mark.parametrize("labelled", [10, 1])
+def test_a_ten_day_league_takes_own_forecasts_for_ten_days_alone(tmp_path, labelled):
+    table = simulated_closes(300)
+    table.to_csv(tmp_path / "prices.csv")
+    own = pd.DataFrame({"level": 0.05, "horizon": labelled, "var": 0.06}, table.index[150:])
+    own.to_csv(tmp_path / "desk.csv")
+    league = {"models": ["simple"], "window": 100, "levels": [0.05], "horizon": 10}
+    write_config(tmp_path, prices="prices.csv", own_var="desk.csv", studies={"league": league})
+    target = "results/prices/league/forecasts.csv"
+    printed = snakemake(tmp_path, target, succeeds=labelled == 10)
+    if labelled == 10:
+        assert read(tmp_path / target).query("model == 'desk'")["horizon"].tolist() == [10] * 142
+    else:
+        assert "desk.csv" in printed and "horizon" in printed
+
+
+def test_the_report_backtests_a_short_model_and_ranks_the_rest_on_all_their_days(tmp_path):
+    with_measure(700, 0, slice(-150, None)).to_csv(tmp_path / "prices.csv")
+    write_config(tmp_path, prices="prices.csv", studies={"league": {"models": MODELS}}, **QUICK)
+    snakemake(tmp_path)
+    league = tmp_path / "results/prices/league"
+    assert set(pd.read_csv(league / "backtests.csv")["model"]) == set(MODELS)
+    ranked = pd.read_csv(league / "mcs.csv")
+    assert set(ranked["model"]) == set(MODELS[:2]) and set(ranked["days"]) == {350}
+    assert "is not ranked" in (tmp_path / "results/prices/report.html").read_text()

@@ -101,7 +101,7 @@ def test_editing_a_model_refits_that_model_alone(copy, edited):
 def test_a_new_line_in_the_registry_fits_the_new_model_alone(copy, edited):
     line = 'MODELS["new"] = Model("new", "New", "simple.riskmetrics")'
     home = edited("models/registry.py", line)
-    assert not planned(copy, home=home)
+    assert not planned(copy, TARGET, home=home)
     models = ", ".join([*STUDIES["league"]["models"], "new"])
     more = ["--config", f"studies={{league: {{models: [{models}]}}}}"]
     assert not {"ingest", "realized_measures"} & {

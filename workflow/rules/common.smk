@@ -175,7 +175,8 @@ def cleaning_for_tomorrow(wildcards):
 
 def next_day_batches(suffix):
     return lambda wildcards: [
-        OUT / f"league/steps/tomorrow/{batch}.{suffix}" for batch in schedule("league").next_day_batches
+        OUT / f"league/steps/tomorrow/{batch}.{suffix}"
+        for batch in schedule("league").next_day_batches
     ]
 
 

@@ -40,7 +40,7 @@ def make_agenda(inputs: Inputs, request: Request) -> Agenda:
         start = _start(longest_runs, request)
         for longest in longest_runs:
             try:
-                run = _between(longest, start, _end(longest, request, agenda), request)
+                run = _between(longest, start, _end(longest, start, request, agenda), request)
                 _check_windows(run)
             except InputError as error:
                 agenda.failures.setdefault(longest.model.name, error)
@@ -137,7 +137,7 @@ def _start(longest_runs: Sequence[Run], request: Request) -> pd.Timestamp:
     return earliest.dates[0]
 
 
-def _end(run: Run, request: Request, agenda: Agenda) -> pd.Timestamp:
+def _end(run: Run, start: pd.Timestamp, request: Request, agenda: Agenda) -> pd.Timestamp:
     """The last day to forecast: `end`, or sooner if the last window would mostly lack a measure."""
     history = run.history
     end = pd.Timestamp(request.end) if request.end else history.dates[-1]
@@ -145,13 +145,19 @@ def _end(run: Run, request: Request, agenda: Agenda) -> pd.Timestamp:
         return end
     measures = (history.columns[name] for name in run.model.needs)
     last_known = min(np.flatnonzero(~np.isnan(measure))[-1] for measure in measures)
-    if len(history) - 1 - last_known <= run.window / 2 or history.dates[last_known] >= end:
+    last_day = history.dates[last_known]
+    if len(history) - 1 - last_known <= run.window / 2 or last_day >= end:
         return end
+    if last_day < (first_day := max(start, run.dates[0])):
+        raise InputError(
+            f"The realized measures end on {last_day:%Y-%m-%d}, before the first day to forecast, "
+            f"{first_day:%Y-%m-%d}. Give later measures, a shorter window or an earlier `start`."
+        )
     agenda.note(
-        f"Its realized measures end on {history.dates[last_known]:%Y-%m-%d}, and so do the "
-        "forecasts of the models that need them."
+        f"Its realized measures end on {last_day:%Y-%m-%d}, and so do the forecasts of the models "
+        "that need them."
     )
-    return history.dates[last_known]
+    return last_day
 
 
 def _between(longest: Run, start: pd.Timestamp, end: pd.Timestamp, request: Request) -> Run:
