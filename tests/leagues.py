@@ -56,6 +56,7 @@ def results_of(folders, about, **settings):
 
 def write_report(results, folder, with_figures=True):
     write_page(*page(results), folder / "tables", folder / "tables.json")
+    results._files["page"] = folder / "tables.json"
     captions = write_figures(figures(results), folder / "figures") if with_figures else []
     (folder / "figures.json").write_text(json.dumps(captions, default=vars))
     series = [

@@ -77,14 +77,14 @@ def test_the_console_gives_one_series_in_words():
     text = "\n".join(console_lines(rows, {"acme": ["A split?"]}, {}))
     assert "On 2024-03-04, the chance that acme loses more than 4.80% (4,800) is 1%" in text
     assert "6.00% (6,000) on average" in text and "Model: learned." in text
-    assert "passed over: rg." in text and "Doubt: A split?" in text
+    assert "The VaR of rg is implausible" in text and "Warning: A split?" in text
 
 
 def test_the_console_stays_short_for_many_series():
     names = [f"s{i}" for i in range(1, 61)]
     rows = pd.concat(tomorrow({"garch-t": i / 1000}, f"s{i}") for i in range(1, 61))
-    doubts = {name: ["Stale.", f"Jump in {name}."] for name in names}
-    lines = console_lines(rows, doubts, {"x": "too short", "y": "too short"})
+    warnings = {name: ["Stale.", f"Jump in {name}."] for name in names}
+    lines = console_lines(rows, warnings, {"x": "too short", "y": "too short"})
     assert len(lines) < 40 and lines[2].split() == [
         "s60",
         "2024-03-04",
@@ -92,8 +92,8 @@ def test_the_console_stays_short_for_many_series():
         "6.00%",
         "7.50%",
     ]
-    assert "Doubt about s1, s2, s3, s4, s5 and 55 more: Stale." in lines
-    assert lines[-1] == "Not used, x and y: too short"
+    assert "Warning on s1, s2, s3, s4, s5 and 55 more: Stale." in lines
+    assert lines[-1] == "Could not use x and y: too short"
 
 
 def test_the_console_names_the_square_root_rule_and_a_failed_fit():

@@ -124,7 +124,7 @@ def test_the_users_prices_open_with_the_answer_and_its_warnings(tmp_path):
     assert {path.stem for path in tmp_path.glob("figures/*")} == {"answer", "league", "best_s0"}
 
 
-def test_a_model_that_sees_the_future_is_doubted_beside_the_answer(tmp_path):
+def test_a_model_that_sees_the_future_has_a_warning_beside_the_answer(tmp_path):
     (rows,) = simulated()
     seeing = (rows["model"] == "rg") & rows["return"].notna()
     rows.loc[seeing, "var"] = (rows["var"] + rows["return"].abs()) / 2
@@ -149,7 +149,9 @@ def test_a_run_that_ends_early_has_no_tomorrow(tmp_path):
 
 
 def test_a_horizon_shows_the_cost_of_the_square_root(tmp_path, monkeypatch):
-    monkeypatch.setattr("tailcast.reports.league.results.scaled_by_root", lambda m: m != "gjr-sstd")
+    for module in ("results", "scan"):
+        target = f"tailcast.reports.league.{module}.scaled_by_root"
+        monkeypatch.setattr(target, lambda model: model != "gjr-sstd")
     (rows,) = simulated(horizon=10)
     shortcut = rows.assign(variant="square-root", var=0.5 * rows["var"])
     report = one_series(tmp_path, pd.concat([rows, shortcut]), horizon=10)

@@ -69,9 +69,14 @@ rule tables:
 
 
 rule figures:
-    """The paper's figures."""
+    """The study's figures."""
     input:
         **PAGE_INPUTS,
+        page=branch(
+            lambda wildcards: wildcards.study == "league",
+            then=OUT / "league/steps/tables.json",
+            otherwise=[],
+        ),
     output:
         folder=report(
             directory(OUT / "{study}/figures"), patterns=["{name}.png"], category="{study}"

@@ -1,4 +1,4 @@
-"""How many of a paper's printed numbers a run reaches, and how many of those it reproduces."""
+"""How many of a paper's printed numbers a run computes too, and how many of those agree."""
 
 import re
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ _NUMBER = re.compile(r"(?:<(?=\d))?-?\d[\d,]*\.?\d*(?:[eE][-+]?\d+)?")
 
 
 class Printed(str):
-    """A paper's text for a cell. It knows its place there, so that it is counted only once."""
+    """A paper's text for a cell. Its `place` in the paper ensures that it is counted once."""
 
     place: tuple[object, ...]
 

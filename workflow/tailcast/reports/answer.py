@@ -1,4 +1,4 @@
-"""Tomorrow's VaR in plain words. The console and the report both say it this way."""
+"""Tomorrow's VaR in plain words. The console and the report use the same sentences."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,12 +13,13 @@ from tailcast.reports.table import UNDEFINED, percent
 
 SERIES_SHOWN = 20
 REMARKS_SHOWN = 8
-MONEY = "Percentages are log returns. In brackets is the money that they stand for."
+NO_TOMORROW = "There is no forecast for tomorrow, because the forecasts end before the data does."
+MONEY = "Percentages are log returns. The amounts in brackets are the same losses in money."
 
 
 @dataclass(frozen=True)
-class Risk:
-    """One level of one tail. The money is NaN unless the position has a value."""
+class LevelRisk:
+    """The VaR and ES at one level of one tail. The money is NaN unless `value` is set."""
 
     tail: str
     level: float
@@ -30,16 +31,16 @@ class Risk:
 
 @dataclass(frozen=True)
 class Answer:
-    """The recommended model's forecast for one series: the lower tail and rarest level first."""
+    """The recommended model's forecast for one series."""
 
     series: str
     date: pd.Timestamp
     horizon: int
     model: str
-    risks: tuple[Risk, ...]
-    implausible: tuple[str, ...]  # the models whose VaR is
+    risks: tuple[LevelRisk, ...]  # the lower tail and the smallest level first
+    implausible: tuple[str, ...]  # the models whose VaR is implausible
     sound: bool  # false if even this model's fit failed, or its VaR is implausible
-    times_median: float  # the first risk's VaR over the other models'
+    times_median: float  # the first risk's VaR divided by the median of the models' VaRs
 
     @property
     def when(self) -> str:
@@ -55,23 +56,24 @@ class Answer:
         when = self.when[0].upper() + self.when[1:]
         words = [
             f"{when}, the chance that {subject(self.series)} {move} more than {var} is "
-            f"{percent(risk.level)}: that is the Value at Risk (VaR)."
+            f"{percent(risk.level)}: that is the Value at LevelRisk (VaR)."
         ]
         if math.isfinite(risk.es):
             words.append(f"If it does, it {move} {es} on average: the expected shortfall (ES).")
         return words
 
-    def cautions(self) -> list[str]:
+    def warnings(self) -> list[str]:
         words = []
         if not self.sound:
             words.append(
-                f"No model's forecast is sound at every level, not even that of {label(self.model)}"
-                ": its fit failed, or its VaR is implausible."
+                "No model has a reliable forecast at every level. The forecast shown is that of "
+                f"{label(self.model)}, but its fit failed or its VaR is implausible."
             )
         elif self.times_median > IMPLAUSIBLE_FACTOR:
             words.append(
-                f"The VaR is {self.times_median:.1f} times the other models': {label(self.model)} "
-                "expects an event that recurs, such as earnings. Check that one is due."
+                f"The VaR is {self.times_median:.1f} times the other models' median, because "
+                f"{label(self.model)} expects a recurring event such as an earnings release. "
+                "Check that one is due."
             )
         if self.horizon > 1 and scaled_by_root(self.model):
             words.append(f"{label(self.model)} scales one day's risk by the square root of time.")
@@ -79,14 +81,14 @@ class Answer:
 
 
 def subject(series: str) -> str:
-    """A series' name as a sentence needs it."""
+    """A series' name as it stands in a sentence."""
     if series.lower() == "portfolio":
         return "the portfolio"
     return series
 
 
 def scaled_by_root(model: str) -> bool:
-    """Whether the model reaches beyond one day only by the square root of time."""
+    """Whether the model forecasts several days by multiplying one day's risk by √days."""
     return model in MODELS and not MODELS[model].ahead
 
 
@@ -120,7 +122,7 @@ def answers(rows: pd.DataFrame) -> list[Answer]:
 def _answer(rows: list[dict], implausible: tuple[str, ...]) -> Answer:
     rows = sorted(rows, key=lambda row: (row["tail"], row["level"]))
     risks = [
-        Risk(
+        LevelRisk(
             row["tail"], row["level"], row["var"], row["es"],
             row.get("var_money", math.nan), row.get("es_money", math.nan),
         )
@@ -142,10 +144,13 @@ def _answer(rows: list[dict], implausible: tuple[str, ...]) -> Answer:
 def console_lines(
     rows: pd.DataFrame, warnings: Mapping[str, Sequence[str]], unusable: Mapping[str, str]
 ) -> list[str]:
-    """The end of a run: tomorrow's forecasts, and doubts and reasons by the series' name."""
+    """What the console prints at the end of a run.
+
+    `rows` are tomorrow's forecasts. `warnings` and the reasons in `unusable` are by series' name.
+    """
     found = answers(rows)
     if not found:
-        lines = ["There is no forecast for tomorrow: the days forecast end before the data does."]
+        lines = [NO_TOMORROW]
     elif len(found) == 1:
         lines = _one_series(found[0])
     else:
@@ -153,24 +158,26 @@ def console_lines(
     if found and math.isfinite(found[0].risks[0].var_money):
         lines.append(MONEY)
     named = len(found) + len(unusable) > 1
-    remarks = gather(with_cautions(warnings, found))
-    lines += _capped([f"Doubt{_about(names, named)}: {text}" for text, names in remarks.items()])
+    remarks = gather(with_answer_warnings(warnings, found))
+    lines += _capped([f"Warning{_about(names, named)}: {text}" for text, names in remarks.items()])
     reasons = gather({name: [reason] for name, reason in unusable.items()})
-    return lines + _capped([f"Not used, {listing(s, 5)}: {text}" for text, s in reasons.items()])
+    return lines + _capped(
+        [f"Could not use {listing(s, 5)}: {text}" for text, s in reasons.items()]
+    )
 
 
-def with_cautions(
+def with_answer_warnings(
     warnings: Mapping[str, Sequence[str]], found: Sequence[Answer]
 ) -> dict[str, list[str]]:
-    """By series, the doubts about its data and then those about its answer."""
+    """By series, the warnings about its data and then those about its answer."""
     joined = {name: list(texts) for name, texts in warnings.items()}
     for answer in found:
-        joined.setdefault(answer.series, []).extend(answer.cautions())
+        joined.setdefault(answer.series, []).extend(answer.warnings())
     return joined
 
 
 def gather(remarks: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
-    """From each series' remarks to each remark's series, so that a shared one is said once."""
+    """For each remark, the series that have it, so that a shared remark is printed once."""
     series_of: dict[str, list[str]] = {}
     for name, texts in remarks.items():
         for text in dict.fromkeys(texts):
@@ -179,7 +186,7 @@ def gather(remarks: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
 
 
 def _about(names: list[str], named: bool) -> str:
-    return f" about {listing(names, 5)}" if named else ""
+    return f" on {listing(names, 5)}" if named else ""
 
 
 def _capped(lines: list[str]) -> list[str]:
@@ -195,9 +202,8 @@ def _one_series(answer: Answer) -> list[str]:
         table.append([level, amount(risk.var, risk.var_money), amount(risk.es, risk.es_money)])
     lines = [*answer.sentences(), *_aligned(table, words=1), f"Model: {answer.model}."]
     if answer.implausible:
-        lines.append(f"Implausible, so passed over: {listing(answer.implausible, 5)}.")
-        if not answer.sound:
-            lines[-1] = f"Implausible: {listing(answer.implausible, 5)}."
+        names = listing(answer.implausible, 5)
+        lines.append(f"The VaR of {names} is implausible beside the other models'.")
     return lines
 
 
@@ -206,7 +212,7 @@ def _many_series(found: list[Answer]) -> list[str]:
     span = "next day's" if first.horizon == 1 else f"next {first.horizon} trading days'"
     move = "loss" if first.risks[0].tail == "lower" else "gain"
     title = (
-        f"The {span} Value at Risk (VaR): the {move} that is exceeded with a chance of "
+        f"The {span} Value at LevelRisk (VaR): the {move} that is exceeded with a chance of "
         f"{percent(first.risks[0].level)}. ES is the average {move} beyond it."
     )
     table = [["Series", "Day", "Model", "VaR", "ES"]]
@@ -221,7 +227,7 @@ def _many_series(found: list[Answer]) -> list[str]:
 
 
 def _aligned(table: list[list[str]], words: int) -> list[str]:
-    """The first `words` columns flush left, and the numbers flush right."""
+    """The first `words` columns are aligned to the left, and the numbers to the right."""
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = []
     for row in table:

@@ -23,7 +23,7 @@ def fit_figure(
     distribution: Distribution | None,
     path: str | Path | None,
 ) -> Figure:
-    """Without a `distribution` that holds on all days, the residuals are set against the normal one."""
+    """Without a `distribution` that holds on all days, the Q-Q plot uses the normal one."""
     with mpl.rc_context(plots.STYLE):
         figure = Figure((plots.WIDTH, 5.4), layout="constrained")
         axes = figure.subplot_mosaic([["series", "series"], ["quantiles", "squares"]])

@@ -101,9 +101,9 @@ class SeriesResults:
         return _forecasts(self).past
 
     @property
-    def next_day(self) -> pd.DataFrame:
-        """The forecasts of the day after the series ends."""
-        return _forecasts(self).next_day
+    def next_day(self) -> pa.Table:
+        """The forecasts of the day after the series ends, with its key. See `as_frame`."""
+        return _with_series(_forecasts(self).next_day, self.key)
 
     @cached_property
     def backtests(self) -> pd.DataFrame:
@@ -287,13 +287,17 @@ class Results:
 
     def joined(self, step: str) -> pd.DataFrame:
         """All series' rows of a small step, such as "mcs". `series` holds each one's key."""
-        tables = [_with_series(_read(series.files[step]), series.key) for series in self]
-        return _frame(pa.concat_tables(tables, promote_options="permissive"))
+        return as_frame([_with_series(_read(series.files[step]), series.key) for series in self])
 
     def further(self, name: str) -> pd.DataFrame | None:
         """The Parquet file `name` of `PAGE_INPUTS` in report.smk; None if this run has none."""
         path = self._files.get(name)
         return _read(path).to_pandas() if path else None
+
+    @property
+    def page(self) -> dict[str, Any]:
+        """What the job `tables` wrote for the report. Only the league's figures can read it."""
+        return json.loads(Path(self._files["page"]).read_text(encoding="utf-8"))
 
     @cached_property
     def printed(self) -> dict[tuple[str, ...], str]:
@@ -319,6 +323,11 @@ class Results:
     ) -> Table:
         """A table about the whole study."""
         return Table.of(name, title, stubs, entries, note, simulated=self.simulated)
+
+
+def as_frame(tables: Sequence[pa.Table]) -> pd.DataFrame:
+    """Several series' rows in one frame. This is much faster than making a frame of each."""
+    return _frame(pa.concat_tables(tables, promote_options="permissive"))
 
 
 def select(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
@@ -357,7 +366,7 @@ class _StoredForecasts:
     def __init__(self, path: str) -> None:
         table = _read(path)
         self.past = _frame(table.filter(table["return"].is_valid()))
-        self.next_day = _frame(table.filter(table["return"].is_null()))
+        self.next_day = table.filter(table["return"].is_null())
 
     @cached_property
     def positions(self) -> _Index:
@@ -394,5 +403,6 @@ def _frame(table: pa.Table) -> pd.DataFrame:
 
 
 def _with_series(table: pa.Table, name: str) -> pa.Table:
-    names = pa.repeat(text_array([name])[0], len(table))
-    return table.add_column(0, "series", names.dictionary_encode())
+    zeros = pa.py_buffer(np.zeros(len(table), np.int32))
+    codes = pa.Array.from_buffers(pa.int32(), len(table), [None, zeros])
+    return table.add_column(0, "series", pa.DictionaryArray.from_arrays(codes, text_array([name])))

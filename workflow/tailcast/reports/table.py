@@ -20,6 +20,7 @@ class Cell:
     published: str | None = None  # as printed, where the run uses the paper's own sample
 
     def beside(self, published: str | None) -> "Cell":
+        """This cell, with the number that the paper prints for it."""
         return replace(self, published=published)
 
 
@@ -51,7 +52,7 @@ class Table:
     headings: list[list[tuple[str, int]]]  # by line: text, and the number of columns under it
     rows: list[Row]
     simulated: bool
-    lead: bool = False  # shown at the top of its page
+    lead: bool = False  # whether it is one of the main tables of its page
     place: Place = ""
     constants: tuple[tuple[str, str], ...] = ()  # heading and text of columns in the CSV alone
     csv_headings: tuple[tuple[str, str], ...] = ()  # a heading, and what the CSV calls it instead
@@ -61,7 +62,7 @@ class Table:
         cls, name: str, title: str, stubs: Key, entries: Iterable[Entry], note: str = "", *,
         simulated: bool, lead: bool = False,
     ) -> "Table":  # fmt: skip
-        """Rows and columns stand in order of first appearance, grouped by their outer keys."""
+        """Rows and columns are in order of first appearance, grouped by their outer keys."""
         cells = {(row, column): cell for row, column, cell in entries}
         rows, columns = (_grouped([key[axis] for key in cells]) for axis in (0, 1))
         headings = [

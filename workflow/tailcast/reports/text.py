@@ -13,6 +13,7 @@ _LATEX = {
     "α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$", "δ": r"$\delta$", "η": r"$\eta$",
     "θ": r"$\theta$", "λ": r"$\lambda$", "μ": r"$\mu$", "ω": r"$\omega$",
 }  # fmt: skip
+_PLAIN_NUMBER = re.compile(r"[\d.,]*", re.ASCII)
 
 
 def spreadsheet_safe(text: str) -> str:
@@ -32,6 +33,9 @@ def csv_field(value: str | bool | None) -> str:
 
 def latex(text: str) -> str:
     """Text that plain pdfLaTeX can set. Letters it has no glyph for become their code points."""
+
+    if _PLAIN_NUMBER.fullmatch(text):  # most cells of a large table
+        return text
 
     def escaped(character: str) -> str:
         if character in _LATEX:

@@ -42,8 +42,8 @@ def tables(results: Results) -> Iterator[Table]:
             ("Equation", ""),
             _estimates(series),
             "Sandwich errors in brackets; an estimate on a bound has none. No intercept is shown. "
-            "RG-SK's likelihood has many maxima. Its printed start climbs once from the paper's "
-            "slopes for Shanghai; the other columns search for the highest.",
+            "RG-SK's likelihood has many maxima. Its printed start is optimised once, from the "
+            "paper's slopes for Shanghai. The other columns search for the highest maximum.",
         )
     yield results.table(
         "table4",

@@ -1,4 +1,4 @@
-"""The rules that read a claim on one series. docs/methods/verdicts.md gives their error rates.
+"""The rules that test a claim on one series. docs/methods/verdicts.md gives their error rates.
 
 A rule says two things: whether the paper's own criterion is met, and how strongly the data speak
 against the claim. The second is a p-value whose null hypothesis is that the claim is true.
@@ -17,9 +17,11 @@ STRETCHES = 10
 
 @dataclass(frozen=True)
 class ClaimTest:
-    met: bool
-    against: float
-    figures: str = ""
+    """The outcome of testing a claim on one series."""
+
+    met: bool  # whether the paper's own criterion is met
+    against: float  # the p-value of the hypothesis that the claim is true
+    figures: str = ""  # the numbers to show with it
 
 
 def most(claim_tests: Sequence[ClaimTest], figures: str = "") -> ClaimTest:
@@ -43,7 +45,7 @@ def every(claim_tests: Sequence[ClaimTest], figures: str = "") -> ClaimTest:
 def none_rejects(p_values: Sequence[float]) -> ClaimTest:
     """The claim that every one of some tests has a true null hypothesis.
 
-    The tests are only asymptotic, so refuting the claim takes half the p-value that denies it.
+    The tests are only asymptotic, so the p-value is doubled before it can refute the claim.
     """
     smallest = len(p_values) * min(p_values)
     rejected = sum(p <= SIGNIFICANCE for p in p_values)

@@ -1,4 +1,4 @@
-"""From a claim's readings on each series to its verdict. docs/methods/verdicts.md is the manual."""
+"""Combine a claim's tests on each series into a verdict. See docs/methods/verdicts.md."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,12 +20,12 @@ _SERIES_SHOWN = 6
 
 @dataclass(frozen=True)
 class Statement:
-    """What a paper says, or what we add, and how to read it on one series."""
+    """What a paper says, or what we add, and how to test it on one series."""
 
     text: str
     section: str  # where the paper says it; empty for a further finding of ours
-    figures: str  # what the figures of a reading are
-    read: Callable[[SeriesEvidence], ClaimTest]
+    figures: str  # describes the `figures` that `test` returns
+    test: Callable[[SeriesEvidence], ClaimTest]
     intraday: bool = False  # it rests on intraday prices, and not on closes alone
 
 
@@ -42,7 +42,7 @@ class Claim:
 
 
 def verdict(claim_tests: Sequence[ClaimTest]) -> str:
-    """From a reading for each series.
+    """The verdict, from one test for each series.
 
     Both ways to fail lie within the test of Simes (1986), so together they keep its size.
     """
@@ -65,7 +65,7 @@ def judge(results: Results, statements: Sequence[Statement]) -> Iterator[Claim]:
         evidence = SeriesEvidence(series, results)
         for statement in statements:
             try:
-                claim_test = statement.read(evidence)
+                claim_test = statement.test(evidence)
             except NotTestable:
                 continue
             key = statement, _kind(series, statement.intraday)

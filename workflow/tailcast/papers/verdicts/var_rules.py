@@ -1,4 +1,4 @@
-"""The rules that read a claim about VaR forecasts: on their hits, backtests and losses."""
+"""The rules that test a claim about VaR forecasts, by their hits, backtests and losses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _DQ_TESTS = ("dq", "dq_squared_return")  # these look at the VaR, the others at 
 
 @dataclass(frozen=True)
 class Record:
-    """The days of one VaR. A loss is a fall in the lower tail and a rise in the upper."""
+    """One VaR and the actual losses, day by day. In the upper tail, a loss is a rise."""
 
     level: float
     loss: np.ndarray
@@ -73,8 +73,8 @@ def passes_backtests(
     """The claim that these VaRs of one series are right.
 
     Some tests reject a true VaR too, and often together, since nested levels share their hits. So
-    the count of rejections is set against its simulated distribution. A count is blind to how badly one
-    level fails, so half of the test's size goes to an exact test of each number of hits.
+    the count of rejections is compared with its simulated distribution. A count ignores how badly
+    one level fails, so half of the test's size goes to an exact test of each number of hits.
     """
     found = np.concatenate([p_values(record, tests) for record in records])
     rejected = np.sum(found <= significance)
@@ -88,7 +88,7 @@ def passes_backtests(
 def rejections_by_chance(
     records: Sequence[Record], tests: Sequence[str], significance: float
 ) -> np.ndarray:
-    """The count of rejections in each of many worlds where all these VaRs are true."""
+    """The count of rejections in each of many simulations in which all these VaRs are correct."""
     counts = np.zeros(DRAWS, int)
     for record in records:
         shape = len(record.loss), record.level, record.tail
@@ -155,7 +155,10 @@ def _excess_hits(records: Sequence[Record]) -> np.ndarray:
 
 
 def lower_average(ours: Record, theirs: Record) -> ClaimTest:
-    """Of the VaR. Two VaRs stay apart for months, so the test's stretches are years."""
+    """The claim that the first VaR is lower on average.
+
+    Two VaRs can stay apart for months, so the test compares yearly means.
+    """
     years = max(len(ours.var) // 250, 2)
     return lower_mean(ours.var, theirs.var, stretches=years)
 

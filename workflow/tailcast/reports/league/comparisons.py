@@ -1,4 +1,4 @@
-"""Which models meet in one table: those that ran on the same series."""
+"""Which models are ranked in one table: those that ran on the same series."""
 
 from dataclasses import dataclass
 
@@ -35,33 +35,33 @@ def benchmark_among(models: tuple[str, ...] | list[str]) -> str:
 
 
 def comparisons(cases: pd.DataFrame, order: list[str]) -> list[Comparison]:
-    """Real series before simulated ones, and the widest division first.
+    """Real series before simulated ones, and the comparison with the most series first.
 
     `cases` has a row for each `series`, `model`, `tail` and `level` that ran.
     """
     found: list[Comparison] = []
     for simulated, rows in cases.groupby("simulated"):
         number = rows.groupby(["series", "tail", "level"]).ngroup()
-        reach = {model: frozenset(own) for model, own in number.groupby(rows["model"])}
-        models = [model for model in order if model in reach]
-        for shared in sorted(dict.fromkeys(reach[m] for m in models), key=len, reverse=True):
+        cases_of = {model: frozenset(own) for model, own in number.groupby(rows["model"])}
+        models = [model for model in order if model in cases_of]
+        for shared in sorted(dict.fromkeys(cases_of[m] for m in models), key=len, reverse=True):
             kind, inputs = "", ""
             if len(shared) < number.nunique():
-                kind, inputs = _inputs([model for model in models if reach[model] == shared])
+                kind, inputs = _inputs([model for model in models if cases_of[model] == shared])
             comparison = Comparison(
                 name=_free_name(kind, bool(simulated), found),
                 inputs=inputs,
                 series=frozenset(rows["series"][number.isin(shared)]),
-                models=tuple(model for model in models if reach[model] >= shared),
+                models=tuple(model for model in models if cases_of[model] >= shared),
                 simulated=bool(simulated),
             )
             found.append(comparison)
     return found
 
 
-def _inputs(newcomers: list[str]) -> tuple[str, str]:
+def _inputs(added_models: list[str]) -> tuple[str, str]:
     """A word and a phrase for what the models that run only here have in common."""
-    known = [MODELS[name] for name in newcomers if name in MODELS]
+    known = [MODELS[name] for name in added_models if name in MODELS]
     needs = list(dict.fromkeys(measure for model in known for measure in model.needs))
     if any(model.slot_minutes for model in known):
         return "bars", "with intraday bars"
@@ -72,7 +72,7 @@ def _inputs(newcomers: list[str]) -> tuple[str, str]:
         return "measures", f"with further realized measures ({listing(further, 3)})"
     if any(model.regressor for model in known):
         return "regressor", "with a regressor"
-    return "shared", f"on which {listing(map(label, newcomers), 3)} ran"
+    return "shared", f"on which {listing(map(label, added_models), 3)} ran"
 
 
 def _free_name(kind: str, simulated: bool, earlier: list[Comparison]) -> str:

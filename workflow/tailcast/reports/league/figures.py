@@ -12,8 +12,8 @@ from tailcast.models.registry import MODELS, label
 from tailcast.reports import plots
 from tailcast.reports.answer import Answer, amount
 from tailcast.reports.contributions import contributions_plot
-from tailcast.reports.league import findings, series_tables
-from tailcast.reports.league.results import LeagueResults, Ranking
+from tailcast.reports.league.results import LeagueResults
+from tailcast.reports.league.summary import MainRanking, summary_from_json
 from tailcast.reports.plots import Plot
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import percent
@@ -24,34 +24,35 @@ SERIES_SHOWN = 40
 WORST_SHOWN = 1.1
 SHADED_RANGE = 0.06  # the distance from 1 at which a class's cell has its full colour
 OURS = ("learned", "combined")
-_KINDS = {
+_COLOURS_BY_KIND = {
     "Recommended": plots.RED, "Other models": plots.BLUE, "The papers' models": plots.BLUE,
     "Standard models": "#52606d", "tailcast's own": plots.RED, "Yours": plots.GREEN,
 }  # fmt: skip
 
 
 def figures(results: Results) -> Iterator[Plot]:
-    league = LeagueResults(results, with_past=False)
-    if results.own and league.answers:
-        yield _answer(league)
+    league = LeagueResults(results)
+    answers, ranking = summary_from_json(results.page["summary"])
+    if results.own and answers:
+        yield _answer(league, answers)
     if league.contributions is not None:
         yield contributions_plot(league.contributions, league.level).at("portfolio")
-    if league.rankings:
-        yield _at_a_glance(league, league.rankings[0])
+    if ranking:
+        yield _at_a_glance(league, ranking, answers)
     for series in league.series if league.few else ():
         yield _best(league, series)
 
 
 def _best(league: LeagueResults, series: SeriesResults) -> Plot:
-    models = [series_tables.best_model(league, series), league.main_case(series).benchmark]
-    paths = {league.name(m): league.var_path(series, m) for m in models}
+    best = next(model for model in league.best_first(series) if model != "oracle")
+    models = [best, league.cases_of(series)[0].benchmark]
+    paths = {league.name(m): series.var_path(m, league.level, tail=league.tail) for m in models}
     title = f"The best model's {percent(league.level)} VaR"
     shown = {name: path for name, path in paths.items() if len(path)}
     return plots.of(series, "best", title, plots.var_panels([("", shown)]))
 
 
-def _answer(league: LeagueResults) -> Plot:
-    found = list(league.answers.values())
+def _answer(league: LeagueResults, found: list[Answer]) -> Plot:
     level, simulated = percent(league.level), league.results.simulated
     if len(league.series) == 1:
         title = f"The {level} VaR so far, and the next"
@@ -67,10 +68,11 @@ def _answer(league: LeagueResults) -> Plot:
 
 def _history(league: LeagueResults, series: SeriesResults, answer: Answer) -> Figure:
     risk = answer.risks[0]
-    path = 100 * league.var_path(series, answer.model)[["loss", "var"]].tail(DAYS_SHOWN)
+    path = series.var_path(answer.model, league.level, tail=league.tail)
+    path = 100 * path[["loss", "var"]].tail(DAYS_SHOWN)
     hits = path["loss"][path["loss"] > path["var"]]
     figure, (axes,) = plots.panels(height=2.9)
-    axes.vlines(path.index, 0, path["loss"], plots.GREY, linewidth=0.7, label="What followed")
+    axes.vlines(path.index, 0, path["loss"], plots.GREY, linewidth=0.7, label="Actual loss")
     axes.plot(path["var"], linewidth=1.2, label=f"VaR of {league.name(answer.model)}")
     axes.plot(hits, "o", color=plots.RED, markersize=3.5, label="Beyond the VaR")
     for name, share, shift in (("VaR", risk.var, "top"), ("ES", risk.es, "bottom")):
@@ -105,17 +107,18 @@ def _riskiest(found: list[Answer]) -> Figure:
     return figure
 
 
-def _at_a_glance(league: LeagueResults, ranking: Ranking) -> Plot:
-    table, with_classes = ranking.table, len(ranking.by_class) > 1
+def _at_a_glance(league: LeagueResults, ranking: MainRanking, answers: list[Answer]) -> Plot:
+    table, with_classes = ranking.table, len(ranking.class_ratios) > 1
     widths = [2.0, 0.9]
     if with_classes:
-        widths.append(0.34 * len(ranking.by_class))
+        widths.append(0.34 * len(ranking.class_ratios))
     figure, axes = plots.panels(
         1, len(widths), height=1.6 + 0.19 * len(table), sharey=True, width_ratios=widths
     )
-    kinds = [_kind(league, model) for model in table.index]
-    colours = [_KINDS[kind] for kind in kinds]
-    _losses(axes[0], table, colours, ranking.standings.benchmark)
+    recommended = {answer.model for answer in answers}
+    kinds = [_kind(league, model, recommended) for model in table.index]
+    colours = [_COLOURS_BY_KIND[kind] for kind in kinds]
+    _losses(axes[0], table, colours, ranking.benchmark)
     _passes(axes[1], table, colours)
     if with_classes:
         _classes(axes[2], ranking)
@@ -124,24 +127,25 @@ def _at_a_glance(league: LeagueResults, ranking: Ranking) -> Plot:
     for panel in axes:
         panel.tick_params(axis="y", length=0)
 
-    keys = [_key(name, colour, colour) for name, colour in _KINDS.items() if name in kinds]
+    keys = [
+        _key(name, colour, colour) for name, colour in _COLOURS_BY_KIND.items() if name in kinds
+    ]
     if not table["in_set"].all():
         keys.append(_key("Outside the confidence set", plots.INK, "white"))
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), handletextpad=0.1)
     note = (
-        f"{ranking.comparison.where}, {ranking.standings.days:,} days. Lines are two standard errors "
-        "either way. A correct VaR passes 95% of the tests."
+        f"{ranking.extent}. Each line reaches two standard errors to either side. A correct VaR "
+        "would pass about 95% of the tests."
     )
-    simulated = ranking.comparison.simulated
-    return Plot("league", "The league at a glance", note, figure, simulated, True, "standings")
+    title = "The league at a glance"
+    return Plot("league", title, note, figure, ranking.simulated, lead=True, place="standings")
 
 
-def _kind(league: LeagueResults, model: str) -> str:
+def _kind(league: LeagueResults, model: str, recommended: set[str]) -> str:
     if model != "oracle" and (model not in MODELS or MODELS[model].registered):
         return "Yours"
     if league.results.own:
-        recommended = any(answer.model == model for answer in league.answers.values())
-        return "Recommended" if recommended else "Other models"
+        return "Recommended" if model in recommended else "Other models"
     if model in OURS:
         return "tailcast's own"
     if any(model in study.models for key, study in STUDIES.items() if key != "league"):
@@ -154,7 +158,7 @@ def _key(name: str, edge: str, face: str) -> Line2D:
 
 
 def _losses(axes: Axes, table: pd.DataFrame, colours: list[str], benchmark: str) -> None:
-    """The worst models would squeeze the contest into a corner, so they stand at the edge."""
+    """A very high loss is drawn at the edge, so that the differences among the rest show."""
     reach = 2 * table["error"].fillna(0)
     edge = max(WORST_SHOWN, table["loss_ratio"].median() + 0.05)
     left = (table["loss_ratio"] - reach)[table["loss_ratio"] <= edge].min()
@@ -185,16 +189,14 @@ def _passes(axes: Axes, table: pd.DataFrame, colours: list[str]) -> None:
         axes.text(50, (len(table) - 1) / 2, "Too few days", ha="center")
 
 
-def _classes(axes: Axes, ranking: Ranking) -> None:
-    classes = ranking.by_class
-    ratios = np.array([[one.ratio(m) for one in classes.values()] for m in ranking.table.index])
+def _classes(axes: Axes, ranking: MainRanking) -> None:
+    names, ratios = list(ranking.class_ratios), np.array(list(ranking.class_ratios.values())).T
     reach = 2.2 * SHADED_RANGE  # pale enough for dark digits
     shades = (ratios - 1).clip(-SHADED_RANGE, SHADED_RANGE)
     axes.imshow(shades, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto")
     for (row, column), ratio in np.ndenumerate(ratios):
         weight = "bold" if ratio == ratios[:, column].min() else "normal"
         axes.text(column, row, f"{ratio:.2f}", ha="center", va="center", size=7, weight=weight)
-    names = [f"{findings.class_label(name)} ({one.series})" for name, one in classes.items()]
     axes.set_xticks(
         range(len(names)), names, rotation=30, ha="right", rotation_mode="anchor", size=7.5
     )

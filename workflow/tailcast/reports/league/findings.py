@@ -27,13 +27,13 @@ _CLASSES = {
 
 @dataclass(frozen=True)
 class BestOfPaper:
-    """A paper's best model in one division, against the textbook GJR."""
+    """A paper's best model in one comparison, against a standard GJR model."""
 
     ranking: Ranking
     paper: str
     model: str
     gap: Gap
-    p_value: float  # allows for the choice of the best
+    p_value: float  # multiplied by the number of the paper's models, since the best was chosen
 
     @property
     def significant(self) -> bool:
@@ -45,7 +45,7 @@ def class_label(asset_class: str) -> str:
 
 
 def best_of_papers(league: LeagueResults) -> Iterator[BestOfPaper]:
-    """Each paper on the widest data that its models can use, and wherever more of them can."""
+    """Each paper's best model, in every comparison that adds one of the paper's models."""
     seen: dict[str, set[str]] = {}
     for ranking in league.rankings:
         standings = ranking.standings
@@ -64,7 +64,7 @@ def best_of_papers(league: LeagueResults) -> Iterator[BestOfPaper]:
 
 def headline(league: LeagueResults) -> list[str]:
     if not league.rankings:
-        return ["The models have no day in common, so there are no standings."]
+        return ["The models have no day in common, so they cannot be ranked."]
     ranking = league.rankings[0]
     standings, table = ranking.standings, ranking.table.drop("oracle", errors="ignore")
     where = ranking.comparison.where
@@ -78,20 +78,25 @@ def headline(league: LeagueResults) -> list[str]:
     )
     leader = table.index[0]
     if len(table) == 1:
-        return [f"{span}, only {label(leader)} ran throughout."]
+        return [f"{span}, {label(leader)} is the only model that ran on every series."]
     first = f"{span}, {label(leader)} has the lowest quantile loss of {len(table)} models"
     if leader != standings.benchmark:
-        first += f": {table['loss_ratio'][leader]:.3f} of {label(standings.benchmark)}'s"
+        ratio = table["loss_ratio"][leader]
+        first += f". Its loss is {ratio:.3f} times that of {label(standings.benchmark)}"
         if table["error"].notna().all():
             first += f", with a standard error of {table['error'][leader]:.3f}"
     peers = [label(model) for model in table.index[1:] if table["in_set"][model]]
     confidence = percent(1 - league.results.mcs_size)
-    second = f"It is alone in the {confidence} model confidence set."
+    second = f"It is the only model in the {confidence} model confidence set."
     if table["mcs_p_value"].isna().all():
-        second = "The days are too few to tell any model from another."
+        second = "There are too few days to test whether the differences are significant."
     elif peers:
         names = listing(peers) if len(peers) <= 4 else f"{len(peers)} of the others"
-        second = f"{names} cannot be told from it, being in the {confidence} model confidence set."
+        verb = "is" if len(peers) == 1 else "are"
+        second = (
+            f"Its lead is not significant: {names} {verb} also in the {confidence} model "
+            "confidence set."
+        )
     if league.results.own:
         return [f"{first}. {second}", *_why_not_the_leader(league, leader)]
     return [f"{first}. {second}", *_papers_against_textbook(league)]
@@ -99,7 +104,10 @@ def headline(league: LeagueResults) -> list[str]:
 
 def _why_not_the_leader(league: LeagueResults, leader: str) -> Iterator[str]:
     if league.answers and all(answer.model != leader for answer in league.answers.values()):
-        yield "A lead on past days is often luck, so the recommendation does not follow it."
+        yield (
+            "The recommended model comes from a fixed order and not from this ranking, because a "
+            "lead on past days is often due to chance."
+        )
 
 
 def _papers_against_textbook(league: LeagueResults) -> Iterator[str]:
@@ -119,26 +127,25 @@ def _papers_against_textbook(league: LeagueResults) -> Iterator[str]:
 
 
 def caveats(league: LeagueResults) -> Iterator[str]:
-    """What could mislead a reader of the standings."""
+    """What could mislead a reader of the league table."""
     yield from once_each(league, {s.label: _not_ranked(league, s) for s in league.series})
-    runs = [league.past(series) for series in league.series]
-    if overlap := sum(run.training_days for run in runs):
-        share = overlap / sum(run.days for run in runs)
+    pasts = [league.past(series) for series in league.series]
+    if overlap := sum(past.training_days for past in pasts):
+        share = overlap / sum(past.days for past in pasts)
         affected = [s.label for s in league.series if league.past(s).training_days]
-        where = f", in {listing(affected, 3)}," if len(runs) > 1 else ""
+        where = f", in {listing(affected, 3)}," if len(pasts) > 1 else ""
         yield (
             f"Learned was trained on market prices up to {LAST_TRAINING_DAY}, and "
             f"{count(overlap, 'day')} forecast here ({share:.0%}){where} fall in those years. "
-            "On them it may look better than it is."
+            "On those days it may look better than it is."
         )
     if league.results.horizon > 1 and any(map(scaled_by_root, league.models)):
         yield (
-            "Models marked “square root” have no way of their own to look "
-            f"{league.results.horizon} days ahead, and scale one day's risk by the square root of "
-            "time."
+            f"Models marked “square root” cannot forecast {league.results.horizon} days ahead. "
+            "Their one-day risk is scaled by the square root of time instead."
         )
-    if all(run.days < FEWEST_DAYS for run in runs):
-        yield f"Under {FEWEST_DAYS} days are forecast, which is too few to judge a model by."
+    if all(past.days < FEWEST_DAYS for past in pasts):
+        yield f"Fewer than {FEWEST_DAYS} days are forecast, which is too few to judge a model."
 
 
 def _not_ranked(league: LeagueResults, series: SeriesResults) -> list[str]:
@@ -156,13 +163,13 @@ def too_good(league: LeagueResults, series: SeriesResults) -> list[str]:
 
 def warnings_about(league: LeagueResults, series: SeriesResults) -> list[str]:
     answer = league.answers.get(series.key)
-    cautions = answer.cautions() if answer else []
+    on_answer = answer.warnings() if answer else []
     warned = [note.removeprefix("Warning: ") for note in series.notes if note.startswith("Warning")]
-    return list(dict.fromkeys([*too_good(league, series), *series.warnings, *warned, *cautions]))
+    return list(dict.fromkeys([*too_good(league, series), *series.warnings, *warned, *on_answer]))
 
 
-def raised(series: SeriesResults) -> list[str]:
-    """The models that broke on a series, as against those that it cannot feed."""
+def failures(series: SeriesResults) -> list[str]:
+    """The models that failed on a series, but not those whose inputs it lacks."""
     return [
         f"{label(model)} {reason}"
         for model, reason in series.left_out.items()
@@ -180,13 +187,13 @@ def once_each(league: LeagueResults, remarks: dict[str, list[str]]) -> list[str]
 def notes(league: LeagueResults) -> list[str]:
     lines = []
     if len(league.results.tails) > 1:
-        lines.append("The standings pool both tails. The other tables show the lower one.")
+        lines.append("The league table covers both tails. The other tables show the lower one.")
     elif league.tail == "upper":
         lines.append("The tail is the upper one: a loss is a rise in the price.")
-    if readers := [label(m) for m in ("learned", "combined") if m in league.models]:
+    if users := [label(m) for m in ("learned", "combined") if m in league.models]:
         lines.append(
-            f"Highs, lows and realized variance enter {listing(readers)} where a series has them, "
-            "also in a table whose other models read closes alone."
+            f"Where a series has highs, lows or realized variance, they are used by "
+            f"{listing(users)}, even in a table whose other models use only closing prices."
         )
     for series in league.series if league.few else ():
         lines.append(" ".join([f"{series.label}:", *about(league, series)]))

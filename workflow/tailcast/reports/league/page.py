@@ -9,10 +9,11 @@ import numpy as np
 from tailcast.forecasting.recommendation import RULE
 from tailcast.models.registry import label
 from tailcast.readers.notes import listing
-from tailcast.reports.answer import Answer, amount, in_money
+from tailcast.reports.answer import NO_TOMORROW, Answer, amount, in_money
 from tailcast.reports.league import findings, series_tables
 from tailcast.reports.league.cases import p_value
 from tailcast.reports.league.results import LeagueResults
+from tailcast.reports.league.summary import summary_for_json
 from tailcast.reports.league.tables import tables
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Table, percent
@@ -20,9 +21,6 @@ from tailcast.reports.thresholds import SIGNIFICANCE
 
 DAYS_PLOTTED = 600_000  # over all series, at about ten bytes each
 FEWEST_DAYS_PLOTTED = 250
-_NO_TOMORROW = (
-    "There is no forecast for tomorrow, since the days forecast end before the data does."
-)
 
 
 def page(results: Results) -> tuple[list[Table], dict[str, Any]]:
@@ -32,16 +30,17 @@ def page(results: Results) -> tuple[list[Table], dict[str, Any]]:
 
 
 def _values(league: LeagueResults) -> dict[str, Any]:
-    """The console reads `warnings`, `left_out` and `headline` too."""
+    """The console reads `warnings`, `left_out` and `headline`, and the figures `summary`."""
     results = league.results
     too_good = {series: findings.too_good(league, series) for series in league.series}
     warnings = {series.label: findings.warnings_about(league, series) for series in league.series}
-    broken = {series.label: findings.raised(series) for series in results.usable}
-    broken |= {name: [reason] for name, reason in results.unusable.items()}
+    failed = {series.label: findings.failures(series) for series in results.usable}
+    failed |= {name: [reason] for name, reason in results.unusable.items()}
     return {
+        "summary": summary_for_json(league),
         "own": results.own,
         "simulated": league.simulated,
-        "lede": _lede(results.horizon),
+        "introduction": _introduction(results.horizon),
         "answer": _one_answer(league) if len(league.series) == 1 else _many_answers(league),
         "rule": RULE,
         "headline": findings.headline(league),
@@ -51,8 +50,8 @@ def _values(league: LeagueResults) -> dict[str, Any]:
             league, {s.label: words for s, words in too_good.items()}
         ),
         "answer_warnings": findings.once_each(league, warnings),
-        "unusable": findings.once_each(league, broken),
-        "left_out": broken,
+        "unusable": findings.once_each(league, failed),
+        "left_out": failed,
         "notes": findings.notes(league),
         "details": [_detail(league, series) for series in league.series]
         if len(league.series) > 1
@@ -60,20 +59,21 @@ def _values(league: LeagueResults) -> dict[str, Any]:
     }
 
 
-def _lede(horizon: int) -> str:
+def _introduction(horizon: int) -> str:
     span = "one day" if horizon == 1 else f"{horizon} trading days"
     return (
-        f"Every model forecasts {span} ahead, from the days before alone. A level is a tail "
-        "probability, Value at Risk (VaR) and expected shortfall (ES) are positive losses, and a "
-        "hit is a loss beyond the VaR. The quantile loss charges a VaR both for its hits and for "
-        "needless caution."
+        f"Every model forecasts {span} ahead, using only earlier days. The Value at Risk (VaR) at "
+        "a level of 1% is the loss that is exceeded with a probability of 1%, and the expected "
+        "shortfall (ES) is the average loss when it is. A day on which the loss exceeds the VaR is "
+        "called a hit. Models are ranked by quantile loss, which penalises a VaR both for its hits "
+        "and for being higher than it needs to be."
     )
 
 
 def _one_answer(league: LeagueResults) -> dict[str, Any]:
     (series,) = league.series
     if not (answer := league.answers.get(series.key)):
-        return {"figures": [], "paragraphs": [_NO_TOMORROW]}
+        return {"figures": [], "paragraphs": [NO_TOMORROW]}
     risk = answer.risks[0]
     figures = [
         (f"{percent(risk.level)} {name}", amount(share), _money(money))
@@ -99,20 +99,19 @@ def _source(league: LeagueResults, series: SeriesResults, answer: Answer) -> lis
             f"{case.tested:,.0f} days, where {case.expected:,.1f} are expected."
         )
         if p_value(case, "uc") <= SIGNIFICANCE:
-            too_low = case.hits > case.expected
+            direction = "low" if case.hits > case.expected else "high"
             sentences.append(
-                "Chance does not explain the gap: here the VaR has been too "
-                f"{'low' if too_low else 'high'}."
+                f"Kupiec's test rejects that number at 5%, so the VaR has been too {direction}."
             )
     if odd := [label(model) for model in answer.implausible if model != answer.model]:
-        sentences.append(f"The VaR of {listing(odd, 5)} is implausible, and is marked below.")
+        sentences.append(f"The VaR of {listing(odd, 5)} is implausible beside the other models'.")
     return sentences
 
 
 def _many_answers(league: LeagueResults) -> dict[str, Any]:
     found = list(league.answers.values())
     if not found:
-        return {"figures": [], "paragraphs": [_NO_TOMORROW]}
+        return {"figures": [], "paragraphs": [NO_TOMORROW]}
     found.sort(key=lambda answer: answer.risks[0].var)
     lowest, highest = found[0], found[-1]
     level = percent(highest.risks[0].level)
@@ -128,9 +127,10 @@ def _many_answers(league: LeagueResults) -> dict[str, Any]:
         source = f"The model is {label(models[0])} for every series."
     if odd := sum(bool(answer.implausible) for answer in found):
         source += (
-            f" On {odd:,} of them some model's VaR is implausible, and is marked in the detail."
+            f" For {odd:,} of them, at least one model's VaR is implausible. Choose a series in "
+            "the table to see which."
         )
-    paragraphs = [" ".join(highest.sentences()), f"{source} The table below has them all."]
+    paragraphs = [" ".join(highest.sentences()), f"{source} The table below lists every series."]
     return {"figures": figures, "paragraphs": paragraphs}
 
 
@@ -157,15 +157,19 @@ def _detail(league: LeagueResults, series: SeriesResults) -> dict[str, Any]:
 
 
 def _plot(league: LeagueResults, series: SeriesResults) -> dict[str, Any]:
-    """Small whole numbers keep the file small: gaps between dates, and multiples of a unit."""
+    """To keep the file small, dates are stored as gaps and values as multiples of a unit."""
     case = league.main_case(series)
     shown = max(DAYS_PLOTTED // len(league.series), FEWEST_DAYS_PLOTTED)
-    path = league.var_path(series, case.model).tail(shown)
+    past = league.past(series)
+    path = past.preferred_path
+    if case.model != past.preferred:
+        path = series.var_path(case.model, league.level, tail=league.tail)
+    path = path.tail(shown)
     days = path.index.to_numpy().astype("datetime64[D]").astype(int)
     loss, var = 100 * path["loss"].to_numpy(), 100 * path["var"].to_numpy()
     unit = 0.01 if np.median(var) > 0.5 else 0.001
     return {
-        "title": f"{league.name(case.model)}: its {percent(case.level)} VaR, and what followed",
+        "title": f"{league.name(case.model)}: its {percent(case.level)} VaR, and the actual losses",
         "first": int(days[0]),
         "gaps": np.diff(days, prepend=days[0]).tolist(),
         "unit": unit,

@@ -1,6 +1,6 @@
-"""Everything that the league's page shows, gathered in one pass over the series' forecasts."""
+"""The league's results, over all series and for each, as its tables and text look them up."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
@@ -9,21 +9,16 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from tailcast.evaluation.comparison import leakage
-from tailcast.evaluation.comparison.daily_losses import DailyLosses
-from tailcast.evaluation.comparison.pooling import Pool, Standings
-from tailcast.forecasting.recommendation import place, recommend
-from tailcast.models.learned import LAST_TRAINING_DAY
-from tailcast.models.registry import MODELS, label
+from tailcast.evaluation.comparison.pooling import Standings
+from tailcast.forecasting.recommendation import place
+from tailcast.models.registry import label
 from tailcast.reports.answer import Answer, answers, scaled_by_root
-from tailcast.reports.fit_statuses import count_statuses
 from tailcast.reports.league import FEW_SERIES
 from tailcast.reports.league.cases import Case, all_cases
 from tailcast.reports.league.comparisons import Comparison, comparisons
-from tailcast.reports.results import Results, SeriesResults, by_date, select, shortest_window
+from tailcast.reports.league.scan import ROOT, PastForecasts, Scan
+from tailcast.reports.results import Results, SeriesResults, select
 from tailcast.reports.thresholds import FEWEST_DAYS, SIGNIFICANCE
-
-ROOT = " (square root)"
 
 
 class NextDay(Protocol):
@@ -53,101 +48,32 @@ class Ranking:
     by_class: dict[str, Standings]
 
 
-@dataclass(frozen=True)
-class PastForecasts:
-    """What the page says about one series' past forecasts, over all models."""
-
-    first: pd.Timestamp
-    last: pd.Timestamp
-    days: int
-    training_days: int  # those that lie in the years on which `learned` was trained
-    too_good: dict[str, float]  # the loss ratio of each model that is suspected of leakage
-    statuses: Counter[tuple[str, str]]  # the number of days, by model and status of the fit
-    preferred: str  # the model that is recommended unless its next forecast is faulty
-    preferred_path: pd.DataFrame  # kept so that its plot need not read the forecasts again
-
-
 class LeagueResults:
-    """The league's results, over all series.
+    """The league's results. Each is computed when it is first asked for.
 
-    The answer is given at `level`, the smallest level, and in `tail`. The frames `cases` and
-    `tomorrow` hold every series and tail. With `with_past=False`, `past` is left until it is asked
-    for, which saves time where it is not needed.
+    The answer is given at `level`, the smallest level, and in `tail`.
     """
 
-    def __init__(self, results: Results, with_past: bool = True) -> None:
+    def __init__(self, results: Results) -> None:
         self.results = results
         self.series = list(results)
         self.simulated = all(series.simulated for series in self.series)
         self.level, self.tail = min(results.levels), min(results.tails)  # lower before upper
-        self.cases = all_cases(results)
-        self.models = results.in_order(self.cases["model"].unique())
-
-        # Each comparison has a pool for each asset class, and under None one for all its series.
-        ranked = self.cases[self.cases["ranked"]]
-        self._pools: dict[Comparison, dict[str | None, Pool]] = {
-            comparison: {} for comparison in comparisons(ranked, self.models)
-        }
-        self._root_pool: Pool | None = None
-        self._past: dict[str, PastForecasts] = {}
-        next_days = {}
-        for series in self.series:
-            rows = _judged(series)
-            losses = DailyLosses.of(rows)
-            self._add_to_pools(series, losses)
-            if results.horizon > 1:
-                self._add_to_root_pool(series)
-            if with_past:
-                self._past[series.key] = self._summarise(series, rows, losses)
-            next_days[series.key] = series.next_day
-        rows = pd.concat(next_days, names=["series", None]).reset_index("series")
-        rows = shortest_window(select(rows, sample="out", variant="default"), ["series", "model"])
-        self.tomorrow = recommend(rows.astype(dict.fromkeys(["model", "tail", "status"], str)))
-
-    def _add_to_pools(self, series: SeriesResults, losses: DailyLosses) -> None:
-        for comparison, pools in self._pools.items():
-            if series.key not in comparison.series:
-                continue
-            models, benchmark = comparison.models, comparison.benchmark
-            if score := losses.score(models, benchmark):
-                for group in {None, series.asset_class or None}:
-                    pools.setdefault(group, Pool(models, benchmark)).add(score)
-
-    def _add_to_root_pool(self, series: SeriesResults) -> None:
-        """Compare each model's own multi-day forecast with its square-root-of-time variant."""
-        widest = next(iter(self._pools))
-        multi_day = [m for m in widest.models if m in MODELS and not scaled_by_root(m)]
-        if series.key not in widest.series or not multi_day:
-            return
-        if self._root_pool is None:
-            names = [widest.benchmark, *multi_day, *(model + ROOT for model in multi_day)]
-            self._root_pool = Pool(list(dict.fromkeys(names)), widest.benchmark)
-        rows = _judged(series, ["default", "square-root"])
-        models = rows["model"].astype(str)
-        named = rows.assign(model=models.where(rows["variant"] == "default", models + ROOT))
-        if score := DailyLosses.of(named).score(self._root_pool.models, widest.benchmark):
-            self._root_pool.add(score)
-
-    def _summarise(
-        self, series: SeriesResults, rows: pd.DataFrame, losses: DailyLosses
-    ) -> PastForecasts:
-        training_days = 0
-        if "learned" in losses.models and not series.simulated:
-            training_days = int((losses.dates <= np.datetime64(LAST_TRAINING_DAY)).sum())
-        at_level = select(rows, level=self.level, tail=self.tail)
-        preferred = min(losses.models, key=place)
-        return PastForecasts(
-            first=pd.Timestamp(losses.dates[0]),
-            last=pd.Timestamp(losses.dates[-1]),
-            days=len(losses.dates),
-            training_days=training_days,
-            too_good=leakage.too_good(losses),
-            statuses=count_statuses(at_level),
-            preferred=preferred,
-            preferred_path=by_date(select(at_level, model=preferred)),
-        )
 
     # Over all series
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        return all_cases(self.results)
+
+    @cached_property
+    def models(self) -> list[str]:
+        return self.results.in_order(self.cases["model"].unique())
+
+    @cached_property
+    def _scan(self) -> Scan:
+        compared = comparisons(select(self.cases, ranked=True), self.models)
+        return Scan(self.results, compared, self.level, self.tail)
 
     @property
     def few(self) -> bool:
@@ -158,7 +84,7 @@ class LeagueResults:
     def rankings(self) -> list[Ranking]:
         """The comparison with the most series comes first."""
         found = []
-        for comparison, pools in self._pools.items():
+        for comparison, pools in self._scan.pools.items():
             if pools:
                 standings = pools[None].standings()
                 classes = {name: pool.standings() for name, pool in pools.items() if name}
@@ -169,7 +95,7 @@ class LeagueResults:
 
     @property
     def root_standings(self) -> Standings | None:
-        return self._root_pool.standings() if self._root_pool else None
+        return self._scan.root_pool.standings() if self._scan.root_pool else None
 
     def table(self, standings: Standings) -> pd.DataFrame:
         results = self.results
@@ -193,7 +119,8 @@ class LeagueResults:
         """By the series' key. A series whose forecasts end before its data does has none."""
         labels = {series.key: series.label for series in self.series}
         return {
-            one.series: replace(one, series=labels[one.series]) for one in answers(self.tomorrow)
+            one.series: replace(one, series=labels[one.series])
+            for one in answers(self._scan.tomorrow)
         }
 
     @cached_property
@@ -236,16 +163,7 @@ class LeagueResults:
         return min(at_level, key=lambda case: (case.model != chosen, place(case.model)))
 
     def past(self, series: SeriesResults) -> PastForecasts:
-        if series.key not in self._past:
-            rows = _judged(series)
-            self._past[series.key] = self._summarise(series, rows, DailyLosses.of(rows))
-        return self._past[series.key]
-
-    def var_path(self, series: SeriesResults, model: str) -> pd.DataFrame:
-        """`series.var_path` at the level of the answer."""
-        if (past := self._past.get(series.key)) and past.preferred == model:
-            return past.preferred_path
-        return series.var_path(model, self.level, tail=self.tail)
+        return self._scan.past[series.key]
 
     @cached_property
     def _cases_by_series(self) -> dict[str, list[Case]]:
@@ -253,12 +171,7 @@ class LeagueResults:
 
     @cached_property
     def _tomorrow_by_series(self) -> dict[str, list[NextDay]]:
-        return _by_series(select(self.tomorrow, tail=self.tail))
-
-
-def _judged(series: SeriesResults, variant: str | list[str] = "default") -> pd.DataFrame:
-    """The forecasts that the league judges: out of sample, from each model's shortest window."""
-    return shortest_window(select(series.forecasts, sample="out", variant=variant), ["model"])
+        return _by_series(select(self._scan.tomorrow, tail=self.tail))
 
 
 def _by_series(frame: pd.DataFrame) -> dict[str, list[Any]]:

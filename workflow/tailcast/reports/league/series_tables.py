@@ -19,8 +19,12 @@ from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number, percen
 from tailcast.reports.thresholds import SIGNIFICANCE
 
 MARKS = (
-    "Bold: the recommended forecast. Orange, with an exclamation mark: implausible beside the "
-    "other models' median."
+    "Bold: the recommended forecast. Orange, with an exclamation mark: implausibly far from the "
+    "median of the other models."
+)
+_HITS_NOTE = (
+    "A bold p-value means that Kupiec's test rejects the number of hits at 5%. The hits are shaded "
+    "where the Basel traffic light is yellow or red."
 )
 _ZONES = {"yellow": "caution", "red": "bad"}
 
@@ -77,8 +81,7 @@ def _answer(league: LeagueResults, answer: Answer) -> Table:
         f"{label(answer.model)} at every level, {answer.when}",
         ("Level",),
         entries,
-        "A hit is a loss beyond the VaR. A bold p-value rejects their number at 5%, and shading is "
-        "the Basel traffic light where it is yellow or red.",
+        f"A hit is a day on which the loss exceeded the VaR. {_HITS_NOTE}",
     )
 
 
@@ -89,8 +92,7 @@ def _overview(league: LeagueResults) -> Table:
         entries += [((series.label,), (heading,), cell) for heading, cell in cells.items()]
     note = (
         f"The recommended model's {percent(league.level)} VaR and ES for the day after each series "
-        "ends, and that model's hits so far beside the number expected. A bold p-value rejects "
-        "that number at 5%, and shading is the Basel traffic light where it is yellow or red."
+        f"ends. Hits are the past days on which the loss exceeded that model's VaR. {_HITS_NOTE}"
     )
     table = Table.of(
         "series", "Series by series", ("Series",), entries, note, simulated=league.simulated
@@ -144,7 +146,7 @@ def _by_model(league: LeagueResults) -> Iterator[Table]:
         tomorrow, losses = ([(c[:1], r, cell) for r, c, cell in x] for x in (tomorrow, losses))
     yield Table.of(
         "next_day", f"Tomorrow's {percent(league.level)} VaR (%)", stubs, tomorrow,
-        f"For the day after each series ends, where the run reaches it. {MARKS}",
+        f"For the day after each series ends, if the forecasts go that far. {MARKS}",
         simulated=league.simulated,
     )  # fmt: skip
     yield Table.of(
@@ -153,10 +155,6 @@ def _by_model(league: LeagueResults) -> Iterator[Table]:
         "the lowest. Green: inside the series' model confidence set at every level.",
         simulated=league.simulated,
     )  # fmt: skip
-
-
-def best_model(league: LeagueResults, series: SeriesResults) -> str:
-    return next(model for model in league.best_first(series) if model != "oracle")
 
 
 def models_tomorrow(league: LeagueResults, series: SeriesResults) -> Table:
@@ -188,9 +186,9 @@ def by_level(league: LeagueResults, series: SeriesResults) -> Table:
                 (row, (at, "MCS p"), number(case.mcs_p_value)),
             ]
     note = (
-        f"Shading of the hit rate: the Basel traffic light, where it is yellow or red. "
-        "CC: the p-value of conditional coverage, bold if rejected at 5%. Green ranks are "
-        f"inside the {percent(1 - league.results.mcs_size)} model confidence set."
+        "The hit rate is shaded where the Basel traffic light is yellow or red. CC: the p-value of "
+        "the conditional coverage test, in bold if it rejects at 5%. A rank is green if the model "
+        f"is in the {percent(1 - league.results.mcs_size)} model confidence set (MCS)."
     )
     return series.table("levels", "Hits and ranks by level", ("Model",), entries, note)
 
@@ -200,16 +198,17 @@ def further_tests(league: LeagueResults, series: SeriesResults, with_rivals: boo
     ordered = [case for cases in league.best_first(series).values() for case in cases]
     cases = [case for case in ordered if case.level == level]
     note = (
-        "P-values, by Monte Carlo where the test has one; bold is rejected at 5%. FZ0 is the joint "
-        "loss of VaR and ES. backtests.csv has every test at every level."
+        "The tests' p-values, by Monte Carlo where possible, in bold if the test rejects at 5%. "
+        "FZ0 is a loss function that scores VaR and ES together, and lower is better. "
+        "backtests.csv has every test at every level."
     )
     against = {}
     if with_rivals and cases:
         pairs = series.rows(series.pairs, tail=league.tail, level=level, rival=cases[0].benchmark)
         against = dict(zip(pairs["model"], pairs["statistic"], strict=True))
         note += (
-            f" DM is the Diebold-Mariano statistic against {label(cases[0].benchmark)}; negative "
-            "favours the model."
+            f" DM is the Diebold-Mariano statistic against {label(cases[0].benchmark)}. A "
+            "negative value favours the model."
         )
     defined = [
         test

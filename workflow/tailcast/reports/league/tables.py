@@ -12,7 +12,8 @@ from tailcast.readers.notes import listing
 from tailcast.reports.fit_statuses import fits_table
 from tailcast.reports.league import series_tables
 from tailcast.reports.league.findings import TEXTBOOK, best_of_papers, class_label
-from tailcast.reports.league.results import ROOT, LeagueResults, Ranking
+from tailcast.reports.league.results import LeagueResults, Ranking
+from tailcast.reports.league.scan import ROOT
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Place, Table, bracketed, number, percent
 
 
@@ -41,18 +42,20 @@ def _standings(league: LeagueResults, ranking: Ranking) -> Table:
         if comparison.series == league.rankings[0].comparison.series:  # but fewer levels
             title, place = f"The league at the levels {comparison.inputs}", "standings"
     note = (
-        f"Loss is the quantile loss as a ratio to that of {label(standings.benchmark)}, averaged "
-        f"over series and levels, on the same {standings.days:,} days for every model; lower is "
-        f"better. Error is its standard error. Green MCS p: inside the {confidence} model "
-        "confidence set, so not to be told from the best. A hit ratio of 1 means as many hits as "
-        "the level promises. The counts are of pairs of series and level: inside that pair's own "
-        "confidence set, and passing Kupiec's test and the conditional coverage test at 5%."
+        f"Loss: the quantile loss divided by that of {label(standings.benchmark)}, averaged over "
+        f"series and levels, on the same {standings.days:,} days for every model. Lower is better. "
+        "Error: its standard error. MCS p: the p-value of the model confidence set (MCS). It is "
+        f"green if the model is in the {confidence} set, and so not significantly worse than the "
+        "best. Hit ratio: the number of hits divided by the number expected. The next three "
+        "columns count the pairs of series and level at which the model is in that pair's own MCS, "
+        "passes Kupiec's test of the number of hits, and passes the conditional coverage test, "
+        "both at 5%."
     )
     fewer_levels = _at_fewer_levels(league, ranking)
     entries = _standings_entries(league, ranking, fewer_levels)
     if len(fewer_levels):
         names = listing(map(label, fewer_levels.index), 3)
-        note += f" {names} ran at fewer levels, and so ranks only in the next table."
+        note += f" {names} ran at fewer levels, and so is ranked only in the next table."
     if len(league.series) == 1 and league.answers:
         note += f" {series_tables.MARKS}"
     table = Table.of(
@@ -122,8 +125,8 @@ def _by_class(league: LeagueResults, ranking: Ranking) -> Table:
             entries.append(((league.name(model),), column, Cell(text, style=" ".join(styles))))
     note = (
         f"As a ratio to {label(ranking.standings.benchmark)}, with the standard error in brackets. "
-        "Bold: the lowest. Green: inside the model confidence set of that class, as a "
-        "poor model with a large error can also be."
+        "Bold: the lowest. Green: in the model confidence set of that class. A poor "
+        "model can be in the set if its standard error is large."
     )
     simulated = ranking.comparison.simulated
     table = Table.of(
@@ -150,7 +153,7 @@ def _against_textbook(league: LeagueResults) -> Table:
         ]
     note = (
         f"Each paper's best model on the same real series and days as {label(TEXTBOOK)}, which "
-        "reads closes alone. The best is chosen after the fact, so the p-value of a lead is "
+        "uses only closes. The best is chosen after seeing the results, so a lead's p-value is "
         "multiplied by the number of the paper's models. Green: significantly better at 5%; "
         "orange: significantly worse."
     )
@@ -172,7 +175,7 @@ def _square_root(league: LeagueResults, roots: Standings) -> Table:
     note = (
         f"Each model's own {roots.horizon}-day forecast, and its one-day forecast scaled by the "
         f"square root of {roots.horizon}. Losses are ratios to that of "
-        f"{league.name(roots.benchmark)}. A positive cost means that the shortcut does worse."
+        f"{league.name(roots.benchmark)}. A positive cost means that scaling does worse."
     )
     title, simulated = "What the square root of time costs", league.rankings[0].comparison.simulated
     return Table.of("square_root", title, ("Model",), entries, note, simulated=simulated).at(
