@@ -82,7 +82,7 @@ studies:
     shanghai_bars: {}
   league: # only days after 2014: `combined` was developed on the days before
     dax_bars: {start: 2015-01-01, window: 1000}
-    shanghai_bars: {window: 500}
+    shanghai_bars: {start: 2017-01-19, window: 500} # the first day that its bars allow
     csi300_bars: {window: 500}
     ibm: {start: 2015-01-01, window: 1000}
     dax_daily: {start: 2015-01-01, window: 1000}
