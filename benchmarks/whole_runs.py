@@ -1,9 +1,9 @@
-"""Time whole runs, each in a scratch folder and from an empty kernel cache.
+"""Time whole runs on two cores, each in a scratch folder and from an empty kernel cache.
 
-whole_runs.py [stocks | public | scaling | embedded | all-public | world] ...
+whole_runs.py [stocks | scaling | cores | embedded | public | world] ...
 
-`stocks` and `public` run beside version 0.1.0, which is taken from this clone's git history, on
-that version's models, series and days. With KEEP=FOLDER, the runs are left there.
+`stocks`, `embedded` and `public` also run version 0.2.0, which is taken from this clone's git
+history, and compare the forecasts. With KEEP=FOLDER, the runs are left there.
 """
 
 import os
@@ -18,16 +18,14 @@ from functools import cache
 from pathlib import Path
 
 import pandas as pd
-import yaml
 
 import tailcast
 from running import snakemake, write_config
 from samples import ROOT, data_folder
 from tailcast.models.registry import MODELS
+from tailcast.rolling.inventory import Inventory
 
-RELEASE = "18d3d29"
-RELEASED_MODELS = tailcast.model_names()[:36]
-FROM_CLOSES = [name for name in RELEASED_MODELS if not MODELS[name].needs]
+RELEASE = "51c0e5b"
 STAGES = {
     "data": "fetch simulate ingest sample_returns realized_measures",
     "fitting": "clean_calendar decompose_season estimate forecast_tomorrow",
@@ -43,7 +41,6 @@ class Run:
     seconds: float
     cpu: float
     results: Path
-    work: float = 0
 
 
 def new_folder(name):
@@ -67,25 +64,24 @@ def cpu_of_children():
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(folder, *targets, home=ROOT, **config):
+def measure(name, folder, *targets, home=ROOT, **config):
     write_config(folder, **config)
     variables = {"NUMBA_CACHE_DIR": str(folder / "kernels")}
     if config.get("data") in ("public", "world"):
         variables["TAILCAST_DATA"] = str(data_folder())
-    began, cpu = time.perf_counter(), cpu_of_children()
+    began, cpu, since = time.perf_counter(), cpu_of_children(), time.time()
     printed = snakemake(folder, *targets, home=home, environment=variables)
     run = Run(time.perf_counter() - began, cpu_of_children() - cpu, next(folder.glob("results/*")))
     (folder / "console.txt").write_text(printed)
-    describe(folder.name, run, len(printed.splitlines()))
+    describe(name, run, since)
     return run
 
 
-def describe(name, run, lines):
-    logs = run.results.glob("logs/**/*.log")
+def describe(name, run, since):
+    logs = [log for log in run.results.glob("logs/**/*.log") if log.stat().st_mtime > since]
     rows = [row for log in logs for row in DONE.findall(log.read_text())]
     jobs = pd.DataFrame(rows, columns=["rule", "start-up", "work", "memory"])
     jobs = jobs.set_index("rule").astype(float)
-    run.work = jobs["work"].sum()
     spent = {"start-up": jobs["start-up"].sum()}
     for stage, rules in STAGES.items():
         spent[stage] = jobs["work"][jobs.index.isin(rules.split())].sum()
@@ -94,87 +90,98 @@ def describe(name, run, lines):
     report = sum(path.stat().st_size for path in files if path.name == "report.html")
     print(
         f"{name}: {run.seconds:.1f} s, {len(jobs)} jobs of at most {jobs['memory'].max():.0f} MB, "
-        f"{beside / 1e6:.0f} MB beside forecasts.csv, a report of {report / 1e6:.1f} MB, "
-        f"{lines:,} lines on the console.\n  {run.cpu:.0f} CPU seconds, "
+        f"{beside / 1e6:.0f} MB beside forecasts.csv, a report of {report / 1e6:.1f} MB.\n"
+        f"  {run.cpu:.0f} CPU seconds, "
         f"{spent['start-up'] / run.cpu:.1%} of them starting jobs: "
         + ", ".join(f"{stage} {seconds:.0f}" for stage, seconds in spent.items()),
         flush=True,
     )
 
 
-def side_by_side(before, now, studies):
+def side_by_side(before, now):
     print(f"  {before.seconds / now.seconds:.2f} times as fast as the release")
-    for study in studies:
-        old, new = (pd.read_csv(run.results / study / "forecasts.csv") for run in (before, now))
+    for file in sorted(before.results.glob("*/forecasts.csv")):
+        study = file.parent.name
+        old, new = (pd.read_csv(run.results / study / file.name) for run in (before, now))
         both = old.merge(new, on=list(old.columns[:8]), how="left")
-        apart = (both["var_y"] / both["var_x"] - 1).abs()
+        same = (both["var_x"] == both["var_y"]) & (both["es_x"].fillna(0) == both["es_y"].fillna(0))
         print(
-            f"  {study}: of {len(old):,} released VaRs, {both['var_y'].isna().sum():,} are gone, "
-            f"{(apart == 0).mean():.2%} the same, and {(apart < 1e-4).mean():.3%} within 1e-4"
+            f"  {study}: of {len(old):,} released forecasts, {same.sum():,} have the same VaR and "
+            f"ES to the last bit. There are now {len(new):,}.",
+            flush=True,
         )
 
 
 def stock_prices(series):
-    """Stretches of 2,000 returns of 20 US stocks, on the calendar of the latest."""
+    """Stretches of 2,001 returns of 20 US stocks, on the calendar of the latest."""
     file = next(data_folder().rglob("us_stocks.csv.gz"))
     prices = pd.read_csv(file, index_col=0)
     stretches = [
-        prices.iloc[len(prices) - 2001 - shift : len(prices) - shift]
-        .set_axis(prices.index[-2001:])
+        prices.iloc[len(prices) - 2002 - shift : len(prices) - shift]
+        .set_axis(prices.index[-2002:])
         .add_suffix(f"-{shift}" if shift else "")
         for shift in range(0, 250 * series // 20, 250)
     ]
     return pd.concat(stretches, axis=1)
 
 
-def on_stocks(name, series, *targets):
-    folder = new_folder(name)
-    stock_prices(series).to_csv(folder / "stocks.csv")
-    studies = {"league": {"models": FROM_CLOSES}}
-    return measure(folder, *targets, prices="stocks.csv", studies=studies)
+def first_run_and_one_more_day(name, series, home=ROOT):
+    folder, prices = new_folder(name), stock_prices(series)
+    prices.iloc[:-1].to_csv(folder / "stocks.csv")
+    first = measure(name, folder, home=home, prices="stocks.csv")
+    prices.to_csv(folder / "stocks.csv")
+    second = measure(f"{name}, one more day", folder, home=home, prices="stocks.csv")
+    print(f"  {second.seconds / first.seconds:.3f} of the first run's time", flush=True)
+    return first, second
 
 
 def stocks():
-    folder = new_folder("stocks-release")
-    series = {}
-    for name, closes in stock_prices(20).items():
-        closes.rename("close").to_csv(folder / f"{name}.csv")
-        series[name] = {"files": [f"{name}.csv"]}
-    before = measure(folder, home=release(), series=series)
-    side_by_side(before, on_stocks("stocks", 20), ["league"])
-
-
-def public():
-    before = measure(new_folder("public-release"), home=release(), data="public")
-    listed = yaml.safe_load((release() / "workflow/datasets/public.yaml").read_text())["studies"]
-    studies = yaml.safe_load((release() / "config.yaml").read_text())["studies"]
-    for name, study in studies.items():
-        study["series"] = list(listed[name])
-    studies["league"]["models"] = RELEASED_MODELS
-    side_by_side(
-        before, measure(new_folder("public-as-released"), data="public", studies=studies), studies
-    )
+    """The forecasts compared are those after the new day, which the release fits from scratch."""
+    before, _ = first_run_and_one_more_day("20 stocks, release", 20, release())
+    now, _ = first_run_and_one_more_day("20 stocks", 20)
+    side_by_side(before, now)
 
 
 def scaling():
-    few, many = on_stocks("20-series", 20), on_stocks("500-series", 500)
+    _, full = first_run_and_one_more_day("500 series", 500)
+    folder = new_folder("500 series, next_day alone")
+    stock_prices(500).to_csv(folder / "stocks.csv")
+    alone = measure(folder.name, folder, "next_day", prices="stocks.csv")
+    answers = {(run.results / "league/next_day.csv").read_bytes() for run in (full, alone)}
+    print(f"  the same next_day.csv as the full run: {len(answers) == 1}")
+
+
+def cores():
+    """The time on two cores includes starting the workers."""
+    panel = tailcast.load_panel(stock_prices(20).iloc[:-1])
+    models = [name for name, x in MODELS.items() if x.in_league and not Inventory().obstacle(x)]
+    tailcast.forecast(panel["KO"], models, window=1990)  # compiles the kernels
+    tables, seconds = {}, {}
+    for count in (1, 2):
+        began = time.perf_counter()
+        tables[count] = tailcast.forecast(panel, models, cores=count)
+        seconds[count] = time.perf_counter() - began
     print(
-        f"  {many.seconds / few.seconds / 25:.2f} times linear in time, and "
-        f"{many.work / few.work / 25:.2f} in the jobs' CPU seconds without their start-up"
+        f"forecast(panel): {seconds[1]:.1f} s on one core and {seconds[2]:.1f} s on two, "
+        f"{seconds[1] / seconds[2]:.2f} times as fast. "
+        f"The same table: {tables[1].equals(tables[2])}"
     )
-    night = on_stocks("500-series-next-day", 500, "next_day")
-    print(f"  1/{many.seconds / night.seconds:.1f} of the full run")
-    same = [(run.results / "league/next_day.csv").read_bytes() for run in (many, night)]
-    assert same[0] == same[1]
+
+
+def data_set(name, with_release=True):
+    now = measure(name, new_folder(name), data=name)
+    if with_release:
+        label = f"{name}, release"
+        side_by_side(measure(label, new_folder(label), home=release(), data=name), now)
 
 
 RUNS = {
     "stocks": stocks,
-    "public": public,
     "scaling": scaling,
-    "embedded": lambda: measure(new_folder("embedded")),
-    "all-public": lambda: measure(new_folder("public"), data="public"),
-    "world": lambda: measure(new_folder("world"), data="world"),
+    "cores": cores,
+    "embedded": lambda: data_set("embedded"),
+    "public": lambda: data_set("public"),
+    "world": lambda: data_set("world", with_release=False),
 }
 
 if __name__ == "__main__":
