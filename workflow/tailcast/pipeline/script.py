@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 from tailcast.errors import FAILURE, InputError
-from tailcast.pipeline.locks import as_job
 from tailcast.pipeline.preload import hand_over_to_server
 from tailcast.pipeline.settings import Task
 
@@ -29,6 +28,8 @@ if hasattr(sys.modules["__main__"], "snakemake"):  # this process is a job
 
 def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
     """Call `main` with the `snakemake` object that Snakemake put in a script's globals."""
+    from tailcast.pipeline.locks import as_job  # a job that hands over need not import filelock
+
     gc.freeze()
     gc.enable()
     _keep_freed_memory()
