@@ -43,7 +43,7 @@ $(READY): pyproject.toml envs/requirements.txt envs/requirements-dev.txt
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tailcast needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-compile --requirement envs/requirements-dev.txt --editable .
-	@# Jobs start far sooner with bytecode. Unlike pip, this uses every core and skips libraries' tests.
+	@# Compile to bytecode, so that jobs start faster. Unlike pip, this uses every core and skips tests.
 	$(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib workflow/tailcast || true
 	touch $@
 

@@ -23,6 +23,7 @@ if is_main_snakefile(workflow, HOME) and Path("config.yaml").is_file():
 include: "workflow/rules/common.smk"
 
 
+# Holds the lock on the results folder, and prints the progress bar and the answer.
 SUPERVISOR = Supervisor(workflow, PLAN)
 
 

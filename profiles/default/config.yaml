@@ -1,5 +1,5 @@
-# Snakemake reads this profile by itself, as it lies beside the Snakefile. So does `tailcast run`.
+# Snakemake finds this profile because it lies beside the Snakefile. `tailcast run` uses it too.
 rerun-incomplete: true # a killed run resumes
-nolock: true # the Snakefile takes a lock of its own, which a killed run does not leave behind
-scheduler: greedy
+nolock: true # tailcast takes its own lock, which needs no unlocking after a killed run
+scheduler: greedy # the default starts a solver each time that it picks jobs
 quiet: [host]
