@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from samples import ROOT
 from tailcast.estimation.adjoint import differentiate, trace
-from tailcast.estimation.likelihood import Likelihood
+from tailcast.estimation.likelihood import Likelihood, filtered
 from tailcast.estimation.recursion import Parameter, Recursion, Search, Windows
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import log
@@ -108,7 +108,34 @@ def test_a_sum_of_logs_survives_a_product_that_would_overflow_or_hide_a_sign():
         branch = np.where(y > 1, a * np.log(a + y), 2 - np.log(y * a) / 3)
         return 2 * (branch - y * np.log(a + 1 / y**2) - np.log(y)).sum(axis=1)
 
-    loglik, slope = Likelihood(Logs(), Windows({"x": x}))(np.full((3, 1), 1.5), np.arange(3))
+    loglik, gradient = Likelihood(Logs(), Windows({"x": x}))(np.full((3, 1), 1.5), np.arange(3))
     assert_allclose(loglik[:2], expected(1.5), rtol=1e-12)
-    assert_allclose(slope[:2, 0], expected(1.5 + 1e-20j).imag / 1e-20, rtol=1e-12)
+    assert_allclose(gradient[:2, 0], expected(1.5 + 1e-20j).imag / 1e-20, rtol=1e-12)
     assert np.isnan(loglik[2])
+
+
+@dataclass(frozen=True)
+class Average(Recursion):
+    exact = True
+    parameters = ()
+    recorded = ("average", "last")
+
+    def start(self, p):
+        return {"average": p.first, "last": 0}
+
+    def step(self, p, state, day):
+        return {"average": 0.9 * state.average + day.weight * day.x, "last": day.x}
+
+    def finish(self, p, state):
+        return {}
+
+
+@pytest.mark.parametrize("days", [1, 7, 8, 43])
+def test_an_exact_recursion_has_the_bits_of_numpy_in_windows_of_any_length(days):
+    x, weight = np.random.default_rng(days).normal(size=(2, 19, days))
+    expected = [x[:, 0] / 3]
+    for t in range(days):
+        expected.append(0.9 * expected[-1] + weight[:, t] * x[:, t])
+    paths = filtered(Average(), Windows({"x": x, "weight": weight}, {"first": expected[0]}))
+    assert_array_equal(paths["average"], np.transpose(expected))
+    assert_array_equal(paths["last"][:, 1:], x)

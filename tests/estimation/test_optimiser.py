@@ -3,14 +3,16 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize
 
-from tailcast.estimation.optimiser import maximise
+from tailcast.estimation.optimiser import Settings, maximise
 
 
-def optimise(objective, starts, bounds, rows=None, **options):
+def optimise(objective, starts, bounds, rows=None, at_start=None, **options):
     count, size = starts.shape
     curvature = np.tile(np.eye(size), (count, 1, 1))
     rows = np.arange(count) if rows is None else rows
-    return maximise(objective, rows, starts, curvature, bounds, np.ones(size), **options)
+    return maximise(
+        objective, rows, starts, curvature, Settings(bounds, np.ones(size), **options), at_start
+    )
 
 
 def rosenbrock(theta, rows):
@@ -43,6 +45,23 @@ def test_a_task_does_not_depend_on_its_batch():
     starts, bounds = np.random.default_rng(1).uniform(-2, 2, (9, 3)), np.array([[-5, 5]] * 3)
     together = optimise(rosenbrock, starts, bounds).theta
     assert_array_equal(together[4:5], optimise(rosenbrock, starts[4:5], bounds).theta)
+
+
+def test_known_starting_values_spare_one_evaluation_and_change_no_bit():
+    starts, bounds = np.random.default_rng(1).uniform(-2, 2, (11, 3)), np.array([[-5, 5]] * 3)
+    evaluations = []
+
+    def counted(theta, rows):
+        evaluations.append(len(rows))
+        return rosenbrock(theta, rows)
+
+    plain = optimise(counted, starts, bounds)
+    expected = sum(evaluations) - len(starts)
+    evaluations.clear()
+    known = optimise(counted, starts, bounds, at_start=rosenbrock(starts, None))
+    assert sum(evaluations) == expected
+    for name, values in vars(plain).items():
+        assert_array_equal(getattr(known, name), values)
 
 
 def test_reports_an_undefined_start_and_running_out_of_rounds():

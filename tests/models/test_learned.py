@@ -19,7 +19,7 @@ from tailcast.models.learned.weights import read_weights
 from tailcast.rolling.history import Block, History
 from tailcast.training import descent, recipes
 from tailcast.training.loss import quantile_loss
-from tailcast.training.series import Series, training_series
+from tailcast.training.series import TrainingSeries, training_series
 
 LEVELS = np.array([0.01, 0.05])
 
@@ -80,7 +80,7 @@ def test_the_mirror_changes_only_the_sign_of_the_odd_features():
         describe(Block(history, 500, range(500, 521)), prior)
         for history in (history_of(r, **columns), mirrored)
     )
-    for features, mirror in ((one.daily, other.daily), (one.lasting, other.lasting)):
+    for features, mirror in zip(one.values(), other.values(), strict=True):
         assert_allclose(mirror.even, features.even, atol=1e-10)
         assert_allclose(mirror.odd, -features.odd, atol=1e-10)
         assert_allclose(mirror.own_tails, features.own_tails[:, [1, 0, 3, 2]], atol=1e-10)
@@ -203,7 +203,7 @@ def test_training_learns_a_skew_and_a_seed_fixes_the_file(tmp_path, monkeypatch)
     random = np.random.default_rng(3)
     dates = pd.bdate_range("2001-01-01", periods=170)
     series = [
-        Series(
+        TrainingSeries(
             str(i),
             "stock",
             Market(pd.DataFrame({"return": 1 - random.exponential(size=170)}, dates)),
@@ -229,3 +229,15 @@ def test_training_sees_no_later_day_and_none_of_skfolios_stocks(real_data):
     names = {each.name for each in series}
     assert len(names) == 53
     assert not names & {"AAPL", "XOM", "BP.L", "VOD.L"}
+
+
+def test_the_calendar_signals_agree_with_sums_over_dates():
+    generator = np.random.default_rng(0)
+    x, dates = generator.normal(size=(3, 40)), generator.integers(1, 4, (3, 41)).cumsum(axis=1)
+    lags, weights = np.array([7, 10, 500]), np.array([0.5, 0.2, 0.1])
+    means, echoes = filters.weekday_means(x, dates, 2.0), filters.echoes(x, dates, lags, weights)
+    for window, t in np.ndindex(dates.shape):
+        before, ages = x[window, :t], dates[window, t] - dates[window, :t]
+        same_weekday = before[ages % 7 == 0]
+        assert means[window, t] == pytest.approx(same_weekday.sum() / (len(same_weekday) + 2))
+        assert echoes[window, t] == pytest.approx(before @ (ages[:, None] == lags) @ weights)

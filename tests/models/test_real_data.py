@@ -70,7 +70,7 @@ def test_the_aparch_benchmark_of_laurent(real_data):
 )
 def test_caviar_on_general_motors(real_data, level, asymmetric, loss, coefficients):
     r = reference(real_data, "caviar")["GM"].to_numpy()[:2892]
-    fits = caviar.fit_level(r[None] / r.std(), level, asymmetric)
+    (fits,) = caviar.fit_levels(r[None] / r.std(), [level], asymmetric)
     b = [fits["b1"][0] * r.std(), fits["b2"][0], fits["b3"][0], fits["b4"][0]]
     var = obvious.caviar(r, level, *b)[:-1]
     assert loss - 0.03 < obvious.quantile_loss(r, var, level) < loss + 0.01

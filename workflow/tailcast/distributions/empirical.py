@@ -51,10 +51,12 @@ class Weighted(Distribution):
     weights: np.ndarray  # likewise, adding up to 1
 
     def tail(self, levels: np.ndarray) -> Tail:
+        mass = np.cumsum(self.weights, axis=1)
+        reach = (mass < levels.max()).sum(axis=1).max() + 1  # no later value is read
         # Below the first value's weight the function is flat: it starts from that value at 0.
-        x = np.column_stack([self.ordered[:, 0], self.ordered])
-        mass = np.pad(np.cumsum(self.weights, axis=1), ((0, 0), (1, 0)))
-        strips = self.weights * (x[:, :-1] + x[:, 1:]) / 2
+        x = np.column_stack([self.ordered[:, 0], self.ordered[:, :reach]])
+        mass = np.pad(mass[:, :reach], ((0, 0), (1, 0)))
+        strips = self.weights[:, :reach] * (x[:, :-1] + x[:, 1:]) / 2
         area = np.pad(np.cumsum(strips, axis=1), ((0, 0), (1, 0)))
         day = np.arange(len(x))[:, None]
         last = np.column_stack([(mass < level).sum(axis=1) - 1 for level in levels])

@@ -13,7 +13,7 @@ from scipy.special import k1e
 
 from tailcast.distributions.base import Innovation, Tail
 from tailcast.estimation.recursion import Formulas, Names, Parameter
-from tailcast.estimation.special import bessel_terms, exp, log
+from tailcast.estimation.special import bessel_terms, exp, exp_of_bounded, log
 from tailcast.estimation.symbols import Symbol, as_symbol, sqrt, where
 
 _PANELS = 24
@@ -33,14 +33,14 @@ class Scores(NamedTuple):
 
 def scores(error: Symbol, lam: Symbol, v: Symbol, t: Symbol, c: Symbol) -> Scores:
     """Song and Li (2021), eqs. 9-15, for error = y - mu, t = tanh eta and c = sech eta."""
-    z, a = error * exp(-lam), exp(v)
+    z, a = error * exp_of_bounded(-lam), exp_of_bounded(v)
     x = a * sqrt(1 + z * z)
     log_k1_over_x, r = bessel_terms(x)
     pull = a * (z * a / x * (2 / x + r) - t)
     tilt = a * (c + t * z)
     return Scores(
         log_density=2 * v - lam - math.log(math.pi) + tilt + log_k1_over_x,
-        mu=exp(-lam) * pull,
+        mu=exp_of_bounded(-lam) * pull,
         lam=z * pull - 1,
         v=tilt - x * r,  # eq. 14 prints the skew term with the wrong sign
         eta=a * c * (c * z - t),
@@ -134,7 +134,7 @@ def _split_at(panel: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.nda
 def standardise(
     mu: np.ndarray, delta: np.ndarray, alpha: np.ndarray, beta: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, NormalInverseGaussian]:
-    """The mean, the standard deviation and the unit-variance distribution of NIG(mu, delta, alpha, beta)."""
+    """The mean, standard deviation and standardised distribution of NIG(mu, delta, alpha, beta)."""
     gamma = np.sqrt(alpha**2 - beta**2)
     distribution = NormalInverseGaussian(delta * gamma, beta / alpha)
     return mu + delta * beta / gamma, alpha * np.sqrt(delta / gamma**3), distribution

@@ -15,9 +15,13 @@ import numpy as np
 from tailcast.estimation import vectors
 from tailcast.estimation.adjoint import Filter, Gradient
 from tailcast.estimation.native import Function, processor, source_digest
+from tailcast.estimation.symbols import Assignments, Symbol
 from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, SINGLE, Values
 
-_FEW_NUMBERS = 12  # states and taped numbers a day; twice the lanes of more overflow the registers
+_FEW_NUMBERS = 12  # states and taped numbers a day, of which two vectors each fit the registers
+_LONG_TAPE = (
+    12  # taped numbers a day. Most are results of exp, a root or a division, which are slow
+)
 
 
 class Arguments(NamedTuple):
@@ -52,11 +56,13 @@ def filter_kernel(program: Filter) -> Kernel:
 def gradient_kernel(program: Gradient) -> Kernel:
     """Its outputs are the log-likelihood and then its gradient.
 
-    Each day must wait for the day before, which leaves the processor partly idle. Twice the lanes
-    fill that time, if there are registers enough to hold them, as with AVX-512.
+    Each day must wait for the day before, which leaves the processor partly idle. With the 32
+    registers of AVX-512, twice the lanes fill that time: in a small recursion, and in the forward
+    pass of one whose day is a long chain of slow operations.
     """
     is_small = len(program.forward) + len(program.taped) <= _FEW_NUMBERS
-    lanes = 2 * LANES if is_small and "+avx512f" in processor().features else LANES
+    is_slow = len(program.taped) >= _LONG_TAPE
+    lanes = 2 * LANES if (is_small or is_slow) and "+avx512f" in processor().features else LANES
     function = _compile(program.digest(), lanes, lambda: _write_gradient(program, lanes))
     return Kernel(function, lanes, 1 + len(program.gradient), len(program.taped))
 
@@ -68,65 +74,63 @@ def _compile(formulas: str, lanes: int, write: Callable[[], str]) -> Function:
 
 def _write_filter(program: Filter) -> str:
     recorded = list(program.recorded.values())
-    code = _KernelWriter(program, LANES, len(program.results))
-    tape = code.vectors("tape", len(recorded))
+    code = _KernelWriter(program, LANES, len(program.results), len(recorded))
     with code.each_group() as (group, given):
-        code.assign(program.start, given)
-        code.prepare(program.forward.values(), given)
-        with code.each(code.length) as t:
-            values = given | code.day(t)
-            for i, vector in enumerate(code.compute(recorded, values)):
-                tape[t, i] = vector
-            code.assign(program.forward, values)
-
+        code.run_forwards(program.start, program.forward, recorded, given)
         for i, vector in enumerate(code.compute(recorded, given)):
-            tape[code.length, i] = vector
-        code.store_outputs(group, code.compute(program.results.values(), given))
+            code.tape[code.length, i, 0] = vector
+        for i, vector in enumerate(code.compute(program.results.values(), given)):
+            code.outputs[group, i, 0] = vector
         code.copy_paths(group, len(recorded))
     return code.text()
 
 
 def _write_gradient(program: Gradient, lanes: int) -> str:
-    code = _KernelWriter(program.filter, lanes, 1 + len(program.gradient))
-    tape = code.vectors("tape", len(program.taped))
+    code = _KernelWriter(program.filter, lanes, 1 + len(program.gradient), len(program.taped))
     with code.each_group() as (group, given):
-        code.assign(program.start, given)
-        code.prepare(program.forward.values(), given)
-        with code.each(code.length) as t:
-            values = given | code.day(t)
-            for i, vector in enumerate(code.compute(program.taped, values)):
-                tape[t, i] = vector
-            code.assign(program.forward, values)
-
-        for assignments in program.after_forward:
-            code.assign(assignments, dict(given))
-        values = dict(given)
-        loglik = code.compute([program.loglik], values)
-        code.assign(program.before_backward, values)
-
-        code.prepare(program.backward.values(), given)
-        last = code.builder.sub(code.length, INTEGER(1))
-        with code.each(code.length) as days_back:
-            t = code.builder.sub(last, days_back)
-            remembered = {y: tape[t, i] for i, y in enumerate(program.taped)}
-            code.assign(program.backward, given | code.day(t) | remembered)
-
-        code.store_outputs(group, loglik + code.compute(program.gradient, given))
+        code.run_forwards(program.start, program.forward, program.taped, given)
+        if lanes > LANES and len(program.taped) >= _LONG_TAPE:
+            with code.each_half(given) as (first_lane, half):
+                _write_backward(code, program, group, first_lane, half)
+        else:
+            _write_backward(code, program, group, 0, given)
     return code.text()
 
 
-class _KernelWriter(vectors.Writer):
-    """What both kernels do to get numbers into the lanes, and out again."""
+def _write_backward(
+    code: "_KernelWriter", program: Gradient, group: Any, first_lane: Any, given: Values
+) -> None:
+    for assignments in program.after_forward:
+        code.assign(assignments, dict(given))
+    values = dict(given)
+    loglik = code.compute([program.loglik], values)
+    code.assign(program.before_backward, values)
 
-    def __init__(self, program: Filter, lanes: int, outputs: int) -> None:
+    code.prepare(program.backward.values(), given)
+    last = code.builder.sub(code.length, INTEGER(1))
+    with code.each(code.length) as days_back:
+        t = code.builder.sub(last, days_back)
+        taped = enumerate(program.taped)
+        remembered = {y: code.tape.vector((t, i, first_lane), code.lanes) for i, y in taped}
+        code.assign(program.backward, given | code.day(t, first_lane) | remembered)
+
+    for i, vector in enumerate(loglik + code.compute(program.gradient, given)):
+        code.outputs[group, i, first_lane] = vector
+
+
+class _KernelWriter(vectors.Writer):
+    """What both kernels do: load the windows, and run the recursion forwards through them."""
+
+    def __init__(self, program: Filter, lanes: int, outputs: int, taped: int) -> None:
         super().__init__(Arguments._fields, lanes, fuse=not program.exact)
         self.program = program
         self.data_type = DOUBLE if program.exact else SINGLE
         sizes = self.array("sizes", INTEGER)
         self.groups, self.length, self.path_days = sizes[0], sizes[1], sizes[2]
         self.rows = self.array("rows", INTEGER, lanes)
-        self.outputs = self.vectors("outputs", outputs)
-        self.days = self.vectors("days", self.length, kind=self.data_type)
+        self.outputs = self.array("outputs", DOUBLE, outputs, lanes)
+        self.days = self.array("days", self.data_type, self.length, lanes)
+        self.tape = self.array("tape", DOUBLE, taped, lanes)
 
     @contextmanager
     def each_group(self) -> Iterator[tuple[Any, Values]]:
@@ -135,37 +139,57 @@ class _KernelWriter(vectors.Writer):
         constants = self.array("constants", self.data_type, len(program.constants))
         theta = self.vectors("theta", len(program.parameters))
         with self.each(self.groups) as group:
-            self._load_windows(group)
-            given = {x: theta[group, i] for i, x in enumerate(program.parameters.values())}
             rows = [self.rows[group, lane] for lane in range(self.lanes)]
+            self._load_windows(group, rows)
+            given = {x: theta[group, i] for i, x in enumerate(program.parameters.values())}
             for i, x in enumerate(program.constants.values()):
                 given[x] = self.as_doubles(self.vector([constants[row, i] for row in rows]))
             yield group, given
 
-    def _load_windows(self, group: Any) -> None:
-        """Copy a window into its lane, unless it is still there from the last call."""
-        cells = self.builder.mul(self.length, INTEGER(len(self.program.columns)))
+    def _load_windows(self, group: Any, rows: list[Any]) -> None:
+        """Copy each window into its lane, unless all are still there from the last call."""
+        b = self.builder
+        cells = b.mul(self.length, INTEGER(len(self.program.columns)))
         table = self.array("table", self.data_type, cells)
-        loaded = self.array("loaded", INTEGER)
         days = self.array("days", self.data_type, self.lanes)
-        with self.each(self.lanes) as lane:
-            row = self.rows[group, lane]
-            with self.builder.if_then(self.builder.icmp_signed("!=", row, loaded[lane])):
-                loaded[lane] = row
-                with self.each(cells) as cell:
-                    days[cell, lane] = table[row, cell]
+        loaded, needed = (
+            self.vectors("loaded", kind=INTEGER),
+            self.rows.vector((group, 0), self.lanes),
+        )
+        with b.if_then(self.is_any(b.icmp_signed("!=", needed, loaded[0]))):
+            loaded[0], rest = needed, self.whole_vectors(cells)
+            with self.each(rest, step=self.lanes) as cell:
+                square = [table.vector((row, cell), self.lanes) for row in rows]
+                for k, vector in enumerate(self.transposed(square)):
+                    days[b.add(cell, INTEGER(k)), 0] = vector
+            with self.each(cells, start=rest) as cell, self.each(self.lanes) as lane:
+                days[cell, lane] = table[self.rows[group, lane], cell]
 
-    def day(self, t: Any) -> Values:
-        columns = enumerate(self.program.columns.values())
-        return {x: self.as_doubles(self.days[i, t]) for i, x in columns}
+    def day(self, t: Any, first_lane: Any = 0) -> Values:
+        return {
+            x: self.as_doubles(self.days.vector((i, t, first_lane), self.lanes))
+            for i, x in enumerate(self.program.columns.values())
+        }
 
-    def store_outputs(self, group: Any, outputs: list[Any]) -> None:
-        for i, vector in enumerate(outputs):
-            self.outputs[group, i] = vector
+    def run_forwards(
+        self, start: Assignments, forward: Assignments, taped: list[Symbol], given: Values
+    ) -> None:
+        self.assign(start, given)
+        self.prepare(forward.values(), given)
+        with self.each(self.length) as t:
+            values = given | self.day(t)
+            for i, vector in enumerate(self.compute(taped, values)):
+                self.tape[t, i, 0] = vector
+            self.assign(forward, values)
 
     def copy_paths(self, group: Any, states: int) -> None:
-        tape = self.array("tape", DOUBLE, states, self.lanes)
         paths = self.array("paths", DOUBLE, self.lanes, states, self.path_days)
-        with self.each(states) as i, self.each(self.path_days) as t:
-            for lane in range(self.lanes):
-                paths[group, lane, i, t] = tape[t, i, lane]
+        rest = self.whole_vectors(self.path_days)
+        with self.each(states) as i:
+            with self.each(rest, step=self.lanes) as t:
+                days = (self.builder.add(t, INTEGER(k)) for k in range(self.lanes))
+                square = [self.tape.vector((day, i, 0), self.lanes) for day in days]
+                for lane, vector in enumerate(self.transposed(square)):
+                    paths[group, lane, i, t] = vector
+            with self.each(self.path_days, start=rest) as t, self.each(self.lanes) as lane:
+                paths[group, lane, i, t] = self.tape[t, i, lane]

@@ -1,5 +1,6 @@
 """Evaluate a recursion on any of its windows, at any parameters."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -30,14 +31,18 @@ class Compiled:
 
 compiled = cache(Compiled)
 
+# Blocks of windows make many temporary arrays of a few megabytes. The GNU C library gives those
+# back to the system at once, and faults their pages in again, until it has seen a larger one freed.
+np.empty(30 * 2**20, np.uint8)
+
 
 @dataclass(frozen=True)
 class Lanes:
     """Tasks side by side. `evaluate` fills `outputs` with the log-likelihood and its gradient."""
 
     rows: np.ndarray
-    theta: np.ndarray  # group by parameter by lane
-    outputs: np.ndarray  # group by output by lane
+    theta: np.ndarray  # parameter by lane
+    outputs: np.ndarray  # output by lane
     evaluate: Callable[[], object]
 
 
@@ -67,9 +72,8 @@ class Likelihood:
         """For the optimiser, which writes to the lanes and reads from them in place."""
         kernel = self.compiled.gradient
         rows = np.zeros(kernel.lanes, np.int64)
-        theta = aligned((1, len(self.program.parameters), kernel.lanes), np.float64)
-        outputs = aligned((1, kernel.outputs, kernel.lanes), np.float64)
-        theta[:] = outputs[:] = 0
+        theta = aligned((len(self.program.parameters), kernel.lanes), np.float64, np.zeros)
+        outputs = aligned((kernel.outputs, kernel.lanes), np.float64, np.zeros)
         return Lanes(rows, theta, outputs, self._bind(kernel, rows, theta, outputs, _NO_PATHS))
 
     def __call__(self, theta: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -143,9 +147,7 @@ def _table(columns: list[np.ndarray], precision: DTypeLike) -> np.ndarray:
     return np.stack(columns, axis=1, out=table)
 
 
-def aligned(shape: tuple[int, int, int], kind: DTypeLike) -> np.ndarray:
-    """Scratch space that starts on a cache line, so that no vector straddles two."""
-    size = shape[0] * shape[1] * shape[2] * np.dtype(kind).itemsize
-    memory = np.empty(size + 64, np.uint8)
-    skip = -memory.ctypes.data % 64
-    return memory[skip : skip + size].view(kind).reshape(shape)
+def aligned(shape: tuple[int, ...], kind: DTypeLike, make: Callable = np.empty) -> np.ndarray:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    memory = make(math.prod(shape) * np.dtype(kind).itemsize + 64, np.uint8)
+    return np.ndarray(shape, kind, memory, -memory.ctypes.data % 64)

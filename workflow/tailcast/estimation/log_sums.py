@@ -7,7 +7,7 @@ same on every day, the u are multiplied together instead, and the log is taken a
 import math
 from dataclasses import dataclass
 
-from tailcast.estimation.special import log
+from tailcast.estimation.special import log, log_near_one
 from tailcast.estimation.symbols import (
     Assignments,
     Symbol,
@@ -19,6 +19,7 @@ from tailcast.estimation.symbols import (
     variable,
     where,
 )
+from tailcast.estimation.vectors import ROUNDER
 
 Terms = list[tuple[Symbol, Symbol]]  # the c and u of each term c ln u
 
@@ -35,17 +36,19 @@ class LogSums:
     def as_products(self) -> tuple[Assignments, Assignments, Assignments]:
         """The assignments before the first day, on each day, and after the last.
 
-        A product is kept as a mantissa and a power of two, so that it cannot overflow.
+        A product is kept as a significand and a power of two, so that it cannot overflow.
         """
         start = {x: y for x, y in self.start.items() if x not in self.factors}
         forward = {x: y for x, y in self.forward.items() if x not in self.factors}
         sums = {}
         for x, u in self.factors.items():
-            mantissa, power = variable("mantissa", x.payload), variable("power", x.payload)
-            start[mantissa], start[power] = as_symbol(1), as_symbol(0)
-            forward[mantissa] = node("mantissa", mantissa * u)
-            forward[power] = where(u > 0, power + node("exponent", mantissa * u), math.nan)
-            sums[x] = log(mantissa) + power * math.log(2)
+            product, power = variable("product", x.payload), variable("power", x.payload)
+            start[product], start[power] = as_symbol(1), as_symbol(ROUNDER)
+            forward[product] = node("significand", product * u)
+            forward[power] = where(u > 0, node("add_exponent", product * u, power), math.nan)
+            exponent = power - ROUNDER + node("exponent", product)
+            of_power = node("unfused_mul", exponent, math.log(2))
+            sums[x] = log_near_one(node("mantissa", product)) + of_power
         return start, forward, sums
 
 

@@ -17,6 +17,7 @@ from tailcast.estimation.vectors import LANES, whole_groups
 Objective = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 TOLERANCE = 1e-8  # a task has converged when its steps promise less log-likelihood than this
+_FIRST_PROGRESS = (RUNNING, -np.inf, 1, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Optima:
 
     theta: np.ndarray
     loglik: np.ndarray
+    gradient: np.ndarray
     curvature: np.ndarray  # estimate of minus the Hessian, which speeds up a later search nearby
     converged: np.ndarray
 
@@ -36,65 +38,97 @@ class Optima:
             array[tasks] = getattr(other, name)
 
 
+@dataclass(frozen=True)
+class Settings:
+    """What all the tasks of a batch share."""
+
+    bounds: np.ndarray  # the lowest and the highest value of each parameter
+    longest_step: np.ndarray  # by parameter
+    tolerance: float = TOLERANCE
+    iterations: int = 600
+
+    def by_lane(self) -> np.ndarray:
+        """In the order of `Iteration.settings`."""
+        values = [*self.bounds.T, self.longest_step, [self.tolerance, self.iterations]]
+        return np.concatenate(values, dtype=float).repeat(LANES)
+
+
 def maximise(
     objective: Objective,
     rows: np.ndarray,
     theta: np.ndarray,
     curvature: np.ndarray,
-    bounds: np.ndarray,
-    longest_step: np.ndarray,
-    iterations: int = 600,
-    tolerance: float = TOLERANCE,
+    settings: Settings,
+    at_start: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> Optima:
-    """Maximise `objective(theta, rows)` from each start in `theta`."""
+    """Maximise `objective(theta, rows)` from each starting point in `theta`.
+
+    `at_start` is the objective's value and gradient at those points, if they are known already.
+    """
     tasks, size = theta.shape
-    start = np.clip(theta, bounds[:, 0], bounds[:, 1])
-    progress = np.tile([RUNNING, -np.inf, 1, 0, 0], (tasks, 1))
-    at_rest = np.zeros((tasks, 2 * size))
-    # The fields are those of `Iteration.record`, and the settings those of `Iteration.settings`.
-    fields = [progress, start, start, at_rest, curvature.reshape(tasks, size * size)]
-    records = np.ascontiguousarray(np.hstack(fields), float)
-    settings = np.concatenate([bounds[:, 0], bounds[:, 1], longest_step, [tolerance, iterations]])
+    # The fields are those of `Iteration.record`. Spare records fill the last group of lanes.
+    progress_fields = len(_FIRST_PROGRESS)
+    records = np.zeros((whole_groups(tasks, LANES), progress_fields + 4 * size + size * size))
+    progress, rest = records[:tasks, :progress_fields], records[:tasks, progress_fields:]
+    trial, best, gradient = (rest[:, i * size : (i + 1) * size] for i in range(3))
+    progress[:] = _FIRST_PROGRESS
+    trial[:] = best[:] = theta.clip(*settings.bounds.T)
+    rest[:, 4 * size :] = curvature.reshape(tasks, size * size)
 
     if isinstance(objective, Likelihood):
         lanes = objective.lanes
         lane_tasks = np.full(len(lanes.rows), -1, np.int64)
     else:
-        lane_tasks = np.full(whole_groups(tasks, LANES), -1, np.int64)
+        lane_tasks = np.full(len(records), -1, np.int64)
         lanes = _lanes_of(objective, lane_tasks, size)
-    groups, _, width = lanes.theta.shape
-    running = aligned((groups, records.shape[1], width), np.float64)
-    running[:] = 0
+    groups = len(lane_tasks) // LANES
     arguments = Arguments(
         counts=np.array([groups, tasks, 0], np.int64),
-        settings=settings.astype(float).repeat(width),
+        settings=settings.by_lane(),
         records=records,
         rows=np.array(rows, np.int64),
-        running=running,
+        running=aligned((groups, records.shape[1], LANES), np.float64, np.zeros),
         lane_tasks=lane_tasks,
         lane_rows=lanes.rows,
         theta=lanes.theta,
         outputs=lanes.outputs,
     )
-    iterate, evaluate = optimiser_kernel(size, width).on(*arguments), lanes.evaluate
+    if at_start is not None:
+        _iterate_once(arguments, *at_start)
+    iterate, evaluate = optimiser_kernel(size).on(*arguments), lanes.evaluate
     while iterate():
         evaluate()
 
-    phase, loglik, ends = records[:, 0], records[:, 1], records[:, progress.shape[1] :]
-    curvature = ends[:, 4 * size :].reshape(tasks, size, size)
-    return Optima(ends[:, size : 2 * size], loglik, curvature, phase == CONVERGED)
+    phase, loglik = progress[:, 0], progress[:, 1]
+    curvature = rest[:, 4 * size :].reshape(tasks, size, size)
+    return Optima(best, loglik, gradient, curvature, phase == CONVERGED)
+
+
+def _iterate_once(arguments: Arguments, loglik: np.ndarray, gradient: np.ndarray) -> None:
+    """Take every record through its first iteration, which spares an evaluation for each."""
+    (tasks, size), (lanes, fields) = gradient.shape, arguments.records.shape
+    by_lane = arguments.records.reshape(-1, LANES, fields).transpose(0, 2, 1)
+    outputs = np.zeros((1 + size, lanes))
+    outputs[0, :tasks], outputs[1:, :tasks] = loglik, gradient.T
+    all_at_once = arguments._replace(
+        counts=np.array([lanes // LANES, 0, 0], np.int64),  # no task waits for a lane
+        running=by_lane.copy(),
+        lane_tasks=np.full(lanes, -1, np.int64),
+        theta=np.empty((size, lanes)),
+        outputs=outputs,
+    )
+    optimiser_kernel(size).on(*all_at_once)()
+    by_lane[:] = all_at_once.running
 
 
 def _lanes_of(objective: Objective, lane_tasks: np.ndarray, size: int) -> Lanes:
     """A lane for every task, so that a function written in NumPy sees all of them at once."""
-    groups = len(lane_tasks) // LANES
     rows = np.zeros(len(lane_tasks), np.int64)
-    theta, outputs = np.zeros((groups, size, LANES)), np.zeros((groups, 1 + size, LANES))
+    theta, outputs = np.zeros((size, len(rows))), np.zeros((1 + size, len(rows)))
 
     def evaluate() -> None:
         busy = np.flatnonzero(lane_tasks >= 0)
-        group, lane = np.divmod(busy, LANES)
-        logliks, gradients = objective(theta[group, :, lane], rows[busy])
-        outputs[group, 0, lane], outputs[group, 1:, lane] = logliks, gradients
+        logliks, gradients = objective(theta[:, busy].T, rows[busy])
+        outputs[0, busy], outputs[1:, busy] = logliks, gradients.T
 
     return Lanes(rows, theta, outputs, evaluate)

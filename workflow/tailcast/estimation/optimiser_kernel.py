@@ -11,37 +11,37 @@ import numpy as np
 from tailcast.estimation import bfgs, symbols, vectors
 from tailcast.estimation.bfgs import RUNNING, Iteration
 from tailcast.estimation.native import Function, source_digest
-from tailcast.estimation.vectors import DOUBLE, INTEGER, Writer
+from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, Writer
 
 
 class Arguments(NamedTuple):
     """The arrays that the kernel is called with."""
 
-    counts: np.ndarray  # the number of groups of lanes, of tasks, and of tasks begun
+    counts: np.ndarray  # the number of groups of LANES lanes, of tasks, and of tasks begun
     settings: np.ndarray  # setting by lane
     records: np.ndarray  # task by field: each task's start and, once it is finished, its end
     rows: np.ndarray  # each task's window
     running: np.ndarray  # group by field by lane: the records of the tasks under way
     lane_tasks: np.ndarray  # each lane's task, or -1
     lane_rows: np.ndarray  # each lane's window
-    theta: np.ndarray  # group by parameter by lane: the trial points
-    outputs: np.ndarray  # group by output by lane: the log-likelihood and gradient at those points
+    theta: np.ndarray  # parameter by group by lane: the trial points
+    outputs: np.ndarray  # output by group by lane: the log-likelihood and gradient at those points
 
 
 @cache
-def optimiser_kernel(size: int, lanes: int) -> Function:
+def optimiser_kernel(size: int) -> Function:
     """For tasks with `size` parameters."""
     files = __file__, bfgs.__file__, symbols.__file__, vectors.__file__
     sources = " ".join(map(source_digest, files))
-    return Function(f"{size} {lanes} {sources}", lambda: _write(Iteration(size), lanes))
+    return Function(f"{size} {sources}", lambda: _write(Iteration(size)))
 
 
-def _write(task: Iteration, lanes: int) -> str:
-    code = Writer(Arguments._fields, lanes)
+def _write(task: Iteration) -> str:
+    code = Writer(Arguments._fields)
     b, record = code.builder, task.record()
     counts, settings = code.array("counts", INTEGER), code.vectors("settings")
     running = code.vectors("running", len(record))
-    theta, outputs = code.vectors("theta", task.size), code.vectors("outputs", task.size + 1)
+    theta, outputs = code.vectors("theta", counts[0]), code.vectors("outputs", counts[0])
     busy = b.alloca(INTEGER)
     b.store(INTEGER(0), busy)
 
@@ -51,19 +51,21 @@ def _write(task: Iteration, lanes: int) -> str:
         for i, x in enumerate(record):
             code.addresses[x] = running.cell((group, i))
         for i, x in enumerate([task.new_loglik, *task.new_gradient]):
-            code.addresses[x] = outputs.cell((group, i))
+            code.addresses[x] = outputs.cell((i, group))
 
         code.assign(task.judge(), {})
         # Each search fixes a parameter at a bound or resets the curvature, so this many suffice.
-        with code.each(2 * task.size + 2), b.if_then(code.in_any_lane(task.searching > 0)):
-            code.assign(task.search(), {})
+        with code.each(2 * task.size + 2):
+            (searching,) = code.compute([task.searching > 0], {})
+            with b.if_then(code.is_any(searching)):
+                code.assign(task.search(), {})
         code.assign(task.propose(), {})
 
-        with code.each(lanes) as lane:
+        with code.each(LANES) as lane:
             taken = _swap_tasks(code, group, lane, len(record))
             b.store(b.add(b.load(busy), b.zext(taken, INTEGER)), busy)
         for j, vector in enumerate(code.compute(task.trial, {})):
-            theta[group, j] = vector
+            theta[j, group] = vector
     return code.text(b.load(busy))
 
 
@@ -72,9 +74,9 @@ def _swap_tasks(code: Writer, group: Any, lane: Any, fields: int) -> Any:
     b = code.builder
     counts, rows = code.array("counts", INTEGER), code.array("rows", INTEGER)
     records = code.array("records", DOUBLE, fields)
-    running = code.array("running", DOUBLE, fields, code.lanes)
-    lane_tasks = code.array("lane_tasks", INTEGER, code.lanes)
-    lane_rows = code.array("lane_rows", INTEGER, code.lanes)
+    running = code.array("running", DOUBLE, fields, LANES)
+    lane_tasks = code.array("lane_tasks", INTEGER, LANES)
+    lane_rows = code.array("lane_rows", INTEGER, LANES)
 
     def is_busy() -> Any:
         return b.icmp_signed(">=", lane_tasks[group, lane], INTEGER(0))

@@ -7,13 +7,13 @@ multiple of ALIGNMENT, and any window may be fitted without its neighbours.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 
 import numpy as np
 
 from tailcast.estimation.likelihood import Likelihood
-from tailcast.estimation.optimiser import TOLERANCE, Optima, maximise
+from tailcast.estimation.optimiser import TOLERANCE, Optima, Settings, maximise
 from tailcast.estimation.recursion import ALIGNMENT, Recursion, Wanted, Windows
 
 _FIRST_CURVATURE = 30  # guess at the fall in log-likelihood across a starting range
@@ -24,13 +24,33 @@ _DISTINCT = 0.02  # maxima whose log-likelihoods are closer count as one
 
 @dataclass(frozen=True)
 class Fits:
-    """One fit for each window. `fits["h"]` is a result of the recursion's `finish`."""
+    """One fit for each window. `fits["h"]` is a result of the recursion's `finish`.
+
+    Results are computed when they are first asked for, which a preliminary fit never is.
+    """
 
     likelihood: Likelihood
     rows: np.ndarray  # the window that each fit was made on: its own, if that was wanted
     theta: np.ndarray
-    results: dict[str, np.ndarray]
-    status: np.ndarray
+    converged: np.ndarray
+    overrides: Mapping[str, np.ndarray] = field(default_factory=dict)  # of the results
+
+    @cached_property
+    def _finished(self) -> dict[str, np.ndarray]:
+        return self.likelihood.results(self.theta, self.rows)
+
+    @cached_property
+    def results(self) -> dict[str, np.ndarray]:
+        results = {**self._finished, **self.overrides}
+        return {name: x for name, x in results.items() if name != "bound"}
+
+    @cached_property
+    def status(self) -> np.ndarray:
+        low, high = np.array([p.bounds for p in self.likelihood.recursion.parameters], float).T
+        distance = np.minimum(self.theta - low, high - self.theta)
+        on_bound = ((distance < 1e-9) & (low < high)).any(axis=1)
+        on_bound |= self._finished.get("bound", 0) > 0
+        return np.where(self.converged, np.where(on_bound, "bound", "ok"), "failed")
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.results[name]
@@ -59,22 +79,17 @@ def fit(
 
     maxima = optimiser.from_cold(anchors, search.keep)
     tasks = (anchor[:, None] * search.keep + np.arange(search.keep)).ravel()
-    candidates = optimiser.resume(maxima[tasks], rows.repeat(search.keep), _ROUGH)
-    best = optimiser.resume(_best(candidates, len(rows), 1), rows)
+    # If every window is an anchor, the maxima are its own, and their log-likelihoods hold.
+    optimise = optimiser.refine if search.spacing == 1 else optimiser.start_from
+    candidates = optimise(maxima[tasks], rows.repeat(search.keep), _ROUGH)
+    best = optimiser.refine(_best(candidates, len(rows), 1), rows)
 
     if (lost := ~best.converged).any():
-        best[lost] = optimiser.resume(optimiser.from_cold(rows[lost], 1), rows[lost])
-    optimiser.refill(best, rows)
+        best[lost] = optimiser.refine(optimiser.from_cold(rows[lost], 1), rows[lost])
+    optimiser.refit_gaps(best, rows)
 
-    failed = ~best.converged
-    theta = np.where(failed[:, None], maxima.theta[anchor * search.keep], best.theta)
-    results = likelihood.results(theta, rows)
-    low, high = optimiser.bounds.T
-    on_bound = ((np.minimum(theta - low, high - theta) < 1e-9) & (low < high)).any(axis=1)
-    on_bound |= results.pop("bound", 0) > 0
-    status = np.select([failed, on_bound], ["failed", "bound"], "ok")
-    results = {name: x[copied] for name, x in results.items()}
-    return Fits(likelihood, rows[copied], theta[copied], results, status[copied])
+    theta = np.where(best.converged[:, None], best.theta, maxima.theta[anchor * search.keep])
+    return Fits(likelihood, rows[copied], theta[copied], best.converged[copied])
 
 
 def wanted_rows(wanted: Wanted, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -127,13 +142,18 @@ class _Optimiser:
         self.widths = np.where(self.high > self.low, self.high - self.low, 1.0)
         self.nested = {i: nested[p.name] for i, p in enumerate(parameters) if p.name in nested}
 
-    def resume(
-        self, start: Optima, rows: np.ndarray, tolerance: float = TOLERANCE, iterations: int = 600
-    ) -> Optima:
-        theta, curvature = start.theta, start.curvature
-        return maximise(
-            self.likelihood, rows, theta, curvature, self.bounds, self.widths, iterations, tolerance
+    def start_from(self, start: Optima, rows: np.ndarray, tolerance: float = TOLERANCE) -> Optima:
+        """Optimise from maxima that were found on other data."""
+        settings = Settings(self.bounds, self.widths, tolerance)
+        return maximise(self.likelihood, rows, start.theta, start.curvature, settings)
+
+    def refine(self, start: Optima, rows: np.ndarray, tolerance: float = TOLERANCE) -> Optima:
+        """Optimise further from maxima that were found on these very windows."""
+        settings, known = (
+            Settings(self.bounds, self.widths, tolerance),
+            (start.loglik, start.gradient),
         )
+        return maximise(self.likelihood, rows, start.theta, start.curvature, settings, known)
 
     def from_cold(self, rows: np.ndarray, keep: int) -> Optima:
         """The `keep` best maxima of each window, from the ranges' centre and random points."""
@@ -141,14 +161,13 @@ class _Optimiser:
         theta = self.low + _draws(starts, size)[rows % ALIGNMENT] * (self.high - self.low)
         for i, estimates in self.nested.items():
             theta[:, :, i] = estimates[rows, None]
-        tasks = len(rows) * starts
-        curvature = np.broadcast_to(np.diag(_FIRST_CURVATURE / self.widths**2), (tasks, size, size))
-        cold = Optima(theta.reshape(tasks, size), np.empty(tasks), curvature, np.empty(tasks))
-        return _best(
-            self.resume(cold, rows.repeat(starts), _ROUGH, _COLD_ITERATIONS), len(rows), keep
-        )
+        theta, curvature = theta.reshape(-1, size), np.diag(_FIRST_CURVATURE / self.widths**2)
+        curvatures = curvature[None].repeat(len(theta), axis=0)
+        settings = Settings(self.bounds, self.widths, _ROUGH, _COLD_ITERATIONS)
+        found = maximise(self.likelihood, rows.repeat(starts), theta, curvatures, settings)
+        return _best(found, len(rows), keep)
 
-    def refill(self, best: Optima, rows: np.ndarray) -> None:
+    def refit_gaps(self, best: Optima, rows: np.ndarray) -> None:
         """Where first guesses stood in for missing data, optimise again with the fitted values."""
         likelihood = self.likelihood
         names = likelihood.constant_names
@@ -157,4 +176,4 @@ class _Optimiser:
             results = likelihood.results(best.theta[gaps], rows[gaps])
             for i in fed_back:
                 likelihood.constants[rows[gaps], i] = results[names[i]]
-            best[gaps] = self.resume(best[gaps], rows[gaps])
+            best[gaps] = self.start_from(best[gaps], rows[gaps])

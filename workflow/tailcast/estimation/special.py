@@ -49,20 +49,31 @@ def _polynomial(x: Symbol, coefficients: Sequence[float]) -> Symbol:
 
 
 def exp(x: Symbol) -> Symbol:
+    return _exp(clip(x, -700, 700), x)
+
+
+def exp_of_bounded(x: Symbol) -> Symbol:
+    """A faster `exp`, for an x that cannot leave the range from -700 to 700."""
+    return _exp(x, x)
+
+
+def _exp(bounded: Symbol, x: Symbol) -> Symbol:
     """e^x = 2^k e^r with |r| <= ln(2) / 2."""
-    bounded = clip(x, -700, 700)
     k = node("round", bounded * (1 / math.log(2)))
     series = _polynomial(bounded - k * math.log(2), [1 / math.factorial(i) for i in range(12)])
     return with_derivative(series * node("power_of_two", k), x, lambda y: y)
 
 
 def log(x: Symbol) -> Symbol:
-    """ln x = k ln 2 + 2 atanh((m - 1) / (m + 1)), where x = 2^k m and m is near 1."""
-    k, m = node("exponent", x), node("mantissa", x)
+    """ln x = k ln 2 + ln m, where x = 2^k m and m is near 1."""
+    value = node("exponent", x) * math.log(2) + log_near_one(node("mantissa", x))
+    return with_derivative(where(x > 0, value, math.nan), x, lambda _: 1 / x, name="log")
+
+
+def log_near_one(m: Symbol) -> Symbol:
+    """ln m = 2 atanh((m - 1) / (m + 1)), for m between sqrt(1/2) and sqrt(2)."""
     s = (m - 1) / (m + 1)
-    series = s * _polynomial(s * s, [2 / (2 * i + 1) for i in range(9)])
-    value = where(x > 0, k * math.log(2) + series, math.nan)
-    return with_derivative(value, x, lambda _: 1 / x, name="log")
+    return s * _polynomial(s * s, [2 / (2 * i + 1) for i in range(9)])
 
 
 def log_gamma(x: Symbol) -> Symbol:
@@ -77,6 +88,6 @@ def bessel_terms(x: Symbol) -> tuple[Symbol, Symbol]:
     """ln(K1(x) / x) and K0(x) / K1(x), to 1e-10 from SMALLEST_BESSEL_ARGUMENT up."""
     k0, k1, denominator = (_polynomial(sqrt(x), c) for c in (_K0, _K1, _DENOMINATOR))
     ratio = with_derivative(k0 / k1, x, lambda r: r * r + r / x - 1)
-    # The first term carries the whole derivative, which leaves the log free to join a running product.
+    # The first term carries the whole derivative, so that `log_sums` can take out the log.
     linear = with_derivative(-x, x, lambda _: -ratio - 2 / x)
     return linear - log(held(x * x * denominator / k1)), ratio

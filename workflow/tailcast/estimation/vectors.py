@@ -14,10 +14,11 @@ from llvmlite import ir
 from tailcast.estimation.symbols import Assignments, Symbol, ancestry
 
 LANES = 8  # one AVX-512 register
-_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
+ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 
 INTEGER, SINGLE, DOUBLE = ir.IntType(64), ir.FloatType(), ir.DoubleType()
-_ROOT_HALF = int(np.float64(0.5**0.5).view(np.int64))
+_FRACTION_BITS = 2**52 - 1
+_ONE, _ROOT_HALF = (int(np.float64(x).view(np.int64)) for x in (1, 0.5**0.5))
 _FUSED = ("contract", "nsz")  # a product and a sum may round once, and zero has no sign
 
 Values = dict[Symbol, Any]  # the vector that holds each symbol
@@ -40,7 +41,9 @@ class Array:
         return self.builder.load(self.cell(index), align=4)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        self.builder.store(value, self.cell(index), align=4)
+        """A vector may be stored in an array of numbers, from `index` on."""
+        address = self.builder.bitcast(self.cell(index), value.type.as_pointer())
+        self.builder.store(value, address, align=4)
 
     def vector(self, index: Any, lanes: int) -> Any:
         """The numbers from `index` on, one for each lane."""
@@ -66,7 +69,6 @@ class Writer:
 
     def __init__(self, arguments: Sequence[str], lanes: int = LANES, fuse: bool = True) -> None:
         self.arguments, self.lanes = arguments, lanes
-        self.doubles, self._integers = ir.VectorType(DOUBLE, lanes), ir.VectorType(INTEGER, lanes)
         self._flags = _FUSED if fuse else ()
         self.module = ir.Module()
         addresses = ir.IntType(8).as_pointer().as_pointer()
@@ -76,8 +78,10 @@ class Writer:
         self.function.attributes.add("nounwind")
         self.builder = ir.IRBuilder(self.function.append_basic_block())
         self.addresses: Values = {}  # where each variable is kept
-        root = ir.FunctionType(self.doubles, [self.doubles])
-        self._sqrt = ir.Function(self.module, root, f"llvm.sqrt.v{lanes}f64")
+
+    @property
+    def doubles(self) -> Any:
+        return ir.VectorType(DOUBLE, self.lanes)
 
     def text(self, result: Any = 0) -> str:
         """End the function, and give its code."""
@@ -95,19 +99,19 @@ class Writer:
         return self.array(name, ir.VectorType(kind, self.lanes), *shape)
 
     @contextmanager
-    def each(self, count: Any) -> Iterator[Any]:
-        """Repeat the instructions written inside, for an index from 0 up to `count`."""
+    def each(self, stop: Any, start: Any = 0, step: int = 1) -> Iterator[Any]:
+        """Repeat the instructions written inside, for each index in `range(start, stop, step)`."""
         b = self.builder
         before = b.block
         test, body, after = (b.append_basic_block() for _ in range(3))
         b.branch(test)
         b.position_at_end(test)
         index = b.phi(INTEGER)
-        index.add_incoming(INTEGER(0), before)
-        b.cbranch(b.icmp_signed("<", index, integer(count)), body, after)
+        index.add_incoming(integer(start), before)
+        b.cbranch(b.icmp_signed("<", index, integer(stop)), body, after)
         b.position_at_end(body)
         yield index
-        index.add_incoming(b.add(index, INTEGER(1)), b.block)
+        index.add_incoming(b.add(index, INTEGER(step)), b.block)
         b.branch(test)
         b.position_at_end(after)
 
@@ -118,11 +122,51 @@ class Writer:
             result = self.builder.insert_element(result, number, INTEGER(lane))
         return result
 
+    def transposed(self, rows: Sequence[Any]) -> Sequence[Any]:
+        """The columns of a square matrix of vectors, by interleaving its rows log2(lanes) times."""
+        half, kind = self.lanes // 2, ir.VectorType(ir.IntType(32), self.lanes)
+        interleaved = [i // 2 + i % 2 * self.lanes for i in range(self.lanes)]
+        masks = kind(interleaved), kind([i + half for i in interleaved])
+        for _ in range(half.bit_length()):
+            pairs = zip(rows[:half], rows[half:], strict=True)
+            rows = [self.builder.shuffle_vector(x, y, mask) for x, y in pairs for mask in masks]
+        return rows
+
+    def whole_vectors(self, count: Any) -> Any:
+        """`count`, rounded down to a multiple of the lanes."""
+        return self.builder.and_(count, INTEGER(-self.lanes))
+
+    @contextmanager
+    def each_half(self, values: Values) -> Iterator[tuple[Any, Values]]:
+        """Repeat the instructions written inside for each half of the lanes.
+
+        Gives the half's first lane and its part of `values`. Variables keep their values too.
+        """
+        variables = dict(zip(self.addresses, self.compute(self.addresses, {}), strict=True))
+        # Constants, and the conditions among `values`, are made again where they are needed.
+        whole = {y: x for y, x in values.items() if y.operation != "number"} | variables
+        whole = {y: x for y, x in whole.items() if x.type == self.doubles}
+        with self.builder.goto_entry_block():
+            memory = self.builder.alloca(self.doubles, len(whole))
+        numbers = Array(self.builder, memory, DOUBLE, (self.lanes,))
+        for i, vector in enumerate(whole.values()):
+            numbers[i, 0] = vector
+
+        lanes, addresses = self.lanes, self.addresses
+        self.lanes, self.addresses = lanes // 2, {}
+        with self.each(lanes, step=self.lanes) as first:
+            half = {y: numbers.vector((i, first), self.lanes) for i, y in enumerate(whole)}
+            for x in addresses:
+                self.builder.store(half.pop(x), self._address(x), align=8)
+            yield first, half
+        self.lanes, self.addresses = lanes, addresses
+
     def as_doubles(self, vector: Any) -> Any:
         return vector if vector.type == self.doubles else self.builder.fpext(vector, self.doubles)
 
-    def in_any_lane(self, condition: Symbol) -> Any:
-        bits = self.builder.bitcast(self.compute([condition], {})[0], ir.IntType(self.lanes))
+    def is_any(self, conditions: Any) -> Any:
+        """Whether a vector of conditions is true in any lane."""
+        bits = self.builder.bitcast(conditions, ir.IntType(self.lanes))
         return self.builder.icmp_unsigned("!=", bits, bits.type(0))
 
     def assign(self, assignments: Assignments, values: Values) -> None:
@@ -160,12 +204,16 @@ class Writer:
                 return b.load(self._address(y), align=8)
             case "add" | "sub" | "mul":
                 return getattr(b, "f" + y.operation)(*x, flags=self._flags)
+            case "unfused_mul":  # rounded before it enters any sum
+                return b.fmul(*x)
             case "neg":
                 return b.fneg(*x)
             case "reciprocal":
                 return b.fdiv(self.doubles(1.0), *x)
             case "sqrt":
-                return b.call(self._sqrt, x)
+                kind = ir.FunctionType(self.doubles, [self.doubles])
+                name = f"llvm.sqrt.v{self.lanes}f64"
+                return b.call(self.module.declare_intrinsic(name, fnty=kind), x)
             case "less":
                 return b.fcmp_ordered("<", *x)
             case "and":
@@ -178,24 +226,30 @@ class Writer:
                 return x[0]
         return self._bit_operation(y.operation, *x)
 
-    def _bit_operation(self, operation: str, x: Any) -> Any:
+    def _bit_operation(self, operation: str, x: Any, total: Any = None) -> Any:
         """The pieces of `exp` and `log`, which read or write the fields of a double."""
-        b, doubles, integers = self.builder, self.doubles, self._integers
+        b, doubles, integers = self.builder, self.doubles, ir.VectorType(INTEGER, self.lanes)
 
         def bits(vector: Any) -> Any:
             return b.bitcast(vector, integers)
 
         match operation:
             case "round":
-                return b.fsub(b.fadd(x, doubles(_ROUNDER), flags=self._flags), doubles(_ROUNDER))
+                return b.fsub(b.fadd(x, doubles(ROUNDER), flags=self._flags), doubles(ROUNDER))
             case "power_of_two":
-                biased = bits(b.fadd(x, doubles(_ROUNDER + 1023)))
+                biased = bits(b.fadd(x, doubles(ROUNDER + 1023)))
                 return b.bitcast(b.shl(biased, integers(52)), doubles)
             case "exponent":  # the k for which x / 2^k lies between sqrt(1/2) and sqrt(2)
                 k = b.ashr(b.sub(bits(x), integers(_ROOT_HALF)), integers(52))
-                shifted = b.add(k, bits(doubles(_ROUNDER)))
-                return b.fsub(b.bitcast(shifted, doubles), doubles(_ROUNDER))
+                shifted = b.add(k, bits(doubles(ROUNDER)))
+                return b.fsub(b.bitcast(shifted, doubles), doubles(ROUNDER))
             case "mantissa":  # x / 2^k
-                fraction = b.and_(b.sub(bits(x), integers(_ROOT_HALF)), integers(2**52 - 1))
+                fraction = b.and_(b.sub(bits(x), integers(_ROOT_HALF)), integers(_FRACTION_BITS))
                 return b.bitcast(b.add(fraction, integers(_ROOT_HALF)), doubles)
+            case "significand":  # x / 2^j, between 1 and 2. It costs less than the mantissa
+                fraction = b.and_(bits(x), integers(_FRACTION_BITS))
+                return b.bitcast(b.or_(fraction, integers(_ONE)), doubles)
+            case "add_exponent":  # total + j, for a total that is ROUNDER plus an integer
+                j = b.sub(b.lshr(bits(x), integers(52)), integers(1023))
+                return b.bitcast(b.add(bits(total), j), doubles)
         raise NotImplementedError(operation)

@@ -7,6 +7,7 @@ The coefficients minimise the quantile loss. ES is a multiple of the VaR, as in 
 Returns are in units of their window's standard deviation.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ from tailcast.estimation.recursion import (
     Windows,
 )
 from tailcast.estimation.rolling import Fits, fit
-from tailcast.estimation.symbols import where
+from tailcast.estimation.symbols import as_symbol, where, with_derivative
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, worst
 
@@ -62,12 +63,17 @@ class Caviar(Recursion):
     def step(self, p: Names, state: Names, day: Names) -> Formulas:
         c = self.coefficients(p)
         news = where(day.r < 0, -c["b4"], c["b3"]) * day.r
-        beyond = -day.r - state.var
-        rounded = where(beyond < -p.width, 0, (beyond + p.width) ** 2 / (4 * p.width))
-        excess = where(beyond > p.width, beyond, rounded)
+        # The quantile loss is max(-margin, 0) + level margin. Within `width` of its kink, the
+        # first term is replaced by a parabola.
+        margin = day.r + state.var
+        is_far_beyond = margin < -p.width
+        depth = where(is_far_beyond, 0, where(p.width - margin > 0, p.width - margin, 0))
+        # Where the depth is 0 its square is flat anyway, so the gradient need not test again.
+        depth = with_derivative(depth, p.width - margin, lambda _: as_symbol(1))
+        excess = depth**2 / (4 * p.width) - where(is_far_beyond, margin, 0)
         return {
             "var": c["b1"] + news + c["b2"] * state.var,
-            "loss": state.loss + (excess - p.level * beyond),
+            "loss": state.loss + (excess + p.level * margin),
         }
 
     def finish(self, p: Names, state: Names) -> Formulas:
@@ -79,20 +85,40 @@ class _Sharpened(Caviar):
     search = Search(starts=1, keep=1, spacing=1)  # each window goes on from its own estimates
 
 
-def fit_level(r: np.ndarray, level: float, asymmetric: bool, wanted: Wanted = None) -> Fits:
-    """The lower tail of each row of `r`."""
-    constants = {
-        "level": level,
-        "first_var": -np.quantile(r[:, :FIRST_DAYS], level, axis=1),
-        "quantile": -np.quantile(r, level, axis=1),
+def fit_levels(
+    r: np.ndarray, levels: Sequence[float], asymmetric: bool, wanted: Wanted = None
+) -> Iterator[Fits]:
+    """The lower tail of each row of `r`, at one level after another."""
+    columns = {"r": r.astype(np.float32)}  # as the engine wants them, which spares a copy a fit
+    means = {
         "mean_gain": np.maximum(r, 0).mean(axis=1),
         "mean_loss": np.maximum(-r, 0).mean(axis=1),
     }
-    fits = fit(Caviar(asymmetric), Windows({"r": r}, {**constants, "width": WIDTHS[0]}, wanted))
-    for width in WIDTHS[1:]:
-        data = Windows({"r": r}, {**constants, "width": width}, wanted)
-        fits = fit(_Sharpened(asymmetric), data, fits.by_name())
-    return fits
+    first_days, all_days = np.sort(r[:, :FIRST_DAYS], axis=1), np.sort(r, axis=1)
+    for level in levels:
+        constants = {
+            "level": level,
+            "first_var": -_quantile(first_days, level),
+            "quantile": -_quantile(all_days, level),
+            **means,
+        }
+        first, *sharper = (Windows(columns, {**constants, "width": w}, wanted) for w in WIDTHS)
+        fits = fit(Caviar(asymmetric), first)
+        for windows in sharper:
+            fits = fit(_Sharpened(asymmetric), windows, fits.by_name())
+        yield fits
+
+
+def _quantile(ordered: np.ndarray, level: float) -> np.ndarray:
+    """NumPy's quantile of sorted rows. Given only the two nearest values, it is far faster."""
+    below, fraction = divmod((ordered.shape[1] - 1) * level, 1)
+    return np.quantile(ordered[:, int(below) : int(below) + 2], fraction, axis=1)
+
+
+def _median(x: np.ndarray) -> np.ndarray:
+    """NumPy's median of each row. It sorts several times as fast as it selects."""
+    days = x.shape[1]
+    return np.sort(x, axis=1)[:, (days - 1) // 2 : days // 2 + 1].mean(axis=1)
 
 
 def _risk(r: np.ndarray, fitted: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
@@ -100,7 +126,7 @@ def _risk(r: np.ndarray, fitted: np.ndarray, level: float) -> tuple[np.ndarray, 
 
     Given the VaR, the ES multiple that minimises the FZ0 loss is 1 + mean(excess / VaR) / level.
     """
-    least = _LEAST_SHARE * np.median(fitted, axis=1)
+    least = _LEAST_SHARE * _median(fitted)
     base = np.maximum(fitted, np.maximum(least, 0.01)[:, None])
     excess = np.maximum(-r - fitted[:, :-1], 0)
     gap = base[:, -1] * (excess / base[:, :-1]).mean(axis=1) / level
@@ -110,18 +136,19 @@ def _risk(r: np.ndarray, fitted: np.ndarray, level: float) -> tuple[np.ndarray, 
 def caviar(block: Block, asymmetric: bool) -> Predictive:
     """Separate fits may cross. They are then put in order (Chernozhukov et al., 2010)."""
     unit, levels = block.unit(), sorted(block.levels, reverse=True)
-    returns = block["return"] / unit[:, None]
+    returns = block.standardised()
     mean = returns.mean(axis=1)
     fitted, var, gap = np.full((3, 2, len(levels), len(block)), np.nan)
     statuses, parameters = [], {}
     for side, (tail, sign) in enumerate([("lower", 1), ("upper", -1)]):
         if tail not in block.tails:
             continue
-        for i, level in enumerate(levels):
-            fits = fit_level(sign * returns, level, asymmetric, block.wanted)
+        r = sign * returns
+        for i, fits in enumerate(fit_levels(r, levels, asymmetric, block.wanted)):
+            level = levels[i]
             path = np.ascontiguousarray(fits.paths()["var"])
             fitted[side, i] = path[:, -1]
-            var[side, i], gap[side, i] = _risk(sign * returns, path, level)
+            var[side, i], gap[side, i] = _risk(r, path, level)
             statuses.append(fits.status)
             for name in ("b1", "b2", "b3", "b4") if asymmetric else ("b1", "b2", "b3"):
                 parameters[f"{name}_{tail}_{level:g}"] = fits[name] * (unit if name == "b1" else 1)

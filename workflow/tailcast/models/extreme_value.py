@@ -59,9 +59,13 @@ def fit_pareto(
     return fits["shape"], fits["scale"] * unit, fits.status
 
 
-def fit_tails(residuals: np.ndarray, wanted: Wanted = None) -> tuple[ParetoTails, np.ndarray]:
-    """The distribution of each row of standardised returns, and the status of its two fits."""
-    ordered = np.sort(residuals.astype(np.float32), axis=1)
+def in_order(residuals: np.ndarray) -> np.ndarray:
+    """Each row sorted, in single precision, as the distributions made of residuals hold them."""
+    return np.sort(residuals.astype(np.float32), axis=1)
+
+
+def fit_tails(ordered: np.ndarray, wanted: Wanted = None) -> tuple[ParetoTails, np.ndarray]:
+    """The distribution of each row of residuals `in_order`, and the status of its two fits."""
     count = tail_count(ordered.shape[1])
     lower = -ordered[:, : count + 1].astype(float)  # the outermost first, and the threshold last
     upper = ordered[:, : -count - 2 : -1].astype(float)
@@ -81,8 +85,8 @@ def tail_estimates(distribution: ParetoTails) -> dict[str, np.ndarray]:
     return estimates
 
 
-def stored_tails(residuals: np.ndarray, estimates: Mapping[str, np.ndarray]) -> ParetoTails:
+def stored_tails(ordered: np.ndarray, estimates: Mapping[str, np.ndarray]) -> ParetoTails:
     """The distribution that `fit_tails` gave for these residuals, without a fit."""
     shapes = np.column_stack([estimates[f"gpd_shape_{tail}"] for tail in _TAILS])
     scales = np.column_stack([estimates[f"gpd_scale_{tail}"] for tail in _TAILS])
-    return ParetoTails(np.sort(residuals.astype(np.float32), axis=1), shapes, scales)
+    return ParetoTails(ordered, shapes, scales)

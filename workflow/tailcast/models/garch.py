@@ -24,7 +24,7 @@ from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion,
 from tailcast.estimation.rolling import Fits, fit
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import known, sqrt, where
-from tailcast.models.extreme_value import fit_tails, stored_tails, tail_estimates
+from tailcast.models.extreme_value import fit_tails, in_order, stored_tails, tail_estimates
 from tailcast.models.regressor import Regressor, intercept
 from tailcast.models.variance import EQUATIONS, OMEGA, Equation, Estimates, Symmetric, floored
 from tailcast.rolling.history import Block
@@ -119,7 +119,7 @@ def recursion_of(
 
 
 def windows(block: Block, realized: bool = False) -> Windows:
-    r = block["return"] / block.unit()[:, None]
+    r = block.standardised()
     columns = {"r": r}
     if realized:
         columns["rv"] = block["rv"] / np.nanmean(block["rv"], axis=1, keepdims=True)
@@ -171,9 +171,9 @@ def garch(block: Block, distribution: str, **options: Any) -> Predictive:
     result = replace(result, parameters={**result.parameters, **raw})
     if distribution in DISTRIBUTIONS:
         return result
-    z = residuals(block, recursion, raw)
+    z = _ordered_residuals(block, recursion, raw)
     if distribution == "fhs":
-        return replace(result, distribution=_filtered(z))
+        return replace(result, distribution=OrderStatistic(z))
     tails, status = fit_tails(z, block.wanted)
     parameters = {**result.parameters, **tail_estimates(tails)}
     return replace(
@@ -184,8 +184,8 @@ def garch(block: Block, distribution: str, **options: Any) -> Predictive:
 def rebuild(
     block: Block, predictive: Predictive, distribution: str, **options: Any
 ) -> Distribution:
-    z = residuals(block, recursion_of(distribution, **options), predictive.parameters)
-    return _filtered(z) if distribution == "fhs" else stored_tails(z, predictive.parameters)
+    z = _ordered_residuals(block, recursion_of(distribution, **options), predictive.parameters)
+    return OrderStatistic(z) if distribution == "fhs" else stored_tails(z, predictive.parameters)
 
 
 def ahead(block: Block, predictive: Predictive, horizon: int, **options: Any) -> Predictive:
@@ -200,22 +200,27 @@ def ahead(block: Block, predictive: Predictive, horizon: int, **options: Any) ->
     return Predictive(np.zeros(len(block)), block.unit(), sums, predictive.status)
 
 
-def _filtered(residuals: np.ndarray) -> OrderStatistic:
-    return OrderStatistic(np.sort(residuals.astype(np.float32), axis=1))
-
-
 def raw_estimates(recursion: Garch, parameters: Estimates) -> Mapping[str, np.ndarray]:
     """The parameters as the optimiser saw them, from a predictive's."""
     return {p.name: parameters[f"raw_{p.name}"] for p in recursion.parameters}
 
 
-def residuals(block: Block, recursion: Garch, parameters: Estimates) -> np.ndarray:
-    """z by window and day, at a predictive's `parameters`."""
-    data, raw = windows_of(block, recursion), raw_estimates(recursion, parameters)
-    theta = np.column_stack(list(raw.values()))
+def _ordered_residuals(block: Block, recursion: Garch, parameters: Estimates) -> np.ndarray:
+    """Each window's z at a predictive's `parameters`, in ascending order."""
+    theta = np.column_stack(list(raw_estimates(recursion, parameters).values()))
+    return _residuals_at(Block(block.history, block.length, block.days), recursion, theta.tobytes())
+
+
+@lru_cache(maxsize=4)
+def _residuals_at(block: Block, recursion: Garch, theta_bytes: bytes) -> np.ndarray:
+    """Remembered, because FHS and EVT share them, and each needs them again to `rebuild`."""
+    data, theta = windows_of(block, recursion), np.frombuffer(theta_bytes).reshape(len(block), -1)
+    raw = dict(zip((p.name for p in recursion.parameters), theta.T, strict=True))
     paths = Likelihood(recursion, data).paths(theta, np.arange(len(block)))
     sd = recursion.variance.sd(raw, paths[recursion.equation.state][:, :-1])
-    return (data.columns["r"] - raw["mu"][:, None]) / sd
+    ordered = in_order((data.columns["r"] - raw["mu"][:, None]) / sd)
+    ordered.flags.writeable = False
+    return ordered
 
 
 @dataclass(frozen=True)

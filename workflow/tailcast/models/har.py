@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tailcast.distributions.base import Distribution
-from tailcast.models.extreme_value import fit_tails, stored_tails, tail_estimates
+from tailcast.models.extreme_value import fit_tails, in_order, stored_tails, tail_estimates
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, flag, worst
 
@@ -80,7 +80,7 @@ def fitted_variance(block: Block, kind: str) -> tuple[np.ndarray, dict[str, np.n
 def har(block: Block, kind: str) -> Predictive:
     variance, estimates = fitted_variance(block, kind)
     sd = np.sqrt(variance)
-    distribution, status = fit_tails(block["return"][:, MONTH:] / sd[:, :-1], block.wanted)
+    distribution, status = fit_tails(_ordered_residuals(block, sd), block.wanted)
     status = worst([status, flag(estimates["replaced_forecast"], "repaired")])
     return Predictive(
         np.zeros(len(block)),
@@ -94,4 +94,8 @@ def har(block: Block, kind: str) -> Predictive:
 def rebuild(block: Block, predictive: Predictive, kind: str) -> Distribution:
     """The least squares are cheap and exact, so only the tails' estimates are kept."""
     sd = np.sqrt(fitted_variance(block, kind)[0])
-    return stored_tails(block["return"][:, MONTH:] / sd[:, :-1], predictive.parameters)
+    return stored_tails(_ordered_residuals(block, sd), predictive.parameters)
+
+
+def _ordered_residuals(block: Block, sd: np.ndarray) -> np.ndarray:
+    return in_order(block["return"][:, MONTH:] / sd[:, :-1])

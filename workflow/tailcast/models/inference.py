@@ -98,8 +98,7 @@ def _bounds(fits: Fits) -> dict[str, tuple[float, float]]:
 
 def _moved(fits: Fits, theta: np.ndarray) -> Fits:
     """The one window's fit as it would be at each row of `theta`."""
-    results = fits.likelihood.results(theta, np.zeros(len(theta), int))
-    return replace(fits, theta=theta, results=results)
+    return replace(fits, theta=theta, rows=np.zeros(len(theta), int))
 
 
 def garch_errors(block: Block, fits: Fits) -> dict[str, float]:
@@ -150,7 +149,7 @@ def realized_maximum(
     def reported(theta: np.ndarray) -> Estimates:
         moved = _moved(fits, theta[:, :own])
         given = dict(zip(bounds, theta.T, strict=True))
-        return report(replace(moved, results=moved.results | given))
+        return report(replace(moved, overrides=given))
 
     found = fits.results | fits.by_name()
     return Maximum({name: found[name][0] for name in bounds}, bounds, daily, reported)

@@ -20,7 +20,7 @@ from tailcast.distributions import nig
 from tailcast.distributions.empirical import SimulatedNigSum
 from tailcast.estimation.recursion import Formulas, Names, Parameter, Recursion, Search, Windows
 from tailcast.estimation.rolling import Fits, fit, with_anchors
-from tailcast.estimation.special import SMALLEST_BESSEL_ARGUMENT, exp
+from tailcast.estimation.special import SMALLEST_BESSEL_ARGUMENT, exp, exp_of_bounded
 from tailcast.estimation.symbols import Symbol, clip, known, sqrt, where
 from tailcast.rolling.history import Block
 from tailcast.rolling.paths import Shocks, simulate_sums
@@ -54,7 +54,7 @@ class _ScoreDriven(Recursion):
     ) -> Formulas:
         """A day with no return adds no likelihood term and has zero scores."""
         present = known(day.r)
-        s = {**scores._asdict(), "mu": scores.mu / exp(-lam) ** 2}
+        s = {**scores._asdict(), "mu": scores.mu / exp_of_bounded(-lam) ** 2}
         states: Formulas = {"loglik": state.loglik + where(present, scores.log_density, 0)}
         for f in self.states:
             states["s_" + f] = score = where(present, s[f], 0)
@@ -113,7 +113,7 @@ class Daily(_ScoreDriven):
 
 
 def _tanh_and_sech(eta: Symbol) -> tuple[Symbol, Symbol]:
-    e = exp(eta)
+    e = exp_of_bounded(eta)
     return 1 - 2 / (1 + e**2), 2 * e / (1 + e**2)
 
 

@@ -1,9 +1,15 @@
-"""Historical simulation that minds the present: by the days' age, or by their volatility."""
+"""Historical simulation in which days are weighted by their age, or rescaled by volatility."""
+
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tailcast.distributions.base import Distribution
 from tailcast.distributions.empirical import Empirical, Weighted
+from tailcast.estimation.likelihood import filtered
+from tailcast.estimation.recursion import Formulas, Names, Recursion, Windows
+from tailcast.estimation.symbols import known, where
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, all_ok
 
@@ -18,9 +24,22 @@ def by_age(block: Block) -> Predictive:
     weights = AGE_DECAY ** np.arange(block.length)[::-1]
     weights /= weights.sum()
     mean = (r * weights).sum(axis=1)
-    order = np.argsort(r, axis=1, kind="stable")
-    distribution = Weighted(np.take_along_axis(r, order, axis=1) - mean[:, None], weights[order])
+    ordered, days = _in_order(block)
+    distribution = Weighted(ordered - mean[:, None], weights.take(days))
     return Predictive(mean, np.ones(len(block)), distribution, all_ok(len(block)))
+
+
+def _in_order(block: Block) -> tuple[np.ndarray, np.ndarray]:
+    """Each window's sorted returns, and the day of the window that each comes from.
+
+    Equal returns keep their order. Such a sort is slow, so it is done once for the whole block,
+    and each window then sorts the ranks, which are all different.
+    """
+    r = np.append(block["return"][0], block["return"][1:, -1])
+    order = np.argsort(r, kind="stable")
+    ranks = np.sort(sliding_window_view(order.argsort().astype(np.int32), block.length), axis=1)
+    days = order.take(ranks)
+    return r.take(days), days - np.arange(len(block))[:, None]
 
 
 def by_volatility(block: Block) -> Predictive:
@@ -32,15 +51,30 @@ def by_volatility(block: Block) -> Predictive:
     return Predictive(mean * sd[:, -1], sd[:, -1], distribution, all_ok(len(block)))
 
 
+@dataclass(frozen=True)
+class _Ewma(Recursion):
+    """The variance does not move in a trading halt."""
+
+    exact = True
+    parameters = ()
+    recorded = ("variance",)
+
+    def start(self, p: Names) -> Formulas:
+        return {"variance": p.first}
+
+    def step(self, p: Names, state: Names, day: Names) -> Formulas:
+        moved = day.r**2 + VOLATILITY_DECAY * (state.variance - day.r**2)
+        return {"variance": where(known(day.r), moved, state.variance)}
+
+    def finish(self, p: Names, state: Names) -> Formulas:
+        return {}
+
+
 def _smoothed_variance(block: Block) -> np.ndarray:
-    """Before each day of each window and after its last. It rests in a trading halt."""
-    squares = block.traded().T ** 2
-    variance = np.empty((block.length + 1, len(block)))
-    variance[0] = (block["return"][:, :WARM_UP] ** 2).mean(axis=1)
-    for t, square in enumerate(squares):
-        moved = square + VOLATILITY_DECAY * (variance[t] - square)
-        variance[t + 1] = np.where(np.isnan(square), variance[t], moved)
-    return np.maximum(np.ascontiguousarray(variance.T), 1e-3 * block.unit()[:, None] ** 2)
+    """Before each day of each window, and after its last."""
+    first = (block["return"][:, :WARM_UP] ** 2).mean(axis=1)
+    variance = filtered(_Ewma(), Windows({"r": block.traded()}, {"first": first}))["variance"]
+    return np.maximum(variance, 1e-3 * block.unit()[:, None] ** 2)
 
 
 def rebuild_by_age(block: Block, predictive: Predictive) -> Distribution:

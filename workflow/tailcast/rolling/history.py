@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -63,13 +63,11 @@ class Block:
 
     def unit(self) -> np.ndarray:
         """Each window's standard deviation of returns, in which its fit measures them."""
-        return self._unit
+        return _unit(self.history, self.length, self.days)
 
-    @cached_property
-    def _unit(self) -> np.ndarray:
-        unit = self["return"].std(axis=1)
-        unit.flags.writeable = False
-        return unit
+    def standardised(self) -> np.ndarray:
+        """The returns, by window and day, in each window's `unit`."""
+        return _standardised(self.history, self.length, self.days)
 
     def seeds(self) -> np.ndarray:
         """A seed for each day, which depends on its date and on no other day."""
@@ -80,6 +78,21 @@ class Block:
         return self.history.dates[
             range(first - self.length, first) if self.in_sample else self.days
         ]
+
+
+@lru_cache(maxsize=1)
+def _unit(history: History, length: int, days: range) -> np.ndarray:
+    """Remembered, like the next, since every model asks for it on the same days."""
+    unit = Block(history, length, days)["return"].std(axis=1)
+    unit.flags.writeable = False
+    return unit
+
+
+@lru_cache(maxsize=1)
+def _standardised(history: History, length: int, days: range) -> np.ndarray:
+    returns = Block(history, length, days)["return"] / _unit(history, length, days)[:, None]
+    returns.flags.writeable = False
+    return returns
 
 
 def centred(windows: np.ndarray) -> np.ndarray:

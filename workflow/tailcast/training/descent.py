@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tailcast.models.learned.features import kind_of
 from tailcast.models.learned.network import Network, inputs, starting_point
 from tailcast.training.examples import Examples
 from tailcast.training.loss import quantile_loss
@@ -33,7 +34,7 @@ class Batch:
 
 def fit_network(examples: Examples, horizon: int, recipe: Recipe, seed: int) -> Network:
     examples = examples[examples.days[horizon].notna().to_numpy()]
-    features, days = examples.description.for_horizon(horizon), examples.days
+    features, days = examples.description[kind_of(horizon)], examples.days
     centre = np.append(features.even.mean(axis=0), np.zeros(features.odd.shape[1]))
     spread = np.sqrt(((np.hstack([features.even, features.odd]) - centre) ** 2).mean(axis=0))
     spread[spread == 0] = 1

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from tailcast.models.learned.features import Description, describe, joined
+from tailcast.models.learned.features import FeatureSets, describe, joined
 from tailcast.models.learned.volatility import Prior
 from tailcast.rolling.history import Block
 from tailcast.rolling.horizons import sums_ahead
-from tailcast.training.series import Series
+from tailcast.training.series import TrainingSeries
 
 # A series' first days have the longest of these that fits, which teaches short windows too.
 WINDOWS = (100, 175, 250, 375, 500, 625, 750, 875, 1000)
@@ -20,15 +20,16 @@ WINDOWS = (100, 175, 250, 375, 500, 625, 750, 875, 1000)
 
 @dataclass(frozen=True)
 class Examples:
-    description: Description
+    description: FeatureSets
     days: pd.DataFrame  # `series`, `date`, `weight`, `currency`, and each horizon's return
 
     def __getitem__(self, rows: np.ndarray) -> "Examples":
-        daily, lasting = self.description.daily, self.description.lasting
-        return Examples(Description(daily[rows], lasting[rows]), self.days[rows])
+        return Examples({kind: x[rows] for kind, x in self.description.items()}, self.days[rows])
 
 
-def make_examples(series: Sequence[Series], prior: Prior, horizons: Sequence[int]) -> Examples:
+def make_examples(
+    series: Sequence[TrainingSeries], prior: Prior, horizons: Sequence[int]
+) -> Examples:
     copies = Counter(each.name for each in series)
     parts, days = [], []
     for each in series:

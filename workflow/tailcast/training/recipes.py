@@ -3,11 +3,11 @@
 import logging
 from collections.abc import Sequence
 
-from tailcast.models.learned.weights import Weights
+from tailcast.models.learned.weights import LearnedWeights
 from tailcast.training.descent import Recipe, fit_network
 from tailcast.training.examples import make_examples
 from tailcast.training.prior import fit_prior
-from tailcast.training.series import Series
+from tailcast.training.series import TrainingSeries
 
 # By horizon. Longer sums overlap and so say less: they get a line alone, and a growing penalty.
 RECIPES = {
@@ -21,7 +21,7 @@ RECIPES = {
 logger = logging.getLogger(__name__)
 
 
-def train(series: Sequence[Series], seed: int) -> Weights:
+def train(series: Sequence[TrainingSeries], seed: int) -> LearnedWeights:
     prior = fit_prior(each.history for each in series)
     examples = make_examples(series, prior, list(RECIPES))
     logger.info("%d examples from %d series", len(examples.days), examples.days["series"].nunique())
@@ -29,4 +29,4 @@ def train(series: Sequence[Series], seed: int) -> Weights:
     for horizon, recipe in RECIPES.items():
         networks[horizon] = fit_network(examples, horizon, recipe, seed)
         logger.info("Trained the network for horizon %d", horizon)
-    return Weights(prior, networks)
+    return LearnedWeights(prior, networks)

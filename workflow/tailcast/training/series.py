@@ -24,7 +24,7 @@ FEWEST_DAYS = 500
 
 
 @dataclass(frozen=True)
-class Series:
+class TrainingSeries:
     name: str
     asset_class: str
     market: Market
@@ -37,11 +37,13 @@ class Series:
     def has_measures(self) -> bool:
         return any(name in self.market.daily for name in ("high", "rv"))
 
-    def closes_alone(self) -> "Series":
-        return Series(self.name, self.asset_class, Market(self.market.daily[["close", "return"]]))
+    def closes_alone(self) -> "TrainingSeries":
+        return TrainingSeries(
+            self.name, self.asset_class, Market(self.market.daily[["close", "return"]])
+        )
 
 
-def read_world(without: Collection[str] = ()) -> list[Series]:
+def read_world(without: Collection[str] = ()) -> list[TrainingSeries]:
     """The data set `world`, as the workflow fetches and reads it, less some of its sources."""
     with TemporaryDirectory() as raw:
         world = read_data_set(_data_set_file(), raw)
@@ -50,7 +52,7 @@ def read_world(without: Collection[str] = ()) -> list[Series]:
             pinned = world.downloads[path.name]
             fetch(path.name, pinned["url"], pinned["sha256"], path)
         return [
-            Series(
+            TrainingSeries(
                 entry.name,
                 world.describe(entry.name).asset_class,
                 realized_measures(sample_returns(prices, entry.minutes)),
@@ -59,13 +61,13 @@ def read_world(without: Collection[str] = ()) -> list[Series]:
         ]
 
 
-def training_series() -> list[Series]:
+def training_series() -> list[TrainingSeries]:
     """Up to the last training day. A series with measures comes twice: also as closes alone."""
     chosen = []
     for whole in read_world(without=NOT_FOR_TRAINING):
         daily = whole.market.daily.loc[: pd.Timestamp(LAST_TRAINING_DAY)]
         if len(daily) >= FEWEST_DAYS:
-            series = Series(whole.name, whole.asset_class, Market(daily))
+            series = TrainingSeries(whole.name, whole.asset_class, Market(daily))
             chosen += [series.closes_alone(), series] if series.has_measures else [series]
     return chosen
 

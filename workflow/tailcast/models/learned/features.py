@@ -4,6 +4,7 @@ If every return changes its sign, an even feature stays as it is and an odd one 
 Training uses that to see each series in the mirror too.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,13 +53,12 @@ class Features:
         )
 
 
-@dataclass(frozen=True)
-class Description:
-    daily: Features
-    lasting: Features  # for sums of several days, of which the data support few features
+def kind_of(horizon: int) -> str:
+    """Sums of several days have features of their own, since the data support only a few."""
+    return "daily" if horizon == 1 else "lasting"
 
-    def for_horizon(self, horizon: int) -> Features:
-        return self.daily if horizon == 1 else self.lasting
+
+FeatureSets = dict[str, Features]  # by kind
 
 
 @dataclass(frozen=True)
@@ -79,20 +79,23 @@ class _Filtered:
         return fast + slow / 2
 
 
-def describe(block: Block, prior: Prior) -> Description:
+def describe(
+    block: Block, prior: Prior, kinds: Iterable[str] = ("daily", "lasting")
+) -> FeatureSets:
     """The features of the days from the first wanted one to the last. The others get copies."""
     wanted, _ = wanted_rows(block.wanted, len(block))
     days = block.days[wanted[0] : wanted[-1] + 1]
     at_once = max(VALUES_AT_ONCE // block.length, 1)
+    makers = {kind: {"daily": _daily, "lasting": _lasting}[kind] for kind in kinds}
     parts = []
     for first in range(0, len(days), at_once):
         filtered = _filter(replace(block, days=days[first : first + at_once], wanted=None), prior)
-        parts.append(Description(_daily(filtered), _lasting(filtered)))
-    whole, copied = joined(parts), np.clip(np.arange(len(block)) - wanted[0], 0, len(days) - 1)
-    return Description(whole.daily[copied], whole.lasting[copied])
+        parts.append({kind: make(filtered) for kind, make in makers.items()})
+    copied = np.clip(np.arange(len(block)) - wanted[0], 0, len(days) - 1)
+    return {kind: features[copied] for kind, features in joined(parts).items()}
 
 
-def joined(parts: list[Description]) -> Description:
+def joined(parts: list[FeatureSets]) -> FeatureSets:
     def stacked(features: list[Features]) -> Features:
         return Features(
             np.concatenate([x.volatility for x in features]),
@@ -101,7 +104,7 @@ def joined(parts: list[Description]) -> Description:
             np.concatenate([x.own_tails for x in features]),
         )
 
-    return Description(stacked([x.daily for x in parts]), stacked([x.lasting for x in parts]))
+    return {kind: stacked([part[kind] for part in parts]) for kind in parts[0]}
 
 
 def _filter(block: Block, prior: Prior) -> _Filtered:
@@ -183,7 +186,7 @@ def recent(x: np.ndarray, decays: tuple[float, ...]) -> np.ndarray:
 
 
 def own_tails(residuals: np.ndarray, traded: np.ndarray) -> np.ndarray:
-    """Tukey's distribution, fitted to the residuals' quantiles on each side and shrunk to the typical.
+    """Fit Tukey's distribution to each side's quantiles, and shrink it towards typical values.
 
     Its quantile q at the normal's z has ln(q / z) = a + h (z^2 - 4) / 2, which is a straight line.
     """

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from tailcast.models.garch import garch
-from tailcast.models.learned.features import Description, describe
+from tailcast.models.learned.features import FeatureSets, describe, kind_of
 from tailcast.models.learned.network import distribution_of
-from tailcast.models.learned.weights import Weights, read_weights
+from tailcast.models.learned.weights import LearnedWeights, read_weights
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, flag
 
@@ -26,7 +26,7 @@ def one_day(block: Block) -> Predictive:
     weights, gjr = read_weights(), garch(block, "sstd", equation="gjr")
     var = np.hstack([gjr.risk(GJR_LEVEL, tail)[0] for tail in TAILS])
     var[(gjr.status == "failed") | _is_halted(block)] = np.nan
-    forecast = predict(describe(block, weights.prior), weights, 1, var)
+    forecast = predict(describe(block, weights.prior, [kind_of(1)]), weights, 1, var)
     return replace(forecast, parameters={"gjr_lower": var[:, 0], "gjr_upper": var[:, 1]})
 
 
@@ -38,10 +38,10 @@ def ahead(block: Block, predictive: Predictive, horizon: int) -> Predictive:
 
 
 def predict(
-    description: Description, weights: Weights, horizon: int, gjr_var: np.ndarray
+    description: FeatureSets, weights: LearnedWeights, horizon: int, gjr_var: np.ndarray
 ) -> Predictive:
     """`gjr_var` is GJR's one-day VaR by day and tail. Where it is NaN, the networks stand alone."""
-    volatility = description.for_horizon(horizon).volatility
+    volatility = description[kind_of(horizon)].volatility
     outputs = _outputs(description, weights, horizon)
 
     _, distribution = distribution_of(outputs)
@@ -67,14 +67,14 @@ def _is_halted(block: Block) -> np.ndarray:
     return halted[:, -1] | (halted.mean(axis=1) > 0.1)
 
 
-def _outputs(description: Description, weights: Weights, horizon: int) -> np.ndarray:
+def _outputs(description: FeatureSets, weights: LearnedWeights, horizon: int) -> np.ndarray:
     """Between two trained horizons, they are interpolated in the log of the horizon."""
-    volatility = description.for_horizon(horizon).volatility
+    volatility = description[kind_of(horizon)].volatility
     trained = np.array(list(weights.networks))
     total = np.zeros((len(volatility), 5))
     for days, network in weights.networks.items():
         if share := np.interp(np.log(horizon), np.log(trained), trained == days):
-            features = description.for_horizon(days)
+            features = description[kind_of(days)]
             outputs, to_common_unit = network(features), (features.volatility / volatility)[:, None]
             outputs[:, :1] *= to_common_unit
             outputs[:, 1:3] += np.log(to_common_unit)

@@ -10,6 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from tailcast.estimation.dot_products import dot_products
+from tailcast.estimation.likelihood import filtered
+from tailcast.estimation.recursion import Windows
 from tailcast.models.learned import filters
 from tailcast.rolling.history import Block
 
@@ -26,7 +29,7 @@ ECHO_WEIGHTS = np.concatenate([_ON_TIME, np.full(len(_LATE), 0.25)]) / 10
 
 @dataclass(frozen=True)
 class Prior:
-    """A normal distribution of the slopes. The precision is in units of the regression's error variance."""
+    """The slopes' normal prior. Its precision is in units of the regression's error variance."""
 
     mean: np.ndarray
     precision: np.ndarray
@@ -59,7 +62,7 @@ class Regression:
     signals: np.ndarray  # day by signal by position
     y: np.ndarray
     surprises: np.ndarray  # how far each day's news went beyond the ordinary
-    xx: np.ndarray
+    xx: np.ndarray  # X'X and X'y, over the traded days
     xy: np.ndarray
 
     def slopes(self, prior: Prior) -> np.ndarray:
@@ -98,7 +101,7 @@ def read_past(block: Block) -> Past:
         measured = np.maximum(measured, has)
 
     dates = block.history.dates.to_numpy()[first:stop].astype("datetime64[D]").astype(np.int64)
-    dates = sliding_window_view(dates, block.length + 1).copy()
+    dates = sliding_window_view(dates, block.length + 1)
     return Past(unit, traded, r, size, news, measured, dates)
 
 
@@ -111,17 +114,21 @@ def _conversion(measure: np.ndarray, has: np.ndarray, r: np.ndarray) -> np.ndarr
 
 
 def regress(past: Past) -> Regression:
-    days, length = past.r.shape
-    signals = np.empty((days, len(filters.SIGNALS), length + 1))
-    base = filters.base_volatility(past.r, past.size, past.measured, past.traded, signals)
+    columns = {"r": past.r, "size": past.size, "measured": past.measured, "traded": past.traded}
+    windows = Windows(columns, {"measured": past.measured[:, 0]})
+    base, *of_averages = filtered(filters.BaseVolatility(), windows).values()
     before = base[:, :-1]
     y = np.minimum((past.news + np.abs(past.r)) / (2 * before), 6) - 1
     surprises = past.centred(np.clip(past.news / before, 1.5, 6))
-    signals[:, filters.WEEKDAY] = filters.weekday_means(
-        past.centred(y), past.dates, WEEKDAY_PRIOR_DAYS
-    )
-    signals[:, filters.ECHO] = filters.echoes(surprises, past.dates, ECHO_LAGS, ECHO_WEIGHTS)
-    return Regression(base, signals, y, surprises, *filters.cross_products(signals, y, past.traded))
+    weekday = filters.weekday_means(past.centred(y), past.dates, WEEKDAY_PRIOR_DAYS)
+    echo = filters.echoes(surprises, past.dates, ECHO_LAGS, ECHO_WEIGHTS)
+    signals = np.stack([np.ones_like(base), *of_averages, weekday, echo], axis=1)
+
+    x, days = signals, y.shape[1]
+    if not past.traded.all():
+        x = signals[:, :, :-1] * past.traded[:, None]
+    xx, xy = dot_products(x, signals, days), dot_products(x, y[:, None], days)[:, :, 0]
+    return Regression(base, signals, y, surprises, xx, xy)
 
 
 def coming_echo(past: Past, regression: Regression, calendar_days: int) -> np.ndarray:

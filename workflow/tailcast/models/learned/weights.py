@@ -13,7 +13,7 @@ SHIPPED = Path(__file__).with_name("weights.npz")
 
 
 @dataclass(frozen=True)
-class Weights:
+class LearnedWeights:
     prior: Prior
     networks: dict[int, Network]  # by horizon, rising from one day
 
@@ -26,11 +26,11 @@ class Weights:
 
 
 @cache
-def read_weights(path: Path = SHIPPED) -> Weights:
+def read_weights(path: Path = SHIPPED) -> LearnedWeights:
     with np.load(path) as file:
         arrays = {name: np.ascontiguousarray(x, float) for name, x in file.items()}
     networks = {
         horizon: Network(*(arrays[f"{field.name}_{horizon}"] for field in fields(Network)))
         for horizon in arrays["horizons"].astype(int).tolist()
     }
-    return Weights(Prior(arrays["mean"], arrays["precision"]), networks)
+    return LearnedWeights(Prior(arrays["mean"], arrays["precision"]), networks)
