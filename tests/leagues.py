@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tailcast.data.market import Market
 from tailcast.evaluation.backtests.running import backtest
-from tailcast.evaluation.comparison.per_series import diebold_mariano, model_confidence_set
+from tailcast.evaluation.comparison.per_series import compare_series
 from tailcast.readers.notes import Note
 from tailcast.reports.league.figures import figures
 from tailcast.reports.league.page import page
@@ -33,8 +33,9 @@ def store(folder, rows, left_out=None):
     past = rows.dropna(subset="return")
     rows.to_parquet(folder / "forecasts")
     backtest(past, simulations=0).to_parquet(folder / "backtests")
-    model_confidence_set(past, resamples=100).to_parquet(folder / "mcs")
-    diebold_mariano(past).to_parquet(folder / "pairs")
+    mcs, pairs = compare_series(past, size=0.1, seed=0, resamples=100)
+    mcs.to_parquet(folder / "mcs")
+    pairs.to_parquet(folder / "pairs")
     (folder / "notes").write_text(json.dumps({"left_out": left_out or {}, "notes": []}))
     daily = past.drop_duplicates("date").set_index("date")[["return"]]
     Market(daily, notes=(Note("read", f"{len(daily)} closes."),)).write(folder / "market")
@@ -56,7 +57,7 @@ def results_of(folders, about, **settings):
 
 def write_report(results, folder, with_figures=True):
     write_page(*page(results), folder / "tables", folder / "tables.json")
-    results._files["page"] = folder / "tables.json"
+    results._files["page"] = folder / "tables.json"  # an input that only the figures have
     captions = write_figures(figures(results), folder / "figures") if with_figures else []
     (folder / "figures.json").write_text(json.dumps(captions, default=vars))
     series = [

@@ -76,6 +76,7 @@ def test_the_console_gives_one_series_in_words():
     rows = tomorrow(USUAL | {"rg": 0.15}, var_money=4800.0, es_money=6000.0)
     text = "\n".join(console_lines(rows, {"acme": ["A split?"]}, {}))
     assert "On 2024-03-04, the chance that acme loses more than 4.80% (4,800) is 1%" in text
+    assert "that is the Value at Risk (VaR)." in text
     assert "6.00% (6,000) on average" in text and "Model: learned." in text
     assert "The VaR of rg is implausible" in text and "Warning: A split?" in text
 

@@ -10,6 +10,7 @@ import pytest
 from leagues import results_of, store, stored_form, write_report
 from simulated_panels import LEVELS, panel
 from tailcast import compare
+from tailcast.reports.league.results import LeagueResults
 
 ERRORS = {"garch-t": 0.3, "gjr-sstd": 0.25, "learned": 0.2, "historical": 0.6, "rg": 0.02}
 SETTINGS = {"models": list(ERRORS), "levels": list(LEVELS)}
@@ -160,3 +161,36 @@ def test_a_horizon_shows_the_cost_of_the_square_root(tmp_path, monkeypatch):
     (cost,) = table(report, "square_root").to_dict("records")
     assert cost["Model"] == "GJR-SSTD" and cost["Cost, Loss"] > 0
     assert cost["Square root, Hit ratio"] > cost["Its own way, Hit ratio"]
+
+
+def test_a_model_with_a_short_history_has_its_own_window_and_no_rank(tmp_path):
+    (rows,) = simulated()
+    short = rows["model"] == "rg"
+    rows.loc[short, "window"] = 100
+    rows = rows[~short | (rows["date"] >= rows["date"].unique()[-51])]
+    report = one_series(tmp_path, rows, {"window": "auto"}, value=None)
+    text, days = words(report), rows["date"].nunique() - 1
+    assert f"({days} days forecast" in text and "from a window of 1,000 returns." in text
+    assert "For RG, the window is 100 returns, with 50 days forecast." in text
+    assert "RG is not ranked" in text and "the lowest quantile loss of 4 models" in text
+    last = table(report, "levels_s0").iloc[-1]
+    past = rows.query("model == 'rg' and level == 0.05").dropna()
+    assert (last["Model"], last["5% VaR, Rank"]) == ("RG", "–")
+    assert last["5% VaR, Hits (%)"] == pytest.approx(100 * (past["return"] < -past["var"]).mean())
+
+
+def test_a_page_can_read_a_column_that_a_step_adds(tmp_path):
+    (rows,) = simulated()
+    folder = store(tmp_path, rows.assign(extra=2 * rows["var"]))
+    for step in ("backtests", "mcs"):
+        frame = pd.read_parquet(folder / step)
+        frame.assign(extra=frame["days"] + 1).to_parquet(folder / step)
+    results = results_of({"acme": folder}, {}, **SETTINGS)
+    (series,), league = results, LeagueResults(results)
+    path = series.var_path("rg", 0.01)
+    days = rows["date"].nunique() - 1
+    assert len(path) == days and (path["extra"] == 2 * path["var"]).all()
+    assert series.test("uc", "rg", 0.01).extra == series.rank("rg", 0.01).extra == days + 1
+    assert league.main_case(series).extra == days + 1
+    day = league.tomorrow_of(series)[0]
+    assert day.extra == 2 * day.var

@@ -56,7 +56,7 @@ class Answer:
         when = self.when[0].upper() + self.when[1:]
         words = [
             f"{when}, the chance that {subject(self.series)} {move} more than {var} is "
-            f"{percent(risk.level)}: that is the Value at LevelRisk (VaR)."
+            f"{percent(risk.level)}: that is the Value at Risk (VaR)."
         ]
         if math.isfinite(risk.es):
             words.append(f"If it does, it {move} {es} on average: the expected shortfall (ES).")
@@ -212,7 +212,7 @@ def _many_series(found: list[Answer]) -> list[str]:
     span = "next day's" if first.horizon == 1 else f"next {first.horizon} trading days'"
     move = "loss" if first.risks[0].tail == "lower" else "gain"
     title = (
-        f"The {span} Value at LevelRisk (VaR): the {move} that is exceeded with a chance of "
+        f"The {span} Value at Risk (VaR): the {move} that is exceeded with a chance of "
         f"{percent(first.risks[0].level)}. ES is the average {move} beyond it."
     )
     table = [["Series", "Day", "Model", "VaR", "ES"]]
