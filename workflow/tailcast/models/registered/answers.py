@@ -23,7 +23,7 @@ class AnswerError(Exception):
 
 
 @dataclass(frozen=True)
-class Answer:
+class Prediction:
     """A distribution at LEVELS. Row 0 is for the return, and row 1 for minus the return."""
 
     quantiles: np.ndarray
@@ -31,7 +31,7 @@ class Answer:
     draws: int = 0  # how many it rests on, if it is a sample
 
 
-def ask(function: Callable[[np.ndarray], Any], window: np.ndarray, seed: int) -> Answer:
+def ask(function: Callable[[np.ndarray], Any], window: np.ndarray, seed: int) -> Prediction:
     """The function gets a copy, which leads nowhere else, and NumPy's global generator a seed."""
     np.random.seed(seed % 2**32)  # noqa: NPY002
     try:
@@ -52,7 +52,7 @@ def raised(error: BaseException, function: Callable[..., Any]) -> str:
     return f"raised {type(error).__name__}{place}: {str(error).rstrip('.')}."
 
 
-def _of_quantiles(given: object, values: Any) -> Answer:
+def _of_quantiles(given: object, values: Any) -> Prediction:
     if hasattr(given, "freeze"):
         raise AnswerError(f"returned a family of distributions, without its parameters. {_FORMS}")
     quantiles = _numbers(values, given)
@@ -68,10 +68,10 @@ def _of_quantiles(given: object, values: Any) -> Answer:
         raise AnswerError(
             "returned a distribution whose quantiles fall as the level rises. Check its ppf."
         )
-    return Answer(quantiles, np.array([means_below(side) for side in quantiles]))
+    return Prediction(quantiles, np.array([means_below(side) for side in quantiles]))
 
 
-def _of_draws(given: object) -> Answer:
+def _of_draws(given: object) -> Prediction:
     draws = _numbers(given, given).squeeze()
     if draws.ndim != 1 or len(draws) < FEWEST_DRAWS:
         found = "one number" if draws.size == 1 else f"an array of shape {draws.shape}"
@@ -80,7 +80,7 @@ def _of_draws(given: object) -> Answer:
         raise AnswerError("returned draws that are NaN or infinite. Return finite draws only.")
     ordered = np.sort(draws)
     quantiles, means = Empirical(np.array([ordered, -ordered[::-1]])).tail(LEVELS)
-    return Answer(quantiles, means, len(draws))
+    return Prediction(quantiles, means, len(draws))
 
 
 def _numbers(values: Any, given: object) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from tailcast.distributions.tabulated import Tabulated
 from tailcast.errors import ModelError
 from tailcast.models.registered import look_ahead
-from tailcast.models.registered.answers import Answer, AnswerError, ask
+from tailcast.models.registered.answers import AnswerError, Prediction, ask
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, all_ok
 
@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 def forecast(block: Block, name: str, function: Callable[[np.ndarray], Any]) -> Predictive:
     seeds, dates = block.seeds(), block.dates()
 
-    def ask_about(day: int, window: np.ndarray) -> Answer:
+    def ask_about(day: int, window: np.ndarray) -> Prediction:
         try:
             return ask(function, window, int(seeds[day]))
         except AnswerError as error:
@@ -40,7 +40,7 @@ def forecast(block: Block, name: str, function: Callable[[np.ndarray], Any]) -> 
     return _predictive(block, answers)
 
 
-def _predictive(block: Block, answers: list[Answer]) -> Predictive:
+def _predictive(block: Block, answers: list[Prediction]) -> Predictive:
     tables = np.array([np.hstack([answer.quantiles, answer.means]) for answer in answers])
     lower, upper = tables[:, 0], tables[:, 1]
     mean = (lower[:, -1:] - upper[:, -1:]) / 2  # of the two halves' means

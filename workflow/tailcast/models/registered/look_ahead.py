@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from tailcast.distributions.tabulated import LEVELS
-from tailcast.models.registered.answers import Answer, AnswerError
+from tailcast.models.registered.answers import AnswerError, Prediction
 from tailcast.rolling.history import Block
 
-Ask = Callable[[int, np.ndarray], Answer]  # a day of the block, and the window to give for it
+Ask = Callable[[int, np.ndarray], Prediction]  # a day of the block, and the window to give for it
 
 _SAME = 1e-3  # of the window's sd: room for an optimiser that starts from its last result
 _NEAR = 0.05  # the same, for an optimiser that a rounding error sends another way
@@ -23,7 +23,7 @@ _FEWEST_DAYS = 50
 _ONLY_THE_WINDOW = "A forecast may use only the window that it is given."
 
 
-def check_memory(block: Block, answers: Sequence[Answer], ask: Ask) -> bool:
+def check_memory(block: Block, answers: Sequence[Prediction], ask: Ask) -> bool:
     """Ask again about some windows, after the later ones. Give whether the answers were exact."""
     exact = True
     for day in _some_days(block):
@@ -40,7 +40,7 @@ def check_memory(block: Block, answers: Sequence[Answer], ask: Ask) -> bool:
     return exact
 
 
-def check_recognition(block: Block, answers: Sequence[Answer], ask: Ask) -> None:
+def check_recognition(block: Block, answers: Sequence[Prediction], ask: Ask) -> None:
     """A change in the twelfth digit means nothing to a model, but spoils a search for a window."""
     days, upsets = _some_days(block), 0
     for day in days:
@@ -56,7 +56,7 @@ def check_recognition(block: Block, answers: Sequence[Answer], ask: Ask) -> None
         )
 
 
-def check_leakage(block: Block, answers: Sequence[Answer]) -> None:
+def check_leakage(block: Block, answers: Sequence[Prediction]) -> None:
     """Refuse forecasts that follow what the past cannot tell of the day's return, or of its size.
 
     The rank correlation is partial, given the last days and averages of earlier ones. It has to
@@ -89,7 +89,7 @@ def _some_days(block: Block) -> list[int]:
     return sorted({0, len(block) // 3, 2 * len(block) // 3})
 
 
-def _differ(first: Answer, second: Answer, tolerance: float) -> bool:
+def _differ(first: Prediction, second: Prediction, tolerance: float) -> bool:
     """Samples may also differ by chance: a quantile may then lie at a level near its own."""
     if np.abs(first.quantiles - second.quantiles)[:, _COMPARED].max() <= tolerance:
         return False

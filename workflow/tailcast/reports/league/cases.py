@@ -10,7 +10,7 @@ from tailcast.reports.results import Results, select, shortest_window
 _KEYS = ["series", "model", "tail", "level"]
 
 
-class Case(Protocol):
+class LeagueCase(Protocol):
     """A row of `all_cases`. The other columns of mcs.csv are attributes too."""
 
     model: str
@@ -29,7 +29,7 @@ class Case(Protocol):
     zone: str  # of the Basel traffic light
 
 
-def p_value(case: Case, test: str) -> float:
+def p_value(case: LeagueCase, test: str) -> float:
     """A backtest's p-value, by Monte Carlo where it has one. NaN if the test did not run."""
     return getattr(case, f"p_{test}", float("nan"))
 

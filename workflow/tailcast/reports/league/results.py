@@ -14,7 +14,7 @@ from tailcast.forecasting.recommendation import place
 from tailcast.models.registry import label
 from tailcast.reports.answer import Answer, answers, scaled_by_root
 from tailcast.reports.league import FEW_SERIES
-from tailcast.reports.league.cases import Case, all_cases
+from tailcast.reports.league.cases import LeagueCase, all_cases
 from tailcast.reports.league.comparisons import Comparison, comparisons
 from tailcast.reports.league.scan import ROOT, PastForecasts, Scan
 from tailcast.reports.results import Results, SeriesResults, select
@@ -139,13 +139,13 @@ class LeagueResults:
 
     # For one series, in the tail of the answer
 
-    def cases_of(self, series: SeriesResults) -> list[Case]:
+    def cases_of(self, series: SeriesResults) -> list[LeagueCase]:
         return self._cases_by_series[series.key]
 
     def tomorrow_of(self, series: SeriesResults) -> list[NextDay]:
         return self._tomorrow_by_series[series.key]
 
-    def best_first(self, series: SeriesResults) -> dict[str, list[Case]]:
+    def best_first(self, series: SeriesResults) -> dict[str, list[LeagueCase]]:
         """Each model's cases, from the lowest mean loss ratio up. Unranked models come last."""
         by_model = defaultdict(list)
         for case in self.cases_of(series):
@@ -156,7 +156,7 @@ class LeagueResults:
 
         return {model: by_model[model] for model in sorted(by_model, key=mean_ratio)}
 
-    def main_case(self, series: SeriesResults) -> Case:
+    def main_case(self, series: SeriesResults) -> LeagueCase:
         """At the level of the answer: the recommended model's case, or else the preferred one's."""
         at_level = [case for case in self.cases_of(series) if case.level == self.level]
         chosen = self.answers[series.key].model if series.key in self.answers else None
@@ -166,7 +166,7 @@ class LeagueResults:
         return self._scan.past[series.key]
 
     @cached_property
-    def _cases_by_series(self) -> dict[str, list[Case]]:
+    def _cases_by_series(self) -> dict[str, list[LeagueCase]]:
         return _by_series(select(self.cases, tail=self.tail))
 
     @cached_property
