@@ -1,6 +1,10 @@
 """The public `fit`."""
 
+import re
+import sys
+from dataclasses import replace
 from functools import cache
+from types import ModuleType
 from unittest.mock import patch
 
 import numpy as np
@@ -10,9 +14,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import obvious
 import tailcast
-from samples import closes, one_window, simulated_bars
+from samples import ROOT, closes, one_window, simulated_bars
 from tailcast.models.registry import MODELS
-from tailcast.models.single_fits import SINGLE_FITS
+from tailcast.models.single_fits import of_higher_moments
+from tailcast.rolling.model import Model
 
 GJR = {"mu": 0.03, "omega": 0.04, "alpha": 0.04, "gamma": 0.12, "beta": 0.85, "nu": 6.0}
 
@@ -71,7 +76,7 @@ def test_the_higher_moments_are_reported_as_the_paper_prints_them(distribution):
     }  # fmt: skip
     data = obvious.simulate_realized_garch(1000, truth, distribution, np.random.default_rng(1))
     data["rs"] += 2
-    found = SINGLE_FITS["realized_moments.higher_moments"](one_window(data), distribution == "rsrk")
+    found = of_higher_moments(one_window(data), distribution == "rsrk")
     p = found.estimates
     s_news, k_news = 0, p["theta2"] * np.sqrt(2 / np.pi)
     if distribution == "rsrk":
@@ -100,6 +105,44 @@ def test_a_registered_recursion_is_fitted_like_the_built_in_one():
     assert_allclose(ours.volatility, built_in.volatility, rtol=2e-3)
 
 
+@pytest.fixture
+def threshold(monkeypatch):
+    """The module and the registry line under "Adding a model" in the manual."""
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.S)
+    module = ModuleType("tailcast.models.threshold")
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    exec(next(code for code in blocks if "class Threshold" in code), vars(module))
+    line = next(code for code in blocks if code.startswith('Model("threshold-t"'))
+    (model,) = eval(line, {"Model": Model})
+    monkeypatch.setitem(MODELS, model.name, model)
+    return module
+
+
+def test_the_manual_s_model_has_a_fit_that_agrees_with_arch(threshold):
+    r = returns()
+    ours = tailcast.fit(closes(r), "threshold-t")
+    tarch = arch_model(r / r.std(), mean="Zero", o=1, power=1, dist="t")
+    omega, up, down, beta, nu = ours.parameters["estimate"]
+    # arch makes its first volatility from a backcast. This one gives 1, as in the manual's model.
+    theirs = tarch.fit(disp="off", backcast=((1 - omega) / ((up + down) / 2 + beta)) ** 2)
+    assert list(ours.parameters.index) == ["omega", "up", "down", "beta", "nu"]
+    assert_allclose([omega, up, down - up, beta, nu], theirs.params, rtol=5e-3)
+    assert_allclose(
+        ours.parameters["error"].iloc[[0, 1, 3, 4]], theirs.std_err.iloc[[0, 1, 3, 4]], rtol=0.03
+    )
+    assert ours.loglik + len(r) * np.log(r.std()) == pytest.approx(theirs.loglikelihood, abs=0.01)
+    assert_allclose(ours.volatility / r.std(), theirs.conditional_volatility, rtol=2e-3)
+    assert (ours.mean == 0).all()
+    assert f"in units of {r.std():.4g}" in ours.summary()
+
+
+def test_a_scale_that_is_no_result_of_the_recursion_is_refused(threshold):
+    forecast = threshold.threshold
+    threshold.threshold = lambda block: replace(forecast(block), scale=block.unit())
+    with pytest.raises(tailcast.InputError, match="no volatility for the days of its window"):
+        tailcast.fit(closes(returns()), "threshold-t")
+
+
 def test_choosing_the_days():
     market = closes(returns())
     year = tailcast.fit(market, "garch-t", start="2012-01-01", end=2012)
@@ -120,6 +163,8 @@ def test_the_plot_shows_the_fit(tmp_path):
     ("options", "message"),
     [
         ({"model": "historical"}, "historical is not fitted by maximising one likelihood"),
+        ({"model": "learned"}, "learned is not fitted by maximising one likelihood"),
+        ({"model": "combined"}, "combined is not fitted by maximising one likelihood"),
         ({"model": "caviar-as"}, "Use tailcast.forecast"),
         ({"model": ["gjr-t"]}, "there is no model"),
         ({"model": "rg"}, "needs realized measures"),

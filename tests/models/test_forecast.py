@@ -13,10 +13,9 @@ import obvious
 import tailcast
 from samples import closes, one_window, simulated_bars
 from tailcast.distributions.expansions import GramCharlier
-from tailcast.estimation.rolling import fit
 from tailcast.models import garch, har
-from tailcast.models.inference import garch_errors
 from tailcast.models.registry import MODELS
+from tailcast.models.single_fits import of_garch
 from tailcast.rolling.design import Inputs
 from tailcast.rolling.predictive import Predictive
 from tailcast.rolling.variants import apply_variant
@@ -129,7 +128,7 @@ def test_integrated_garch_is_finite_flagged_and_has_no_invented_errors():
     ]
     assert at_bound
     for block, result in at_bound:
-        errors = garch_errors(block, fit(garch.Garch(garch.Normal), garch.windows(block)))
+        errors = of_garch(block, "normal").errors
         assert result.status[0] == "bound"
         assert np.isnan([errors["alpha"], errors["beta"]]).all()
 

@@ -13,8 +13,8 @@ from tailcast.estimation.recursion import Parameter
 from tailcast.estimation.rolling import fit
 from tailcast.models import caviar, garch, har, realized_garch, realized_moments
 from tailcast.models.extreme_value import fit_pareto
-from tailcast.models.inference import garch_errors, realized_garch_errors
 from tailcast.models.registry import MODELS
+from tailcast.models.single_fits import of_garch, of_realized_garch
 from tailcast.rolling.design import Inputs
 from tailcast.rolling.loop import Run, predict
 from tailcast.rolling.question import Question
@@ -32,7 +32,7 @@ def test_the_garch_benchmark_of_fiorentini_calzolari_and_panattoni(real_data):
     assert found["loglik"] == pytest.approx(-1106.6079, abs=1e-4)
     estimates = [found[name] for name in ("mu", "omega", "alpha", "beta")]
     assert_allclose(estimates, [-0.00619041, 0.0107613, 0.153134, 0.805974], rtol=2e-5)
-    errors = garch_errors(block, fit(garch.Garch(garch.Normal), garch.windows(block)))
+    errors = of_garch(block, "normal").errors
     assert_allclose(
         list(errors.values()), [0.00918935, 0.00649319, 0.0535317, 0.0724614], rtol=1e-3
     )
@@ -166,7 +166,7 @@ def test_realized_garch_on_shanghai(real_data):
     assert_allclose(
         [fits[name][0] for name in names], [0.545, 0.457, 0.936, -0.102, 0.080], atol=0.02
     )
-    errors = realized_garch_errors(block, fits)
+    errors = of_realized_garch(block, "normal").errors
     assert all(0.005 < errors[name] < 0.1 for name in names)
     assert realized_moments.fit_block(block, realized=True)["delta2"][0] == pytest.approx(
         0.47, abs=0.02

@@ -15,7 +15,7 @@ import tailcast
 from gradients import assert_exact_gradient
 from samples import closes, first, one_window
 from tailcast.models import caviar, garch
-from tailcast.models.single_fits import SINGLE_FITS
+from tailcast.models.single_fits import of_garch
 
 SKEWED = {"mu": 0.03, "nu": 6.0, "xi": 0.85}
 TRUTHS = {
@@ -37,7 +37,7 @@ def tomorrow(r, model, levels=0.01, **options):
 
 
 def garch_fit(block, equation, distribution="sstd", **options):
-    return SINGLE_FITS["garch.garch"](block, distribution, equation=equation, **options)
+    return of_garch(block, distribution, equation=equation, **options)
 
 
 @pytest.mark.parametrize("equation", TRUTHS)

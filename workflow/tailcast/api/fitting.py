@@ -14,7 +14,7 @@ from tailcast.data.market import Market
 from tailcast.distributions.base import Distribution
 from tailcast.errors import InputError
 from tailcast.models.registry import find_model, label
-from tailcast.models.single_fits import SINGLE_FITS
+from tailcast.models.single_fits import fit_once
 from tailcast.rolling.design import Inputs, obstacle
 from tailcast.rolling.history import Block, History
 from tailcast.rolling.model import Model
@@ -99,8 +99,8 @@ def fit(
 
     Args:
         market: What `tailcast.load` or `tailcast.portfolio` returns.
-        model: A model of the GARCH, Realized GARCH or NIG-DCS families, `heavy`, or a
-            recursion of your own.
+        model: A model that maximises one likelihood: one of the GARCH, Realized GARCH or NIG-DCS
+            families, `heavy`, or a recursion of your own.
         start, end: The first and last day to fit on; by default all that the model can use.
         window: Fit on only the last so many of those returns.
     """
@@ -110,17 +110,11 @@ def fit(
             "panel, give panel[name]."
         )
     chosen = find_model(model)
-    if chosen.forecast not in SINGLE_FITS:
-        raise InputError(
-            f"model: {chosen.name} is not fitted by maximising one likelihood, so it has no such "
-            "fit. Use tailcast.forecast for it, or fit one of the GARCH, Realized GARCH or NIG-DCS "
-            "families, such as gjr-sstd."
-        )
     if reason := obstacle(chosen, market):
         raise InputError(f"model: {chosen.name} {reason}. Load a file with {chosen.inputs}.")
     history = Inputs(market).history(chosen)
     block = _block(history, chosen, day(start, "start"), day(end, "end"), window)
-    found = SINGLE_FITS[chosen.forecast](block, **chosen.options)
+    found = fit_once(chosen, block)
 
     dates = history.dates[block.days.start - block.length : block.days.start].rename("date")
     parameters = pd.DataFrame({"estimate": found.estimates, "error": found.errors})

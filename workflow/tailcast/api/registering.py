@@ -64,6 +64,7 @@ def register(
             options,
             smallest_window=20,
             seeded=True,
+            fit_once="",
             anchored=False,
             registered=True,
         )
@@ -79,7 +80,15 @@ def register(
         "distribution": law or "t",
     }
     forecast, ahead = "registered.recursion.forecast", "registered.recursion.ahead"
-    MODELS[name] = Model(name, name, forecast, recursion, ahead=ahead, registered=True)
+    MODELS[name] = Model(
+        name,
+        name,
+        forecast,
+        recursion,
+        ahead=ahead,
+        fit_once="single_fits.of_registered",
+        registered=True,
+    )
 
 
 def _check_name(name: object) -> None:

@@ -50,7 +50,7 @@ class Likelihood:
     """A recursion bound to data. Task i is window `rows[i]` at the parameters `theta[i]`."""
 
     def __init__(self, recursion: Recursion, windows: Windows) -> None:
-        self.recursion = recursion
+        self.recursion, self.windows = recursion, windows
         self.compiled = compiled(recursion)
         self.program = self.compiled.program
         # Rounding the data to single precision erases the last-digit noise that a change of units

@@ -6,7 +6,9 @@ depends on its own window and its anchor's, and on no other. A run may be cut in
 multiple of ALIGNMENT, and any window may be fitted without its neighbours.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
@@ -89,7 +91,21 @@ def fit(
     optimiser.refit_gaps(best, rows)
 
     theta = np.where(best.converged[:, None], best.theta, maxima.theta[anchor * search.keep])
-    return Fits(likelihood, rows[copied], theta[copied], best.converged[copied])
+    fits = Fits(likelihood, rows[copied], theta[copied], best.converged[copied])
+    return _INTERCEPT.get()(fits)
+
+
+_INTERCEPT: ContextVar[Callable[[Fits], Fits]] = ContextVar("intercept", default=lambda fits: fits)
+
+
+@contextmanager
+def intercepting(function: Callable[[Fits], Fits]) -> Iterator[None]:
+    """Pass the result of every `fit` through `function`, to see the fits that a model makes."""
+    token = _INTERCEPT.set(function)
+    try:
+        yield
+    finally:
+        _INTERCEPT.reset(token)
 
 
 def wanted_rows(wanted: Wanted, count: int) -> tuple[np.ndarray, np.ndarray]:

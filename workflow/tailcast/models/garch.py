@@ -58,7 +58,7 @@ class Garch(Recursion):
 
     @property
     def recorded(self) -> tuple[str, ...]:  # type: ignore[override]
-        return (self.equation.state, "loglik")
+        return (self.equation.state,)
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -230,7 +230,7 @@ class Heavy(Recursion):
     RV is relative to its window's mean.
     """
 
-    recorded = ("h", "loglik")
+    recorded = ("h",)
     search = Search(starts=8, keep=2, spacing=8)
     parameters = (
         OMEGA,

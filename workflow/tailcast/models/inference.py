@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailcast.distributions.symmetric import GeneralisedError
+from tailcast.estimation.by_day import results_by_day
 from tailcast.estimation.regression import Measurement
 from tailcast.estimation.rolling import Fits
 from tailcast.estimation.sandwich import sandwich_errors
 from tailcast.models import realized_garch, realized_moments
-from tailcast.models.garch import Garch
 from tailcast.models.realized_garch import VARIANCE
 from tailcast.rolling.history import Block
 
 Estimates = Mapping[str, np.ndarray]
 _STEP = 1e-4
 _NEAR_BOUND = 2e-5
-# Where |e| enters, the likelihood has a kink wherever mu equals a return. These steps in mu span
-# many: for a GED density, and for a variance equation, which a wider step would bend.
+# If a model uses |r - mu|, its likelihood has a kink wherever mu equals a return. Derivatives then
+# need a step in mu that spans many kinks. The first is for a GED density. The second is for a
+# variance equation, whose derivatives a wider step would distort.
 GED_STEP, EQUATION_STEP = 0.05, 0.01
 
 
@@ -26,6 +26,7 @@ GED_STEP, EQUATION_STEP = 0.05, 0.01
 class Maximum:
     """Both functions take rows of parameters, in the order of `theta`."""
 
+    fits: Fits
     theta: dict[str, float]
     bounds: dict[str, tuple[float, float]]
     daily: Callable[[np.ndarray], np.ndarray]  # each day's log-likelihood
@@ -33,34 +34,38 @@ class Maximum:
 
     @classmethod
     def of(cls, fits: Fits, report: Callable[[Fits], Estimates]) -> "Maximum":
-        """For a recursion that records `loglik`. `report` turns fits into estimates by name."""
-        likelihood = fits.likelihood
+        """Of one window's fit. `report` turns fits into estimates by name."""
 
         def daily(theta: np.ndarray) -> np.ndarray:
-            return np.diff(likelihood.paths(theta, np.zeros(len(theta), int))["loglik"])
+            return np.diff(results_by_day(fits.likelihood, theta, ["loglik"])["loglik"])
 
         def reported(theta: np.ndarray) -> Estimates:
             return report(_moved(fits, theta))
 
         theta = {name: x[0] for name, x in fits.by_name().items()}
-        return cls(theta, _bounds(fits), daily, reported)
+        return cls(fits, theta, _bounds(fits), daily, reported)
+
+    def daily_loglik(self) -> np.ndarray:
+        """Each day's term of the log-likelihood, in the units of the fit."""
+        return self.daily(np.array([list(self.theta.values())]))[0]
 
     def estimates(self) -> dict[str, float]:
         theta = np.array([list(self.theta.values())])
         return {name: float(x[0]) for name, x in self.reported(theta).items()}
 
     def errors(self, mu_step: float | None = None) -> dict[str, float]:
-        """With each parameter that lies on a bound, or has no effect, held where it is.
+        """The sandwich standard errors. `mu_step` is the step in mu for numerical derivatives.
 
-        An estimate that they pin down has no error. Nor has one that depends on a persistence of
+        A parameter that lies on a bound, or has no effect, is treated as fixed. An estimate that
+        such parameters alone determine has no error. Nor has one that depends on a persistence of
         1, since the theory needs a stationary series.
         """
         names, point = list(self.theta), np.array(list(self.theta.values()))
         bounds = np.array(list(self.bounds.values()), dtype=float)
-        room = np.minimum(point - bounds[:, 0], bounds[:, 1] - point)
-        steps = np.where(room > _NEAR_BOUND, np.minimum(room / 2, _STEP), _STEP)
+        distance = np.minimum(point - bounds[:, 0], bounds[:, 1] - point)
+        steps = np.where(distance > _NEAR_BOUND, np.minimum(distance / 2, _STEP), _STEP)
         effects = np.abs(self.daily(point + np.diag(steps)) - self.daily(point - np.diag(steps)))
-        free = (room > _NEAR_BOUND) & (effects.max(axis=1) > 1e-10)
+        free = (distance > _NEAR_BOUND) & (effects.max(axis=1) > 1e-10)
         if "persistence" in names:
             free[names.index("persistence")] = True
         if mu_step:
@@ -80,17 +85,6 @@ class Maximum:
         )
         return dict(zip(self.estimates(), np.where(errors > 1e-11, errors, np.nan), strict=True))
 
-    def errors_off_the_bounds(self, mu_step: float | None = None) -> dict[str, float]:
-        """The papers' rule: whatever depends on a parameter on a bound has no error."""
-        errors = sandwich_errors(
-            self.daily,
-            np.array(list(self.theta.values())),
-            np.array(list(self.bounds.values())),
-            lambda theta: np.column_stack(list(self.reported(theta).values())),
-            {list(self.theta).index("mu"): mu_step} if mu_step else None,
-        )
-        return dict(zip(self.estimates(), errors, strict=True))
-
 
 def _bounds(fits: Fits) -> dict[str, tuple[float, float]]:
     return {p.name: p.bounds for p in fits.likelihood.recursion.parameters}
@@ -99,22 +93,6 @@ def _bounds(fits: Fits) -> dict[str, tuple[float, float]]:
 def _moved(fits: Fits, theta: np.ndarray) -> Fits:
     """The one window's fit as it would be at each row of `theta`."""
     return replace(fits, theta=theta, rows=np.zeros(len(theta), int))
-
-
-def garch_errors(block: Block, fits: Fits) -> dict[str, float]:
-    """For mu, omega, alpha and beta of a block with one window."""
-    unit = block.unit()
-    units = {"mu": unit, "omega": unit**2, "alpha": 1, "beta": 1}
-    maximum = Maximum.of(fits, lambda at: {name: at[name] * x for name, x in units.items()})
-    is_ged = fits.likelihood.recursion == Garch(GeneralisedError)
-    return maximum.errors_off_the_bounds(GED_STEP if is_ged else None)
-
-
-def realized_garch_errors(block: Block, fits: Fits) -> dict[str, float]:
-    """For the slopes of RG, RG-SK or RG-RSRK on one window."""
-    maximum = realized_maximum(block, fits, "rv", lambda at: at.results)
-    slopes = replace(maximum, reported=lambda theta: dict(zip(maximum.theta, theta.T, strict=True)))
-    return slopes.errors_off_the_bounds()
 
 
 def realized_maximum(
@@ -152,7 +130,7 @@ def realized_maximum(
         return report(replace(moved, overrides=given))
 
     found = fits.results | fits.by_name()
-    return Maximum({name: found[name][0] for name in bounds}, bounds, daily, reported)
+    return Maximum(fits, {name: found[name][0] for name in bounds}, bounds, daily, reported)
 
 
 def _gaussian(

@@ -36,15 +36,27 @@ def _garch(
         rebuild="garch.rebuild" if distribution in ("fhs", "evt") else "",
         ahead="garch.ahead",
         in_league=name in _LEAGUE_GARCH,
+        fit_once="single_fits.of_garch",
     )
 
 
 _MODELS = [
     # Song and Li (2021)
-    Model("nig-dcs", "NIG-DCS daily", "nig_dcs.daily", ahead="nig_dcs.ahead"),
+    Model(
+        "nig-dcs",
+        "NIG-DCS daily",
+        "nig_dcs.daily",
+        ahead="nig_dcs.ahead",
+        fit_once="single_fits.of_nig_dcs",
+    ),
     *(
         Model(
-            f"nig-dcs-{m}min", f"NIG-DCS {m} min", "nig_dcs.parametric_sum", {"minutes": m}, ("rv",)
+            f"nig-dcs-{m}min",
+            f"NIG-DCS {m} min",
+            "nig_dcs.parametric_sum",
+            {"minutes": m},
+            ("rv",),
+            fit_once="single_fits.of_nig_dcs_sum",
         )
         for m in (10, 20, 30, 40)
     ),
@@ -55,6 +67,7 @@ _MODELS = [
         {"minutes": 30},
         ("rv",),
         seeded=True,
+        fit_once="single_fits.of_nig_dcs_bootstrap",
     ),
     *(
         Model(
@@ -64,6 +77,7 @@ _MODELS = [
             {"distribution": distribution, "measure": x},
             (x,),
             ahead="realized_garch.ahead",
+            fit_once="single_fits.of_realized_garch",
         )
         for x in ("rv", "rrv")
         for distribution in ("sstd", "ged", "nig")
@@ -95,6 +109,7 @@ _MODELS = [
         {"distribution": "normal"},
         ("rv",),
         ahead="realized_garch.ahead",
+        fit_once="single_fits.of_realized_garch",
     ),
     Model(
         "rg-sk",
@@ -103,6 +118,7 @@ _MODELS = [
         {"realized": False},
         ("rv",),
         ("naive",),
+        fit_once="single_fits.of_higher_moments",
     ),
     Model(
         "rg-rsrk",
@@ -111,6 +127,7 @@ _MODELS = [
         {"realized": True},
         ("rv", "rs", "rk"),
         ("naive",),
+        fit_once="single_fits.of_higher_moments",
     ),
     # Lau (2015)
     *(
@@ -126,7 +143,14 @@ _MODELS = [
         for decay, suffix, note in ((None, "", ""), (0.94, "-fixed", " 0.94"))
         for distribution, function in (("nig", "with_nig"), ("cf", "with_cornish_fisher"))
     ),
-    Model("heavy", "HEAVY", "garch.heavy", needs=("rv",), variants=("raw-t",)),
+    Model(
+        "heavy",
+        "HEAVY",
+        "garch.heavy",
+        needs=("rv",),
+        variants=("raw-t",),
+        fit_once="single_fits.of_heavy",
+    ),
     Model(
         "t-garch",
         "T-GARCH",
@@ -134,6 +158,7 @@ _MODELS = [
         {"distribution": "t", "with_mean": False},
         variants=("raw-t",),
         ahead="garch.ahead",
+        fit_once="single_fits.of_garch",
     ),
     Model(
         "t-fhs",
@@ -142,6 +167,7 @@ _MODELS = [
         {"distribution": "fhs", "fitted_with": "t", "with_mean": False},
         rebuild="garch.rebuild",
         ahead="garch.ahead",
+        fit_once="single_fits.of_garch",
     ),
     # tailcast's own
     Model("combined", "Combined", "combined.combined", prefers=("rv",)),
@@ -151,6 +177,7 @@ _MODELS = [
         "learned.forecasts.one_day",
         prefers=("rv",),
         ahead="learned.forecasts.ahead",
+        fit_once="",
     ),
     # The standard field
     *(
@@ -170,8 +197,17 @@ _MODELS = [
         )
         for kind in ("age", "volatility")
     ),
-    Model("caviar-sav", "CAViaR-SAV", "caviar.caviar", {"asymmetric": False}, per_level=True),
-    Model("caviar-as", "CAViaR-AS", "caviar.caviar", {"asymmetric": True}, per_level=True),
+    Model(
+        "caviar-sav",
+        "CAViaR-SAV",
+        "caviar.caviar",
+        {"asymmetric": False},
+        per_level=True,
+        fit_once="",
+    ),
+    Model(
+        "caviar-as", "CAViaR-AS", "caviar.caviar", {"asymmetric": True}, per_level=True, fit_once=""
+    ),
     Model(
         "dcc-fhs",
         "DCC-FHS",
@@ -179,6 +215,7 @@ _MODELS = [
         portfolio=True,
         rebuild="dcc.rebuild",
         ahead="dcc_paths.ahead",
+        fit_once="",
     ),
     # Wang, Yan and Huang's RG-SK, climbed from their printed estimates alone
     Model(
@@ -189,6 +226,7 @@ _MODELS = [
         ("rv",),
         ("naive",),
         in_league=False,
+        fit_once="single_fits.of_higher_moments",
     ),
 ]
 MODELS = {model.name: model for model in _MODELS}

@@ -19,6 +19,7 @@ class Model:
         forecast(block) -> Predictive                    fit every window of a block
         rebuild(block, predictive) -> Distribution       see below
         ahead(block, predictive, horizon) -> Predictive  the sum of the next `horizon` returns
+        fit_once(block) -> SingleFit                     one window's estimates and their errors
 
     A distribution that holds a window's residuals is too large to store for every day. A model
     with `rebuild` makes it again, bit for bit, from the data and the predictive's `parameters`.
@@ -35,6 +36,7 @@ class Model:
     prefers: tuple[str, ...] = ()  # measures used where the series has them
     rebuild: str = ""
     ahead: str = ""  # without it, longer horizons use the square root of time
+    fit_once: str | None = None  # by default made from `forecast`; "" if there is no such fit
     per_level: bool = False  # fitted anew for each of the block's `levels` and `tails`
     seeded: bool = False  # its one-day forecast draws random numbers, from `block.seeds()`
     regressor: bool = False  # reads the column that the user chose as `regressor`
@@ -81,7 +83,7 @@ class Model:
         return [f"tailcast.models.{name.rpartition('.')[0]}" for name in names]
 
     def function(self, name: str) -> Callable[..., Any]:
-        """The function that `forecast`, `rebuild` or `ahead` names."""
+        """The function that `forecast`, `rebuild`, `ahead` or `fit_once` names."""
         module, _, function = name.rpartition(".")
         return getattr(import_module(f"tailcast.models.{module}"), function)
 

@@ -32,13 +32,14 @@ from tailcast.rolling.predictive import Predictive
 
 @dataclass(frozen=True)
 class OwnVariance(Recursion):
-    """The user's names begin with `own_` here, so that they cannot clash with the distribution's."""
+    """The user's names begin with `own_` here, to keep them apart from the distribution's."""
 
     name: str
     function: Callable[..., Any]
     ranges: tuple[tuple[str, float, float, float], ...]  # name, lowest, start, highest
     distribution: str
 
+    recorded = ("h",)
     search = Search(starts=8, keep=2, spacing=16)
 
     @property

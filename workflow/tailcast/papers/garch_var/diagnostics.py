@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from tailcast.estimation.rolling import fit
 from tailcast.evaluation import diagnostics
 from tailcast.models import garch
-from tailcast.models.inference import garch_errors
+from tailcast.models.registry import MODELS
+from tailcast.models.single_fits import fit_once
 from tailcast.papers.diagnostics import Diagnostics
 from tailcast.rolling.history import Block
 
 PORTMANTEAU_LAGS, RESIDUAL_LM_LAGS = 20, 12
+WITH_P_VALUES = ("mu", "omega", "alpha", "beta")
 
 
 def diagnose(series: Diagnostics) -> None:
@@ -36,7 +37,7 @@ def diagnose(series: Diagnostics) -> None:
     series.curve("series", "residual", residuals)
     for distribution in garch.DISTRIBUTIONS:
         if f"garch-{distribution}" in series.models:
-            _fit(series, block, distribution)
+            _fit(series, block, f"garch-{distribution}")
 
 
 def _arch_tests(residuals: pd.Series, lm_lags: int) -> dict[str, float]:
@@ -44,25 +45,16 @@ def _arch_tests(residuals: pd.Series, lm_lags: int) -> dict[str, float]:
     return portmanteau | diagnostics.named("lm", diagnostics.arch_lm(residuals, lm_lags))
 
 
-def _fit(series: Diagnostics, block: Block, distribution: str) -> None:
-    data = garch.windows(block)
-    fits = fit(garch.Garch(garch.DISTRIBUTIONS[distribution]), data)
-    found = {
-        name: x[0]
-        for name, x in garch.predictive(
-            block, fits, garch.DISTRIBUTIONS[distribution]
-        ).parameters.items()
-    }
-    found |= {
-        f"{name}_p": 2 * ndtr(-abs(found[name]) / error)
-        for name, error in garch_errors(block, fits).items()
-    }
-    found["aic"] = (2 * fits.theta.shape[1] - 2 * found["loglik"]) / block.length
-    paths = fits.paths()
-    # Each day's part of the AIC, up to a constant that the distributions share, gives a difference an error.
-    daily_aic = 2 * fits.theta.shape[1] / block.length - 2 * np.diff(paths["loglik"][0])
-    series.curve("daily aic", f"garch-{distribution}", pd.Series(daily_aic))
-    residuals = (data.columns["r"][0] - fits["mu"]) / np.sqrt(paths["h"][0, :-1])
-    series.note(
-        "fit", f"garch-{distribution}", found | _arch_tests(pd.Series(residuals), RESIDUAL_LM_LAGS)
-    )
+def _fit(series: Diagnostics, block: Block, model: str) -> None:
+    fit = fit_once(MODELS[model], block)
+    penalty = 2 * len(fit.estimates)
+    found = {**fit.estimates, "loglik": fit.loglik}
+    for name in WITH_P_VALUES:
+        found[f"{name}_p"] = 2 * ndtr(-abs(fit.estimates[name]) / fit.errors[name])
+    found["aic"] = (penalty - 2 * fit.loglik) / block.length
+    # Each day's part of the AIC, up to a constant that all the distributions share. From these,
+    # the difference between two AICs gets a standard error.
+    daily_aic = penalty / block.length - 2 * fit.maximum.daily_loglik()
+    series.curve("daily aic", model, pd.Series(daily_aic))
+    residuals = pd.Series((block["return"][0] - fit.mean) / fit.sd)
+    series.note("fit", model, found | _arch_tests(residuals, RESIDUAL_LM_LAGS))

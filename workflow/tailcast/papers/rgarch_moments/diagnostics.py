@@ -6,7 +6,8 @@ import pandas as pd
 from tailcast.distributions.expansions import GramCharlier
 from tailcast.evaluation import diagnostics
 from tailcast.models import realized_garch, realized_moments
-from tailcast.models.inference import realized_garch_errors
+from tailcast.models.registry import MODELS
+from tailcast.models.single_fits import fit_once
 from tailcast.papers.diagnostics import Diagnostics
 
 UNITS = {"return": 100, "rv": 1e4, "rs": 1, "rk": 1}
@@ -23,12 +24,10 @@ def diagnose(series: Diagnostics) -> None:
     also = [name for name in series.models if name == "rg-sk-printed"]
     block = series.whole_sample(series.inputs.realized)
     for model in models + also:
-        if model == "rg":
-            fits = realized_garch.fit_block(block, "normal", "rv")
-        else:
-            fits = realized_moments.fit_block(block, model == "rg-rsrk", model in also)
+        fit = fit_once(MODELS[model], block)
+        fits = fit.maximum.fits
         found = {name: x[0] for name, x in realized_garch.in_data_units(block, fits).items()}
-        errors = {f"{name}_se": error for name, error in realized_garch_errors(block, fits).items()}
+        errors = {f"{name}_se": error for name, error in fit.errors.items()}
         series.note("fit", model, found | errors)
         if model != "rg" and model in models[-1:]:  # Figure 1 shows the richest model
             paths = {name: path[0, :-1] for name, path in fits.paths().items()}
