@@ -139,21 +139,20 @@ def test_world_reads_each_file_once_and_runs_the_league_alone():
 
 def test_batches_are_sized_by_their_work():
     twenty = league([entry(f"s{i}") for i in range(20)])
-    assert [len(batch) for batch in twenty.batches.values()] == [12, 8]
+    assert [len(batch) for batch in twenty.batches.values()] == [10, 10]
     assert [twenty.parts(batch) for batch in twenty.batches] == [2, 2]
     mixed = league([entry("bars", BARS), *(entry(f"s{i}") for i in range(7))])
-    assert [len(batch) for batch in mixed.batches.values()] == [3, 5]
+    assert [len(batch) for batch in mixed.batches.values()] == [1, 7]
     many = league([entry(f"s{i}") for i in range(500)])
     assert sum(many.parts(batch) + 3 for batch in many.batches) < 70
 
 
-def test_one_more_series_or_model_leaves_the_batches_as_they_are():
-    def names(count, **settings):
-        schedule = league([entry(f"s{i}") for i in range(count)], **settings)
+def test_other_models_or_levels_leave_the_batches_as_they_are():
+    def names(**settings):
+        schedule = league([entry(f"s{i}") for i in range(25)], **settings)
         return [[sample.entry.name for sample in batch] for batch in schedule.batches.values()]
 
-    assert names(26)[:2] == names(25)[:2]
-    assert names(25, models=["simple"], levels=[0.2]) == names(25)
+    assert names(models=["simple"], levels=[0.2]) == names()
 
 
 def test_no_job_for_tomorrow_when_the_league_ends_sooner():

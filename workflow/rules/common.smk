@@ -88,7 +88,7 @@ def study_of(wildcards):
 
 
 def samples(wildcards):
-    """The series of a job's batch. The rules for tomorrow have batches of their own."""
+    """The series of a job's batch. The rules for tomorrow take only those that have one."""
     if "study" in wildcards.keys():
         return schedule(wildcards.study).batches[wildcards.batch]
     return schedule("league").next_day_batches[wildcards.batch]
@@ -121,11 +121,13 @@ def for_study(function):
 
 def cleaning(step):
     """The folder of calendar effects or seasons, in the studies that use them."""
-    return lambda wildcards: (
-        str(BATCH / step).format(**wildcards)
-        if getattr(PLAN.studies[wildcards.study].request, step)
-        else []
-    )
+
+    def folder(wildcards):
+        study = study_of(wildcards)
+        used = getattr(PLAN.studies[study].request, step)
+        return expand(BATCH / step, study=study, batch=wildcards.batch) if used else []
+
+    return folder
 
 
 def parts(wildcards):
@@ -138,14 +140,9 @@ def fitted(wildcards):
 
 def fitted_tomorrow(wildcards):
     """The league's rows include tomorrow's. Waiting for them saves fitting those windows twice."""
-    if wildcards.study != "league":
-        return []
-    keys = {series.entry.key for series in samples(wildcards)}
-    return [
-        ancient(OUT / f"league/steps/tomorrow/{batch}.parquet")
-        for batch, members in schedule("league").next_day_batches.items()
-        if any(series.entry.key in keys for series in members)
-    ]
+    if wildcards.study == "league" and wildcards.batch in schedule("league").next_day_batches:
+        return ancient(OUT / f"league/steps/tomorrow/{wildcards.batch}.parquet")
+    return []
 
 
 def oracle(wildcards):
@@ -164,13 +161,6 @@ def study_steps(wildcards):
         steps.append("diagnostics")
     batches = schedule(wildcards.study).batches
     return expand(BATCH / "{step}", study=wildcards.study, batch=batches, step=steps)
-
-
-def cleaning_for_tomorrow(wildcards):
-    league = schedule("league")
-    steps = [step for step in ("calendar", "season") if getattr(league.settings.request, step)]
-    batches = {league.batch_of(sample) for sample in samples(wildcards) if steps}
-    return expand(BATCH / "{step}", study="league", batch=sorted(batches), step=steps)
 
 
 def next_day_batches(suffix):

@@ -5,7 +5,8 @@ rule forecast_tomorrow:
     """Fit every model of the league on each series' last window."""
     input:
         markets=markets,
-        cleaning=cleaning_for_tomorrow,
+        calendar=cleaning("calendar"),
+        season=cleaning("season"),
         own_var=own_var,
     output:
         forecasts=OUT / "league/steps/tomorrow/{batch}.parquet",

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import accumulate
+from math import ceil
 
 from tailcast.errors import no_usable_series
 from tailcast.forecasting.request import Request, refuse_unfed
@@ -13,11 +15,10 @@ from tailcast.pipeline.settings import Config, Period, StudySettings
 from tailcast.studies import STUDIES
 
 DAYS_IN_A_BATCH = 12_000  # half a minute of fitting, against half a second to start a job
-MOST_BATCHES = 16  # beyond this, batches double in size
+MOST_BATCHES = 16  # beyond this, the batches grow
 FITTING_JOBS = 4  # a study with fewer batches splits them, to keep the cores busy
 FEWEST_DAYS_IN_A_PART = 1_500
 SLOT_COST = 10  # a day of the models that fit every intraday slot, in ordinary days
-SERIES_IN_A_NEXT_DAY_BATCH = 250  # in one job that fits tomorrow alone
 
 
 @dataclass(frozen=True)
@@ -61,12 +62,12 @@ class Schedule:
 
     @property
     def next_day_batches(self) -> dict[str, list[StudySeries]]:
-        """The batches for tomorrow alone, which is far less work for a series."""
-        samples = [s for s in self.samples if s.models and s.reaches_the_last_day]
-        firsts = range(0, len(samples), SERIES_IN_A_NEXT_DAY_BATCH)
-        return {
-            str(n): samples[i : i + SERIES_IN_A_NEXT_DAY_BATCH] for n, i in enumerate(firsts, 1)
+        """The batches without the series that have no forecast for tomorrow."""
+        due = {
+            name: [series for series in batch if series.models and series.reaches_the_last_day]
+            for name, batch in self.batches.items()
         }
+        return {name: batch for name, batch in due.items() if batch}
 
 
 def make_schedule(plan: Plan, study: str, contents: Mapping[str, Contents]) -> Schedule:
@@ -136,20 +137,15 @@ def _refuse_unfed_models(study: StudySettings, samples: list[StudySeries]) -> No
 
 
 def _batches(samples: list[StudySeries]) -> dict[str, list[StudySeries]]:
-    """Filled in order, so that one more series, model or level leaves them as they are."""
-    sizes = [work(sample) for sample in samples]
-    limit = DAYS_IN_A_BATCH
-    while sum(sizes) > MOST_BATCHES * limit:
-        limit *= 2
-    batches: list[list[StudySeries]] = [[]]
-    filled = 0
-    for sample, size in zip(samples, sizes, strict=True):
-        if filled and size and filled + size > limit:
-            batches.append([])
-            filled = 0
-        batches[-1].append(sample)
-        filled += size
-    return {str(number): batch for number, batch in enumerate(batches, 1)}
+    """The series in their order, cut into batches of about equal work."""
+    sizes = [max(work(sample), 1) for sample in samples]
+    total = sum(sizes)
+    count = min(ceil(total / DAYS_IN_A_BATCH), MOST_BATCHES)
+    batches: dict[str, list[StudySeries]] = {}
+    for sample, size, so_far in zip(samples, sizes, accumulate(sizes), strict=True):
+        middle = (so_far - size / 2) / total
+        batches.setdefault(str(1 + int(middle * count)), []).append(sample)
+    return batches
 
 
 def work(sample: StudySeries) -> int:
