@@ -16,11 +16,11 @@ def main(job: Any) -> None:
     group, folder = job.params.group, made(job.output.prices)
     sources = [Source(**plain) for plain in group["sources"]]
     contents = Contents([], {})
-    for entry, prices in ingest_sources(
+    for summary, prices in ingest_sources(
         sources, group["keys"], group["lenient"], contents.unusable
     ):
-        prices.write(folder / f"{entry.key}.parquet")
-        contents.series.append(entry)
+        prices.write(folder / f"{summary.key}.parquet")
+        contents.series.append(summary)
     contents.write(job.output.contents)
 
 

@@ -35,7 +35,7 @@ def main(job: Any) -> None:
         raise no_usable_series(unusable)
     rows = recommend(rows)
     write_csv([rows], job.output.table)
-    lines = [*console_lines(rows, job.params.answer["doubts"], unusable), *failed.values()]
+    lines = [*console_lines(rows, job.params.answer["warnings"], unusable), *failed.values()]
     Path(job.output.answer).write_text("\n".join(lines), encoding="utf-8")
 
 

@@ -20,13 +20,15 @@ def main(job: Any) -> None:
     for path in job.input.contents:
         contents = Contents.read(path)
         unusable |= contents.unusable
-        for entry in contents.series:
-            markets[entry.name] = Market.read(Path(path).parent / f"markets/{entry.key}.parquet")
-            files += [pair for pair in entry.checksums if pair not in files]
+        for summary in contents.series:
+            markets[summary.name] = Market.read(
+                Path(path).parent / f"markets/{summary.key}.parquet"
+            )
+            files += [pair for pair in summary.checksums if pair not in files]
     book = portfolio(Panel(markets, unusable), job.params.weights)
     book.write(made(job.output.markets) / f"{PORTFOLIO}.parquet")
-    entry = described(SeriesSummary(PORTFOLIO, PORTFOLIO, files), book)
-    Contents([entry], unusable).write(job.output.contents)
+    summary = described(SeriesSummary(PORTFOLIO, PORTFOLIO, files), book)
+    Contents([summary], unusable).write(job.output.contents)
 
 
 if __name__ == "__main__":

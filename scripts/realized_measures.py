@@ -12,25 +12,25 @@ from tailcast.pipeline.contents import Contents, SeriesSummary
 from tailcast.pipeline.describing import described
 
 
-def sampled(job: Any, entry: SeriesSummary) -> Sampled:
-    if entry.bars:
-        return Sampled.read(f"{job.input.sampled}/{entry.key}.parquet")
-    return sample_returns(Prices.read(f"{job.input.prices}/{entry.key}.parquet"))
+def sampled(job: Any, summary: SeriesSummary) -> Sampled:
+    if summary.bars:
+        return Sampled.read(f"{job.input.sampled}/{summary.key}.parquet")
+    return sample_returns(Prices.read(f"{job.input.prices}/{summary.key}.parquet"))
 
 
 def main(job: Any) -> None:
     folder, ingested = made(job.output.markets), Contents.read(job.input.contents)
     contents = Contents([], ingested.unusable)
-    for entry in ingested.series:
+    for summary in ingested.series:
         try:
-            market = realized_measures(sampled(job, entry))
+            market = realized_measures(sampled(job, summary))
         except InputError as error:
             if not job.params.lenient:
                 raise
-            contents.unusable[entry.name] = str(error)
+            contents.unusable[summary.name] = str(error)
             continue
-        market.write(folder / f"{entry.key}.parquet")
-        contents.series.append(described(entry, market))
+        market.write(folder / f"{summary.key}.parquet")
+        contents.series.append(described(summary, market))
     contents.write(job.output.contents)
 
 

@@ -11,10 +11,10 @@ from tailcast.pipeline.contents import Contents
 
 def main(job: Any) -> None:
     folder = made(job.output[0])
-    for entry in Contents.read(job.input.contents).series:
-        if entry.bars:
-            prices = Prices.read(f"{job.input.prices}/{entry.key}.parquet")
-            sample_returns(prices, entry.minutes).write(folder / f"{entry.key}.parquet")
+    for summary in Contents.read(job.input.contents).series:
+        if summary.bars:
+            prices = Prices.read(f"{job.input.prices}/{summary.key}.parquet")
+            sample_returns(prices, summary.minutes).write(folder / f"{summary.key}.parquet")
 
 
 if __name__ == "__main__":

@@ -39,6 +39,8 @@ def marked(rows, column):
         (tomorrow(USUAL | {"dcc-fhs": 0.05}), ["dcc-fhs"], []),
         (tomorrow({"historical": 0.04, "mine": 0.05, "oracle": 0.05}), ["mine"], []),
         (tomorrow({"garch-t": 0.05}, failed=["garch-t"]), ["garch-t"], []),
+        # A model with a window of its own is judged beside the others.
+        (tomorrow(USUAL | {"rg": 0.2}, window=[1000] * 8 + [100] * 2), ["learned"], ["rg"]),
         # In a crash the slow models agree with each other, and are the ones that are wrong.
         (tomorrow({"simple": 0.02, "historical": 0.02, "garch-t": 0.09}), ["garch-t"], []),
         (tomorrow(USUAL | {"historical": 0.02}), ["learned"], ["historical"]),

@@ -89,7 +89,7 @@ def test_printed_numbers_go_with_the_papers_own_sample_only():
     def paper(**changes):
         run = make_plan({"data": "public", "studies": {"garch_var": changes}}, ROOT)
         contents = {"shanghai": Contents([entry("shanghai")], {})}
-        return make_schedule(run, "garch_var", contents).samples[0].paper
+        return make_schedule(run, "garch_var", contents).series[0].paper
 
     assert [paper(), paper(window=1000), paper(end="2019-12-31")] == ["shanghai", None, None]
 
@@ -150,7 +150,7 @@ def test_batches_are_sized_by_their_work():
 def test_other_models_or_levels_leave_the_batches_as_they_are():
     def names(**settings):
         schedule = league([entry(f"s{i}") for i in range(25)], **settings)
-        return [[sample.entry.name for sample in batch] for batch in schedule.batches.values()]
+        return [[each.summary.name for each in batch] for batch in schedule.batches.values()]
 
     assert names(models=["simple"], levels=[0.2]) == names()
 
@@ -211,6 +211,4 @@ def test_memory_requests_grow_with_the_input_and_on_a_retry(tmp_path):
     assert resources.reading_memory([str(tmp_path / "large.csv")], 2) == 2 * large
 
     few, many = (league([entry("a")], levels=[n / 100 for n in range(1, k)]) for k in (2, 40))
-    assert resources.batch_memory(few, few.samples, 1) < resources.batch_memory(
-        many, many.samples, 1
-    )
+    assert resources.batch_memory(few, few.series, 1) < resources.batch_memory(many, many.series, 1)

@@ -1,11 +1,13 @@
 """A book of three series, ten days ahead, with two models of the user's, of which one fails."""
 
+import time
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import tailcast
-from running import QUICK, planned, read, snakemake, write_config, write_panel
+from running import QUICK, planned, read, snakemake, windows_fitted, write_config, write_panel
 
 pytestmark = pytest.mark.whole_run
 
@@ -89,7 +91,9 @@ def test_a_new_horizon_refits_nothing_and_an_edited_plugin_only_itself(run):
     folder, _ = run
     assert not planned(folder, "--config", "studies={league: {horizon: 5}}")["estimate", "league"]
     (folder / "mine.py").write_text(PLUGIN + "\n# edited\n")
-    assert planned(folder)["estimate", "league"] == 2
+    began = time.time()
+    snakemake(folder, "results/book/league/forecasts.csv")
+    assert set(windows_fitted(folder / "results/book", began)) == {"mine"}
 
 
 def test_a_book_whose_assets_cannot_be_modelled_still_gets_its_answer(tmp_path):

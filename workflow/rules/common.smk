@@ -57,7 +57,7 @@ def ingested(wildcards):
 
 def daily_and_sampled(wildcards):
     """Without bars there is nothing to sample."""
-    has_bars = any(entry.bars for entry in ingested(wildcards).series)
+    has_bars = any(summary.bars for summary in ingested(wildcards).series)
     return str(GROUP / "sampled").format(**wildcards) if has_bars else []
 
 
@@ -87,7 +87,7 @@ def study_of(wildcards):
     return wildcards.get("study", "league")
 
 
-def samples(wildcards):
+def batch(wildcards):
     """The series of a job's batch. The rules for tomorrow take only those that have one."""
     if "study" in wildcards.keys():
         return schedule(wildcards.study).batches[wildcards.batch]
@@ -95,21 +95,21 @@ def samples(wildcards):
 
 
 def markets(wildcards):
-    """Their dates do not count: a digest of each market's numbers is among the parameters."""
-    folders = {sample.folder(PLAN.folder) for sample in samples(wildcards)}
+    """The files' dates are ignored, since each task holds a hash of its market's numbers."""
+    folders = {each.folder(PLAN.folder) for each in batch(wildcards)}
     return [ancient(f"{folder}/markets") for folder in sorted(folders)]
 
 
 def tasks(make_task):
     """A job's series, each as `make_task` describes it."""
     return lambda wildcards: [
-        make_task(PLAN, schedule(study_of(wildcards)), series) for series in samples(wildcards)
+        make_task(PLAN, schedule(study_of(wildcards)), series) for series in batch(wildcards)
     ]
 
 
 def code_with_models(script):
     def digest(wildcards):
-        models = {name for series in samples(wildcards) for name in series.models}
+        models = {name for series in batch(wildcards) for name in series.models}
         return params.code(PLAN, script, models=sorted(models))
 
     return digest
@@ -150,7 +150,7 @@ def oracle(wildcards):
 
 
 def own_var(wildcards):
-    paths = [sample.own_var["path"] for sample in samples(wildcards) if sample.own_var]
+    paths = [each.own_var["path"] for each in batch(wildcards) if each.own_var]
     checked(refuse_missing, dict.fromkeys(paths, ""))
     return as_inputs(paths)
 
@@ -165,8 +165,8 @@ def study_steps(wildcards):
 
 def next_day_batches(suffix):
     return lambda wildcards: [
-        OUT / f"league/steps/tomorrow/{batch}.{suffix}"
-        for batch in schedule("league").next_day_batches
+        OUT / f"league/steps/tomorrow/{name}.{suffix}"
+        for name in schedule("league").next_day_batches
     ]
 
 
@@ -176,7 +176,7 @@ def book(wildcards):
 
 def book_task(wildcards):
     league = schedule("league")
-    return [params.next_day_task(PLAN, league, series) for series in league.samples]
+    return [params.next_day_task(PLAN, league, series) for series in league.series]
 
 
 def as_given(value):
@@ -185,7 +185,7 @@ def as_given(value):
 
 
 def report_markets(wildcards):
-    folders = {s.folder(PLAN.folder) for study in PLAN.run for s in schedule(study).samples}
+    folders = {s.folder(PLAN.folder) for study in PLAN.run for s in schedule(study).series}
     return [f"{folder}/contents.json" for folder in sorted(folders)]
 
 
@@ -214,21 +214,21 @@ def reading_memory(wildcards, input, attempt):
 
 
 def batch_memory(wildcards, input, attempt):
-    return resources.batch_memory(schedule(study_of(wildcards)), samples(wildcards), attempt)
+    return resources.batch_memory(schedule(study_of(wildcards)), batch(wildcards), attempt)
 
 
 def batch_minutes(wildcards, input, attempt):
-    return resources.batch_minutes(samples(wildcards), attempt)
+    return resources.batch_minutes(batch(wildcards), attempt)
 
 
 def study_memory(wildcards, input, attempt):
     study = SCHEDULES.get(wildcards.study)  # a dry run asks before the files are read
-    return resources.batch_memory(study, study.samples, attempt) if study else resources.BASE_MB
+    return resources.batch_memory(study, study.series, attempt) if study else resources.BASE_MB
 
 
 def study_minutes(wildcards, input, attempt):
     study = SCHEDULES.get(wildcards.study)
-    return resources.study_minutes(study.samples if study else [], attempt)
+    return resources.study_minutes(study.series if study else [], attempt)
 
 
 # Targets

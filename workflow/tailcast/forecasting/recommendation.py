@@ -26,7 +26,7 @@ RULE = (
     "times."
 )
 
-_QUESTION = ("series", "window", "variant", "tail", "level", "horizon")
+_QUESTION = ("series", "variant", "tail", "level", "horizon")
 _HIGHEST_LEVEL_WITH_A_SIGN = 0.1
 
 
@@ -48,6 +48,10 @@ def times_median(rows: pd.DataFrame) -> pd.Series:
     """Each VaR over the median of the models that follow volatility; NaN if that says nothing."""
     var = rows["var"].astype(float)
     question = [rows[name].to_numpy() for name in _QUESTION if name in rows]
+    if "window" in rows:
+        # Models may have different windows. With several each, the shortest go together, and so on.
+        of_model = rows.groupby(rows.columns.intersection(["series", "model"]).tolist())
+        question.append(of_model["window"].rank(method="dense").to_numpy())
     witnesses = var.where(np.isfinite(var) & ~rows["model"].isin(SLOW_MODELS))
     answers = witnesses.groupby(question, dropna=False)
     median = answers.transform("median")

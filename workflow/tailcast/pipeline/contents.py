@@ -24,7 +24,7 @@ class SeriesSummary:
     last: str = ""
     inventory: Inventory = field(default_factory=Inventory)
     digest: str = ""
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,9 @@ class Contents:
     @classmethod
     def read(cls, path: str | Path) -> Self:
         plain = json.loads(Path(path).read_text(encoding="utf-8"))
-        series = [
-            SeriesSummary(**{**each, "inventory": Inventory(**each["inventory"])})
-            for each in plain["series"]
-        ]
+        series = []
+        for each in plain["series"]:
+            if "doubts" in each:  # a dry run reads what version 0.2 wrote
+                each["warnings"] = each.pop("doubts")
+            series.append(SeriesSummary(**{**each, "inventory": Inventory(**each["inventory"])}))
         return cls(series, plain["unusable"])

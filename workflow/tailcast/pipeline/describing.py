@@ -10,17 +10,17 @@ from tailcast.pipeline.contents import SeriesSummary
 from tailcast.rolling.design import inventory
 
 
-def described(entry: SeriesSummary, market: Market) -> SeriesSummary:
-    """The entry with all that the schedule and the answer need to know of the market."""
+def described(summary: SeriesSummary, market: Market) -> SeriesSummary:
+    """The summary with all that the schedule and the answer need to know of the market."""
     days = market.daily.index
     return replace(
-        entry,
+        summary,
         returns=int(market.daily["return"].count()),
         first=f"{days[0]:%Y-%m-%d}",
         last=f"{days[-1]:%Y-%m-%d}",
         inventory=inventory(market),
         digest=_digest(market),
-        doubts=[str(note) for note in market.notes if note.kind == "warning"],
+        warnings=[str(note) for note in market.notes if note.kind == "warning"],
     )
 
 

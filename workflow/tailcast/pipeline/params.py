@@ -59,15 +59,15 @@ def ingest(plan: Plan, group: str) -> Config:
 
 
 def fitting_task(plan: Plan, schedule: Schedule, series: StudySeries) -> Task:
-    request, entry = series.request, series.entry
+    request, summary = series.request, series.summary
     steps = f"{plan.folder}/{schedule.settings.key}/steps"
     return Task(
-        name=entry.name,
-        key=entry.key,
+        name=summary.name,
+        key=summary.key,
         market=series.market(plan.folder),
-        digest=entry.digest,
+        digest=summary.digest,
         request=request.for_fitting(),
-        store=f"{plan.store}/{entry.key}",
+        store=f"{plan.store}/{summary.key}",
         calendar=f"{steps}/{schedule.batch_of(series)}/calendar" if request.calendar else "",
         season=f"{steps}/{schedule.batch_of(series)}/season" if request.season else "",
     )
@@ -75,7 +75,7 @@ def fitting_task(plan: Plan, schedule: Schedule, series: StudySeries) -> Task:
 
 def risk_task(plan: Plan, schedule: Schedule, series: StudySeries) -> Task:
     study = schedule.settings
-    has_oracle = study.key == "league" and plan.data.describe(series.entry.name).simulated
+    has_oracle = study.key == "league" and plan.data.describe(series.summary.name).simulated
     one_day = not study.question.looks_ahead
     return replace(
         fitting_task(plan, schedule, series),
@@ -111,9 +111,9 @@ def confidence_set(plan: Plan, study: str) -> Config:
 
 
 def answer(plan: Plan, schedule: Schedule) -> Config:
-    entries = [sample.entry for sample in schedule.samples]
+    summaries = [each.summary for each in schedule.series]
     return {
-        "doubts": {entry.name: entry.doubts for entry in entries if entry.doubts},
+        "warnings": {summary.name: summary.warnings for summary in summaries if summary.warnings},
         "unusable": schedule.unusable,
-        "due": [sample.entry.name for sample in schedule.samples if sample.reaches_the_last_day],
+        "due": [each.summary.name for each in schedule.series if each.reaches_the_last_day],
     }

@@ -17,14 +17,14 @@ STEP_FILES = {
 }
 
 
-def about(plan: Plan, sample: StudySeries) -> Config:
-    described = plan.data.describe(sample.entry.name)
+def about(plan: Plan, series: StudySeries) -> Config:
+    described = plan.data.describe(series.summary.name)
     return {
-        "name": sample.entry.name,
+        "name": series.summary.name,
         "label": described.label,
         "asset_class": described.asset_class,
         "simulated": described.simulated,
-        "warnings": sample.entry.doubts,
+        "warnings": series.summary.warnings,
     }
 
 
@@ -32,10 +32,10 @@ def results(plan: Plan, schedule: Schedule) -> Config:
     """What a study's tables and figures need to know."""
     study, question = schedule.settings, schedule.settings.question
     series = {
-        sample.entry.key: about(plan, sample)
-        | {"paper": sample.paper, "other_vendor": sample.other_vendor}
-        | {"window": sample.period.window}
-        for sample in schedule.samples
+        each.summary.key: about(plan, each)
+        | {"paper": each.paper, "other_vendor": each.other_vendor}
+        | {"window": each.period.window}
+        for each in schedule.series
     }
     return {
         "study": study.key,
@@ -57,12 +57,12 @@ def results(plan: Plan, schedule: Schedule) -> Config:
 def step_files(plan: Plan, schedule: Schedule) -> dict[str, list[str]]:
     """For each step, what it made of each of the study's series."""
     steps = f"{plan.folder}/{schedule.settings.key}/steps"
-    placed = [(name, sample) for name, samples in schedule.batches.items() for sample in samples]
+    placed = [(name, each) for name, series in schedule.batches.items() for each in series]
     files = {
-        step: [f"{steps}/{name}/{file.format(key=sample.entry.key)}" for name, sample in placed]
+        step: [f"{steps}/{name}/{file.format(key=each.summary.key)}" for name, each in placed]
         for step, file in STEP_FILES.items()
     }
-    return files | {"market": [sample.market(plan.folder) for _, sample in placed]}
+    return files | {"market": [each.market(plan.folder) for _, each in placed]}
 
 
 def pnl_config(plan: Plan) -> Config:
@@ -71,11 +71,11 @@ def pnl_config(plan: Plan) -> Config:
 
 def record(plan: Plan, schedules: Iterable[Schedule]) -> Config:
     """What the report says of the run itself."""
-    samples = {sample.entry.key: sample for each in schedules for sample in each.samples}
+    by_key = {each.summary.key: each for schedule in schedules for each in schedule.series}
     series = [
-        about(plan, sample)
-        | {"market": sample.market(plan.folder), "checksums": sample.entry.checksums}
-        for sample in samples.values()
+        about(plan, each)
+        | {"market": each.market(plan.folder), "checksums": each.summary.checksums}
+        for each in by_key.values()
     ]
     studies = {name: plan.config["studies"][name] for name in plan.run}
     return {

@@ -41,18 +41,18 @@ def _megabytes_as_text(file: Path) -> float:
     return size if file.suffix.lower() in _TEXT else PACKING * size
 
 
-def batch_memory(schedule: Schedule, samples: list[StudySeries], attempt: int) -> int:
+def batch_memory(schedule: Schedule, series: list[StudySeries], attempt: int) -> int:
     """A job holds the forecasts of one series at a time."""
     question = schedule.settings.question
     groups = len(question.levels) * len(question.tails) * len(question.variants)
-    rows = max(sample.entry.returns * len(sample.models) * groups for sample in samples)
+    rows = max(each.summary.returns * len(each.models) * groups for each in series)
     return _doubled(BASE_MB + MB_FOR_1000_ROWS * rows / 1000, attempt)
 
 
-def batch_minutes(samples: list[StudySeries], attempt: int) -> int:
-    fits = sum(work(sample) * len(sample.models) for sample in samples)
+def batch_minutes(series: list[StudySeries], attempt: int) -> int:
+    fits = sum(work(each) * len(each.models) for each in series)
     return _doubled(BASE_MINUTES + SECONDS_FOR_1000_FITS * fits / 1000 / 60, attempt)
 
 
-def study_minutes(samples: list[StudySeries], attempt: int) -> int:
-    return _doubled(BASE_MINUTES + SECONDS_TO_SHOW_A_SERIES * len(samples) / 60, attempt)
+def study_minutes(series: list[StudySeries], attempt: int) -> int:
+    return _doubled(BASE_MINUTES + SECONDS_TO_SHOW_A_SERIES * len(series) / 60, attempt)

@@ -25,7 +25,7 @@ SLOT_COST = 10  # a day of the models that fit every intraday slot, in ordinary 
 class StudySeries:
     """One study on one series."""
 
-    entry: SeriesSummary
+    summary: SeriesSummary
     group: str  # whose jobs read it; empty for a portfolio
     period: Period
     request: Request
@@ -38,27 +38,27 @@ class StudySeries:
         return f"{results}/series/{self.group}" if self.group else f"{results}/{PORTFOLIO}"
 
     def market(self, results: str) -> str:
-        return f"{self.folder(results)}/markets/{self.entry.key}.parquet"
+        return f"{self.folder(results)}/markets/{self.summary.key}.parquet"
 
     @property
     def reaches_the_last_day(self) -> bool:
-        return (self.period.end or self.entry.last) >= self.entry.last
+        return (self.period.end or self.summary.last) >= self.summary.last
 
 
 @dataclass(frozen=True)
 class Schedule:
     settings: StudySettings
-    samples: list[StudySeries]
+    series: list[StudySeries]
     batches: dict[str, list[StudySeries]]
     unusable: dict[str, str]
 
     def parts(self, batch: str) -> int:
         """The number of jobs that share a batch's fits, unless the config asks for more."""
-        days = max(sum(map(work, self.samples)) / FITTING_JOBS, FEWEST_DAYS_IN_A_PART)
+        days = max(sum(map(work, self.series)) / FITTING_JOBS, FEWEST_DAYS_IN_A_PART)
         return max(round(sum(map(work, self.batches[batch])) / days), 1)
 
-    def batch_of(self, sample: StudySeries) -> str:
-        return next(key for key, batch in self.batches.items() if any(s is sample for s in batch))
+    def batch_of(self, series: StudySeries) -> str:
+        return next(key for key, batch in self.batches.items() if any(s is series for s in batch))
 
     @property
     def next_day_batches(self) -> dict[str, list[StudySeries]]:
@@ -90,16 +90,16 @@ def make_schedule(plan: Plan, study: str, contents: Mapping[str, Contents]) -> S
     # A paper's study on a data set needs all its series. Elsewhere, one may fail and the rest run.
     many = len(names) > 1 and not plan.has_portfolio and (plan.data.own or study == "league")
     settings = replace(settings, request=replace(settings.request, one_of_many=many))
-    samples = [_sample(plan, settings, *found[name], own_var.get(name)) for name in usable]
-    _refuse_unfed_models(settings, samples)
-    return Schedule(settings, samples, _batches(samples), unusable)
+    series = [_study_series(plan, settings, *found[name], own_var.get(name)) for name in usable]
+    _refuse_unfed_models(settings, series)
+    return Schedule(settings, series, _batches(series), unusable)
 
 
-def _sample(
-    plan: Plan, study: StudySettings, entry: SeriesSummary, group: str, own_var: Config | None
+def _study_series(
+    plan: Plan, study: StudySettings, summary: SeriesSummary, group: str, own_var: Config | None
 ) -> StudySeries:
-    listed = plan.data.studies.get(study.key, {}).get(entry.name, {})
-    period = _period(study, listed, study.samples.get(entry.name, {}))
+    listed = plan.data.studies.get(study.key, {}).get(summary.name, {})
+    period = _period(study, listed, study.samples.get(summary.name, {}))
     name_in_paper, window = listed.get("paper", (None, None))
     as_in_paper = (
         period == Period(window, listed.get("start"), listed.get("end"))
@@ -108,11 +108,11 @@ def _sample(
         == STUDIES[study.key].model_windows
     )
     return StudySeries(
-        entry=entry,
+        summary=summary,
         group=group,
         period=period,
         request=period.applied_to(study.request),
-        models=tuple(m for m in study.models if not entry.inventory.obstacle(MODELS[m])),
+        models=tuple(m for m in study.models if not summary.inventory.obstacle(MODELS[m])),
         paper=name_in_paper if as_in_paper else None,
         other_vendor=listed.get("vendor") == "other",
         own_var=own_var,
@@ -128,37 +128,37 @@ def _period(study: StudySettings, listed: Config, own: Config) -> Period:
     return period.overridden_by(own)
 
 
-def _refuse_unfed_models(study: StudySettings, samples: list[StudySeries]) -> None:
+def _refuse_unfed_models(study: StudySettings, series: list[StudySeries]) -> None:
     """Models that the user chose must all have data. Of a study's whole field, some must."""
     whole_field = set(study.models) >= set(STUDIES[study.key].models)
-    if not (whole_field and any(sample.models for sample in samples)):
-        inventories = {sample.entry.name: sample.entry.inventory for sample in samples}
+    if not (whole_field and any(each.models for each in series)):
+        inventories = {each.summary.name: each.summary.inventory for each in series}
         refuse_unfed(study.models, inventories, f"studies.{study.key}.models")
 
 
-def _batches(samples: list[StudySeries]) -> dict[str, list[StudySeries]]:
+def _batches(series: list[StudySeries]) -> dict[str, list[StudySeries]]:
     """The series in their order, cut into batches of about equal work."""
-    sizes = [max(work(sample), 1) for sample in samples]
+    sizes = [max(work(each), 1) for each in series]
     total = sum(sizes)
     count = min(ceil(total / DAYS_IN_A_BATCH), MOST_BATCHES)
     batches: dict[str, list[StudySeries]] = {}
-    for sample, size, so_far in zip(samples, sizes, accumulate(sizes), strict=True):
+    for each, size, so_far in zip(series, sizes, accumulate(sizes), strict=True):
         middle = (so_far - size / 2) / total
-        batches.setdefault(str(1 + int(middle * count)), []).append(sample)
+        batches.setdefault(str(1 + int(middle * count)), []).append(each)
     return batches
 
 
-def work(sample: StudySeries) -> int:
+def work(series: StudySeries) -> int:
     """Roughly the days to forecast."""
-    entry, request = sample.entry, sample.request
-    if not sample.models or not entry.returns:
+    summary, request = series.summary, series.request
+    if not series.models or not summary.returns:
         return 0
-    first, last = date.fromisoformat(entry.first), date.fromisoformat(entry.last)
+    first, last = date.fromisoformat(summary.first), date.fromisoformat(summary.last)
     start, end = max(request.start or first, first), min(request.end or last, last)
     share = (end - start).days / max((last - first).days, 1)
     days = sum(
-        max(min(entry.returns - window, round(share * entry.returns)), 0)
-        for window in request.windows_of(sample.models[0], entry.returns)
+        max(min(summary.returns - window, round(share * summary.returns)), 0)
+        for window in request.windows_of(series.models[0], summary.returns)
     )
-    has_slots = any(MODELS[name].slot_minutes for name in sample.models)
+    has_slots = any(MODELS[name].slot_minutes for name in series.models)
     return days * SLOT_COST if has_slots else days
