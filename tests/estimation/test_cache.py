@@ -10,7 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import filelock
+import numba
 import pytest
+from numba.core.compiler import CompileResult
 
 from tailcast.estimation import cache
 from tailcast.estimation.jit import jit
@@ -52,6 +54,24 @@ def jit_hits():
 def test_code_is_compiled_once(folder):
     assert compilations() == 1
     assert [jit_hits(), jit_hits()] == [0, 1]
+
+
+@pytest.mark.parametrize("name", ["_reduce", "_rebuild"])
+def test_without_a_private_method_of_numba_functions_are_compiled_anew(folder, monkeypatch, name):
+    monkeypatch.delattr(CompileResult, name)
+    assert [jit_hits(), jit_hits()] == [0, 0]
+
+
+def test_without_numba_s_private_cache_functions_are_compiled_anew(folder, monkeypatch):
+    njit = numba.njit
+
+    def without_private_names(function):
+        dispatcher = njit(function)
+        return lambda x: dispatcher(x)
+
+    monkeypatch.setattr(numba, "njit", lambda **options: without_private_names)
+    assert [jit(double)(21), jit(double)(4)] == [42, 8]
+    assert not list(folder.rglob("*.kernel"))
 
 
 def test_jobs_that_start_together_compile_once(folder):
@@ -129,6 +149,7 @@ def test_a_lock_that_is_never_released_costs_only_time(folder, monkeypatch):
         assert pool.submit(compilations).result() == 1
 
 
-def test_fitting_does_not_import_numba():
-    code = "import sys, tailcast.estimation.rolling; sys.exit('numba' in sys.modules)"
+def test_the_models_of_one_series_do_not_import_numba():
+    modules = "tailcast.models.learned.forecasts, tailcast.models.single_fits"
+    code = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -15,7 +15,7 @@ def stored(key: str, make: Callable[[], bytes]) -> bytes:
     """What `make` gives, made once for each `key` even by processes that start together."""
     content = read(key)
     if content is None:
-        with lock(key):
+        with _lock(key):
             content = read(key)
             if content is None:
                 content = make()
@@ -39,7 +39,7 @@ def write(key: str, content: bytes) -> None:
 
 
 @contextmanager
-def lock(key: str) -> Iterator[None]:
+def _lock(key: str) -> Iterator[None]:
     """Keep other processes waiting for `key`, where a lock can be had."""
     from filelock import FileLock
 
