@@ -61,7 +61,7 @@ class MisprintedGamma(DailyMoments):
 
 @dataclass(frozen=True)
 class FromNormal(DailyMoments):
-    """Section 2.1: one climb from the estimates of RG."""
+    """Section 2.1: one search from the estimates of RG."""
 
     search = Search(starts=1, keep=1, spacing=1)
     parameters = (*VARIANCE, *(realized_moments._around(NORMAL[p.name], p) for p in SHAPE))
@@ -72,8 +72,8 @@ CHOICES = {
     "Wider bounds": WideBounds(),
     "s and k start each window at 0 and 3": NormalFirstDay(),
     "Γ as misprinted": MisprintedGamma(),
-    "One climb from RG's estimates": FromNormal(),
-    "One climb from the printed estimates": DailyMomentsFromPrinted(),
+    "One search from RG's estimates": FromNormal(),
+    "One search from the printed estimates": DailyMomentsFromPrinted(),
 }
 
 

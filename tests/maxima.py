@@ -1,4 +1,4 @@
-"""How far rolling fits fall below the best of 20 random starts climbed by SciPy."""
+"""How far rolling fits fall below the best of 20 random starts optimised by SciPy."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -81,17 +81,17 @@ CASES = {
 def best_of_random_starts(likelihood, row, rng):
     parameters = likelihood.recursion.parameters
     low, high = np.array([p.starts for p in parameters]).T
-    width = high - low  # SciPy climbs in units of the starting ranges
+    width = high - low  # SciPy works in units of the starting ranges
 
     bounds = (np.array([p.bounds for p in parameters]) - low[:, None]) / width[:, None]
     ask, heights = getcurrent().switch, []
 
-    def climb(u):
+    def optimise(u):
         heights.append(-minimize(ask, u, jac=True, bounds=bounds, method="L-BFGS-B").fun)
 
-    # The climbs take turns, so that one kernel call answers all of them.
-    climbs = [greenlet(climb) for _ in range(20)]
-    asked = {each: each.switch(rng.random(len(low))) for each in climbs}
+    # The searches take turns, so that one kernel call answers all of them.
+    searches = [greenlet(optimise) for _ in range(20)]
+    asked = {each: each.switch(rng.random(len(low))) for each in searches}
     while asked := {each: u for each, u in asked.items() if not each.dead}:
         points = low + width * np.array(list(asked.values()))
         values, gradients = likelihood(points, np.full(len(asked), row))

@@ -18,7 +18,8 @@ from tailcast.estimation.recursion import Parameter
 from tailcast.estimation.special import exp
 
 LEVELS = np.array([0.001, 0.01, 0.05, 0.4, 0.5])
-INNOVATIONS = [  # the distribution, its name in `obvious`, its fields, and the parameters that give them
+# The distribution, its name in `obvious`, its fields, and the parameters that give them.
+INNOVATIONS = [
     (Normal, "normal", {}, []),
     (StudentT, "t", {"nu": 5.0}, [0.2]),
     (GeneralisedError, "ged", {"nu": 1.3}, [1.3]),

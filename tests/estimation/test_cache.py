@@ -141,7 +141,7 @@ def test_a_cache_folder_that_is_a_file_costs_only_time(folder):
 
 
 def test_a_lock_that_is_never_released_costs_only_time(folder, monkeypatch):
-    monkeypatch.setattr(cache, "_PATIENCE", 0.05)
+    monkeypatch.setattr(cache, "_LOCK_TIMEOUT", 0.05)
     compilations()
     (kernel,) = folder.rglob("*.kernel")
     kernel.unlink()

@@ -92,7 +92,7 @@ def test_simulated_parameters_are_recovered():
     estimates, _ = dcc.estimate(block)
     assert estimates["a"][0] == pytest.approx(0.04, abs=0.006)
     assert estimates["b"][0] == pytest.approx(0.92, abs=0.015)
-    m = next(dcc.evenings(block, estimates)).margins
+    m = next(dcc.day_states(block, estimates)).margins
     found = [m.alpha.mean(), m.gamma.mean(), m.beta.mean()]
     np.testing.assert_allclose(found, [ALPHA, GAMMA, BETA], atol=0.012)
 
@@ -142,7 +142,7 @@ def test_copies_of_an_asset_do_no_harm(returns):
 def test_paths_agree_with_a_factorisation_on_every_path(book):
     """In a crisis of correlation, so that a wrong recursion for Q would show."""
     block = whole_sample(book)
-    evening = next(dcc.evenings(block, dcc.estimate(block)[0]))
+    evening = next(dcc.day_states(block, dcc.estimate(block)[0]))
     c = replace(evening.correlations, a=0.15, b=0.7, q=0.05 * np.eye(3) + 0.95)
     evening, m = replace(evening, correlations=c), evening.margins
     rng, paths = np.random.default_rng(0), 20_000
@@ -184,7 +184,7 @@ def test_contributions_add_up_to_the_forecast(level, tail, book):
 def test_contributions_have_the_shares_of_an_elliptical_distribution():
     book = book_of(dcc_returns(3, 6000, seed=2), WEIGHTS)
     block = replace(whole_sample(book), length=5999)
-    evening = next(dcc.evenings(block, dcc.estimate(block)[0]))
+    evening = next(dcc.day_states(block, dcc.estimate(block)[0]))
     root = np.sqrt(evening.margins.h)[:, None] * evening.correlations.root()
     shares = evening.weights * (root @ root.T @ evening.weights)
     table = tailcast.contributions(book, 0.05, window=5999)

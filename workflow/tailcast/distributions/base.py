@@ -21,11 +21,11 @@ class Distribution(ABC):
         """The quantiles at `levels`, and the means below them, as arrays of day by level."""
 
     def mirrored(self) -> Self:
-        """The distribution of minus the variable, whose lower tail is this one's upper. Symmetric here."""
+        """The distribution of minus the variable. Asymmetric distributions override this."""
         return self
 
     def repaired(self, levels: np.ndarray) -> tuple["Distribution", np.ndarray]:
-        """A distribution that is valid at `levels`, and by day and level, where it differs from this one."""
+        """A distribution that is valid at `levels`, and the days and levels where it differs."""
         return self, np.array(False)
 
 

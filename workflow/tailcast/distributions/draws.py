@@ -8,12 +8,12 @@ import numpy as np
 from tailcast.distributions.base import Distribution, Tail
 from tailcast.distributions.empirical import Empirical
 
-_GLIMPSE = 20  # one draw in so many is looked at, to guess where the tail ends
+_THINNING = 20  # one draw in so many is looked at, to guess where the tail ends
 
 
 @dataclass(frozen=True)
 class Draws(Distribution):
-    """The same distribution as `Empirical` of the sorted draws. A day with a NaN among them has none."""
+    """The same as `Empirical` of the sorted draws. A day with a NaN draw has NaN quantiles."""
 
     draws: np.ndarray  # day by draw
 
@@ -36,7 +36,7 @@ class Draws(Distribution):
 def _lowest(draws: np.ndarray, count: int) -> np.ndarray:
     if np.isnan(draws.min()):
         return np.full(count, np.nan)
-    glimpse, expected = np.sort(draws[::_GLIMPSE]), count / _GLIMPSE
-    end = glimpse[min(int(expected + 2 * expected**0.5), len(glimpse) - 1)]
+    thinned, expected = np.sort(draws[::_THINNING]), count / _THINNING
+    end = thinned[min(int(expected + 2 * expected**0.5), len(thinned) - 1)]
     tail = draws.compress(draws <= end)
     return np.sort(tail if len(tail) >= count else draws)[:count]

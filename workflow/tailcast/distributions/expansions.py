@@ -12,7 +12,7 @@ from tailcast.estimation.recursion import Names
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import Symbol
 
-TAIL_LEVELS = (0.001, 0.1)  # the papers' range. Repairs look at it, not at the levels asked for
+TAIL_LEVELS = (0.001, 0.1)  # the papers' range, on which repairs depend, whatever the level
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class CornishFisher(Distribution):
         )
 
     def tail(self, levels: np.ndarray) -> Tail:
-        """Beyond its sound levels, the quantile goes on in proportion to the normal one."""
+        """Where the polynomial no longer rises, the quantile is a multiple of the normal one."""
         low, high = self._sound_levels()
         edges = np.clip(levels, low, high)
         (first, first_mean), (last, last_mean) = self._polynomial(low), self._polynomial(edges)

@@ -1,4 +1,4 @@
-"""A mixture of normal distributions: the true distribution of the simulated market's daily return."""
+"""A mixture of normals, which is the true distribution of the simulated market's returns."""
 
 from dataclasses import dataclass, replace
 from typing import Self

@@ -1,4 +1,4 @@
-"""Any distribution, kept as a table of its quantiles and tail means, so that levels can be chosen later."""
+"""Any distribution as a table of quantiles and tail means, so that levels can be chosen later."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -18,9 +18,8 @@ LEVELS = np.array([
     50_000, 60_000, 70_000, 80_000, 90_000, 100_000, 125_000, 150_000, 175_000, 200_000, 250_000,
     300_000, 350_000, 400_000, 450_000, 500_000,
 ]) / 1e6  # fmt: skip
-_SCORES = ndtri(
-    LEVELS
-)  # against which any usual distribution's quantiles are nearly a straight line
+# Plotted against these, the quantiles of any usual distribution are nearly a straight line.
+_SCORES = ndtri(LEVELS)
 
 
 @dataclass(frozen=True)

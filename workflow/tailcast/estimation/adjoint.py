@@ -120,5 +120,8 @@ def differentiate(program: Filter) -> Gradient:
 
 
 def _is_given_to_a_day(y: Symbol) -> bool:
-    """Whatever is the same on all days is differentiated once, outside the loop."""
+    """Whether `y` is an input to a day's formulas: data, a state, or the same on all days.
+
+    The last kind is differentiated once, outside the loop.
+    """
     return is_leaf(y) or not y.varies

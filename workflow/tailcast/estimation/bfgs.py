@@ -100,7 +100,7 @@ class Iteration:
         return new
 
     def search(self) -> Assignments:
-        """Step towards the maximum of the quadratic approximation, up to the first bound on the way.
+        """Step towards the maximum of the quadratic approximation, as far as the first bound.
 
         The parameter that meets its bound is fixed there. This is repeated while any lane is
         `searching`.

@@ -1,4 +1,4 @@
-"""Compiled code on disk. A cache that is read-only, full or damaged costs time, never the run."""
+"""Compiled code on disk. If the cache is read-only, full or damaged, code is compiled again."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tailcast.checked_files import read_checked, write_checked
 
-_PATIENCE = 60  # seconds to wait for another process's compiler before compiling here too
+_LOCK_TIMEOUT = 60  # seconds to wait for another process to compile, before compiling here too
 
 
 def stored(key: str, make: Callable[[], bytes]) -> bytes:
@@ -40,14 +40,14 @@ def write(key: str, content: bytes) -> None:
 
 @contextmanager
 def _lock(key: str) -> Iterator[None]:
-    """Keep other processes waiting for `key`, where a lock can be had."""
+    """Keep other processes waiting for `key`, if the file system has locks."""
     from filelock import FileLock
 
     with ExitStack() as held:
         for path in _places(key):
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
-                held.enter_context(FileLock(path.with_suffix(".lock"), timeout=_PATIENCE))
+                held.enter_context(FileLock(path.with_suffix(".lock"), timeout=_LOCK_TIMEOUT))
                 break
             except TimeoutError:
                 break

@@ -17,7 +17,7 @@ from tailcast.estimation.vectors import DOUBLE, INTEGER, Writer
 _SUMS = 4
 
 
-class _Arguments(NamedTuple):
+class _Arrays(NamedTuple):
     sizes: np.ndarray  # the windows, the rows of x and y, their lengths, and the days to sum
     x: np.ndarray
     y: np.ndarray
@@ -32,7 +32,7 @@ def dot_products(x: np.ndarray, y: np.ndarray, days: int) -> np.ndarray:
     sizes = np.array([windows, x_rows, y_rows, x_days, y_days, days], np.int64)
     x, y = np.ascontiguousarray(x, float), np.ascontiguousarray(y, float)
     sums = np.empty((windows, x_rows, y_rows, _SUMS))
-    _kernel().on(*_Arguments(sizes, x, y, sums))()
+    _kernel().on(*_Arrays(sizes, x, y, sums))()
 
     a, b, c, d = sums.transpose(3, 0, 1, 2)
     for t in range(days - days % _SUMS, days):
@@ -46,7 +46,7 @@ def _kernel() -> Function:
 
 
 def _write() -> str:
-    code = Writer(_Arguments._fields, _SUMS, fuse=False)
+    code = Writer(_Arrays._fields, _SUMS, fuse=False)
     sizes = code.array("sizes", INTEGER)
     windows, x_rows, y_rows, x_days, y_days, days = (sizes[i] for i in range(6))
     xs, ys = code.array("x", DOUBLE, x_rows, x_days), code.array("y", DOUBLE, y_rows, y_days)

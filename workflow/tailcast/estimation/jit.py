@@ -1,8 +1,8 @@
 """numba's `njit`, with its machine code kept in the kernels' cache.
 
 numba's own cache can end a run if it is read-only, full or damaged, and there is no public way to
-replace it. So this module uses three private names: `_cache`, `_reduce` and `_rebuild`. If a release
-of numba changes any of them, functions are compiled anew in each process and give the same results.
+replace it. So this module uses three private names: `_cache`, `_reduce` and `_rebuild`. If a new
+numba changes any of them, functions are compiled in each process and give the same results.
 """
 
 import inspect

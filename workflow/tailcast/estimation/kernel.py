@@ -2,7 +2,8 @@
 
 A recursion cannot be vectorised along time, but it can across windows. Every number of its
 formulas becomes a SIMD vector with one lane for each window, and time is the only loop. A task is
-one window at one set of parameters, and a group is as many tasks as there are lanes.
+one window at one set of parameters, and a group is as many tasks as there are lanes. The tape
+holds the numbers that the forward pass stores on each day, for the backward pass or for paths.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,13 +19,13 @@ from tailcast.estimation.native import Function, processor, source_digest
 from tailcast.estimation.symbols import Assignments, Symbol
 from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, SINGLE, Values
 
-_FEW_NUMBERS = 12  # states and taped numbers a day, of which two vectors each fit the registers
+_FEW_NUMBERS = 12  # with so few states and taped numbers, twice the lanes fit the registers
 _LONG_TAPE = (
     12  # taped numbers a day. Most are results of exp, a root or a division, which are slow
 )
 
 
-class Arguments(NamedTuple):
+class KernelArrays(NamedTuple):
     """The arrays that a kernel is called with."""
 
     sizes: np.ndarray  # the number of groups, of days in a window, and of days in a path
@@ -122,7 +123,7 @@ class _KernelWriter(vectors.Writer):
     """What both kernels do: load the windows, and run the recursion forwards through them."""
 
     def __init__(self, program: Filter, lanes: int, outputs: int, taped: int) -> None:
-        super().__init__(Arguments._fields, lanes, fuse=not program.exact)
+        super().__init__(KernelArrays._fields, lanes, fuse=not program.exact)
         self.program = program
         self.data_type = DOUBLE if program.exact else SINGLE
         sizes = self.array("sizes", INTEGER)

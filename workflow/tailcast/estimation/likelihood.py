@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from tailcast.estimation.adjoint import differentiate, trace
-from tailcast.estimation.kernel import Arguments, Kernel, filter_kernel, gradient_kernel
+from tailcast.estimation.kernel import Kernel, KernelArrays, filter_kernel, gradient_kernel
 from tailcast.estimation.recursion import Recursion, Windows
 from tailcast.estimation.vectors import whole_groups
 
@@ -115,7 +115,7 @@ class Likelihood:
         paths: np.ndarray,
     ) -> Callable[[], int]:
         lanes, columns = kernel.lanes, self._table.shape[1]
-        arguments = Arguments(
+        arguments = KernelArrays(
             sizes=np.array([len(rows) // lanes, self.length, paths.shape[2]], np.int64),
             table=self._table,
             constants=self.constants,

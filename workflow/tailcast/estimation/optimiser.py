@@ -11,7 +11,7 @@ import numpy as np
 
 from tailcast.estimation.bfgs import CONVERGED, RUNNING
 from tailcast.estimation.likelihood import Lanes, Likelihood, aligned
-from tailcast.estimation.optimiser_kernel import Arguments, optimiser_kernel
+from tailcast.estimation.optimiser_kernel import OptimiserArrays, optimiser_kernel
 from tailcast.estimation.vectors import LANES, whole_groups
 
 Objective = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -82,7 +82,7 @@ def maximise(
         lane_tasks = np.full(len(records), -1, np.int64)
         lanes = _lanes_of(objective, lane_tasks, size)
     groups = len(lane_tasks) // LANES
-    arguments = Arguments(
+    arguments = OptimiserArrays(
         counts=np.array([groups, tasks, 0], np.int64),
         settings=settings.by_lane(),
         records=records,
@@ -104,7 +104,7 @@ def maximise(
     return Optima(best, loglik, gradient, curvature, phase == CONVERGED)
 
 
-def _iterate_once(arguments: Arguments, loglik: np.ndarray, gradient: np.ndarray) -> None:
+def _iterate_once(arguments: OptimiserArrays, loglik: np.ndarray, gradient: np.ndarray) -> None:
     """Take every record through its first iteration, which spares an evaluation for each."""
     (tasks, size), (lanes, fields) = gradient.shape, arguments.records.shape
     by_lane = arguments.records.reshape(-1, LANES, fields).transpose(0, 2, 1)

@@ -14,7 +14,7 @@ from tailcast.estimation.native import Function, source_digest
 from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, Writer
 
 
-class Arguments(NamedTuple):
+class OptimiserArrays(NamedTuple):
     """The arrays that the kernel is called with."""
 
     counts: np.ndarray  # the number of groups of LANES lanes, of tasks, and of tasks begun
@@ -37,7 +37,7 @@ def optimiser_kernel(size: int) -> Function:
 
 
 def _write(task: Iteration) -> str:
-    code = Writer(Arguments._fields)
+    code = Writer(OptimiserArrays._fields)
     b, record = code.builder, task.record()
     counts, settings = code.array("counts", INTEGER), code.vectors("settings")
     running = code.vectors("running", len(record))

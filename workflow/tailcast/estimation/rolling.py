@@ -18,7 +18,7 @@ from tailcast.estimation.likelihood import Likelihood
 from tailcast.estimation.optimiser import TOLERANCE, Optima, Settings, maximise
 from tailcast.estimation.recursion import ALIGNMENT, Recursion, Wanted, Windows
 
-_FIRST_CURVATURE = 30  # guess at the fall in log-likelihood across a starting range
+_FIRST_CURVATURE = 30  # first guess of minus the Hessian, in units of the starting ranges
 _COLD_ITERATIONS = 200
 _ROUGH = 1e-3  # tolerance that is enough to tell maxima apart
 _DISTINCT = 0.02  # maxima whose log-likelihoods are closer count as one
@@ -141,7 +141,7 @@ def _best(optima: Optima, windows: int, keep: int) -> Optima:
 
 @cache
 def _draws(starts: int, size: int) -> np.ndarray:
-    """By window, start and parameter, a place in the range of starts. The first is the centre."""
+    """Starting values from 0 to 1, by window, start and parameter. The first start is 0.5."""
     draws = np.random.default_rng(0).random((ALIGNMENT, starts, size))
     draws[:, 0] = 0.5
     return draws

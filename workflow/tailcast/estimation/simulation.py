@@ -29,7 +29,7 @@ from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, SINGLE, Writer
 PATHS = 10_000  # a multiple of LANES
 
 
-class Arguments(NamedTuple):
+class SimulationArrays(NamedTuple):
     """The arrays that the kernel is called with."""
 
     sizes: np.ndarray  # the number of groups of LANES paths, and of days in a path
@@ -73,7 +73,7 @@ def simulator(recursion: Recursion) -> Simulator:
 
 
 def _write(parameters: list[Symbol], shocks: list[Symbol], forward: Assignments, r: Symbol) -> str:
-    code = Writer(Arguments._fields)
+    code = Writer(SimulationArrays._fields)
     b = code.builder
     sizes, numbers = code.array("sizes", INTEGER), code.array("given", DOUBLE)
     values = code.array("shocks", SINGLE, 2 * PATHS)

@@ -101,7 +101,7 @@ def where(condition: Symbol, then: Value, otherwise: Value) -> Symbol:
 
 
 def known(x: Symbol) -> Symbol:
-    """The condition that `x` is not missing."""
+    """The condition that `x` is not missing (NaN)."""
     return node("known", x)
 
 
@@ -115,7 +115,7 @@ def clip(x: Symbol, low: Value, high: Value) -> Symbol:
 
 
 def held(x: Symbol) -> Symbol:
-    """`x`, taken for a constant by the chain rule."""
+    """`x`, treated as a constant when the gradient is derived."""
     return node("held", x)
 
 
@@ -156,7 +156,7 @@ def _partials(y: Symbol, weight: Symbol) -> Iterator[tuple[Symbol, Symbol]]:
 
 
 def ancestry(roots: Iterable[Symbol], stop: Callable[[Symbol], bool]) -> list[Symbol]:
-    """Every node that `roots` depend on, operands first, not looking behind a `stop` node."""
+    """Every node that `roots` depend on, operands first, up to the nodes at which `stop` holds."""
     seen: dict[Symbol, None] = {}
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
@@ -176,7 +176,7 @@ def is_leaf(y: Symbol) -> bool:
 
 
 def feeding(assignments: Assignments, outputs: Iterable[Symbol]) -> Assignments:
-    """Those of a loop's assignments that `outputs` depend on, after any number of rounds."""
+    """Those of a loop's assignments that `outputs` depend on, after any number of iterations."""
     needed: set[Symbol] = set()
     formulas = list(outputs)
     while formulas:
@@ -187,7 +187,7 @@ def feeding(assignments: Assignments, outputs: Iterable[Symbol]) -> Assignments:
 
 
 def digest(*parts: list[Symbol] | Assignments) -> str:
-    """A name that changes with any formula, so that a cached kernel is never stale."""
+    """A hash of the formulas, under which their compiled kernel is cached."""
     lists = [[*part, *part.values()] if isinstance(part, dict) else part for part in parts]
     place = {y: i for i, y in enumerate(ancestry([y for part in lists for y in part], is_leaf))}
     lines = [(y.operation, y.payload, [place[x] for x in y.operands]) for y in place]

@@ -41,7 +41,7 @@ def contributions_for(book: Market, request: Request, value: float | None) -> pd
     return pd.concat(tables, ignore_index=True)
 
 
-def _split(evening: dcc.Evening, names: list[str], tail: str, level: float) -> pd.DataFrame:
+def _split(evening: dcc.DayState, names: list[str], tail: str, level: float) -> pd.DataFrame:
     sign = 1 if tail == "lower" else -1
     gains, returns = evening.gains(), evening.scenarios()
     totals = gains.sum(axis=1)
@@ -71,7 +71,7 @@ def _with_money(table: pd.DataFrame, tail: str, value: float | None) -> pd.DataF
     return table
 
 
-def _last_evening(inputs: Inputs, length: int) -> tuple[list[str], dcc.Evening]:
+def _last_evening(inputs: Inputs, length: int) -> tuple[list[str], dcc.DayState]:
     """The same fit as the rolling forecast's, which starts from that of the last anchor day."""
     history = inputs.daily
     days = len(history)
@@ -87,7 +87,7 @@ def _last_evening(inputs: Inputs, length: int) -> tuple[list[str], dcc.Evening]:
     block = Block(replace(history, columns=columns), length, range(anchor, days + 1))
     estimates, _ = dcc.estimate(block)
     last = {name: x[-1:] for name, x in estimates.items()}
-    evening = next(dcc.evenings(replace(block, days=block.days[-1:]), last))
+    evening = next(dcc.day_states(replace(block, days=block.days[-1:]), last))
     return dcc.asset_names(block.history), evening
 
 

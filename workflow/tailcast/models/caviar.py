@@ -31,12 +31,12 @@ FIRST_DAYS = 300  # whose quantile starts the recursion
 # The loss has a kink for each day, and many small local minima. So the kinks are rounded off over
 # the first of these widths for the search, and then sharpened.
 WIDTHS = (0.1, 0.01, 0.001)
-_LEAST_SHARE = 0.1  # of a window's median VaR, below which a VaR is not believed
+_LEAST_SHARE = 0.1  # a VaR is raised to at least this share of its window's median VaR
 
 
 @dataclass(frozen=True)
 class Caviar(Recursion):
-    """b1 is estimated through `centre`, the VaR that average news would hold steady."""
+    """b1 is estimated through `centre`, the VaR that would stay constant under average returns."""
 
     asymmetric: bool
 

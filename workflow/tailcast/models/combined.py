@@ -1,4 +1,4 @@
-"""tailcast's own model: two unlike volatility forecasts averaged, with a recalibrated tail.
+"""tailcast's own model: two different volatility forecasts averaged, with a recalibrated tail.
 
 1. The day's measure x is its realized variance, or else its high-low range, plus the squared
    overnight return. The night counts for at most as much as the day, because a large gap is
@@ -6,8 +6,8 @@
    days, x is the squared return.
 2. One forecast has no estimated parameters: fixed exponential averages of sqrt(x) and of the
    day's loss. The other is refitted daily: Realized GARCH on x or, with closes alone, GARCH-t.
-3. Returns divided by the averaged volatility get a skewed t distribution. A window holds few extreme days,
-   so its mean and shape are shrunk towards values typical of stocks and stock indices.
+3. Returns divided by the averaged volatility get a skewed t distribution. A window holds few
+   extreme days, so its mean and shape are shrunk towards values typical of stocks and indices.
 
 The constants were chosen on simulated data and on market data up to the end of 2014.
 """
@@ -27,7 +27,7 @@ from tailcast.models import garch, realized_garch
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive, worst
 
-# Weights by decay. What they leave of 1 goes to the window's mean.
+# The weight of each exponential average, by its decay. The window's mean gets the remainder.
 WITH_MEASURE = {"size": {0.6: 0.2, 0.9: 0.3, 0.98: 0.15}, "loss": {0.85: 0.2}}
 CLOSES_ALONE = {"size": {0.88: 0.25, 0.97: 0.3}, "loss": {0.9: 0.3}}
 FITTED_WEIGHT = 0.4
@@ -98,7 +98,7 @@ class _Averages(Recursion):
 def smoothed(signals: dict[str, np.ndarray], weights: dict[str, dict[float, float]]) -> np.ndarray:
     """Weighted exponential averages of signals, before each day of a window and after the last.
 
-    They rest on the days of a halt, which are NaN.
+    They do not move on the days of a trading halt, which are NaN.
     """
     parts = tuple((name, *pair) for name, pairs in weights.items() for pair in pairs.items())
     columns = {name: x / (np.nanmean(x, axis=1)[:, None] + 1e-300) for name, x in signals.items()}
@@ -118,7 +118,7 @@ def _average(r: np.ndarray, fixed: np.ndarray, fitted: np.ndarray) -> np.ndarray
 
 
 def volatility(block: Block, r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Before each day of each window and after its last, and the status of the fit in it."""
+    """The volatility before each day of each window and after its last, and the fit's status."""
     x, measured = daily_measure(block)
     with_measure = block.windows(measured).mean(axis=1) >= 0.5
     loss = np.maximum(-r, 0)

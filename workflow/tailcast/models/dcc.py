@@ -48,8 +48,8 @@ class Margins:
 
 
 @dataclass(frozen=True)
-class Evening:
-    """All that one day's forecast rests on."""
+class DayState:
+    """All that one day's forecast depends on."""
 
     weights: np.ndarray
     margins: Margins
@@ -78,7 +78,7 @@ def rebuild(block: Block, predictive: Predictive) -> Distribution:
 
 def _ordered_scenarios(block: Block, estimates: Estimates) -> np.ndarray:
     _, copied = wanted_rows(block.wanted, len(block))
-    ordered = [np.sort(evening.scenarios()) for evening in evenings(block, estimates)]
+    ordered = [np.sort(evening.scenarios()) for evening in day_states(block, estimates)]
     return np.array(ordered)[copied]
 
 
@@ -116,16 +116,16 @@ def estimate(block: Block) -> tuple[dict[str, np.ndarray], np.ndarray]:
     return {"a": a, "b": b, **estimates}, worst([*statuses, status])
 
 
-def evenings(block: Block, estimates: Estimates) -> Iterator[Evening]:
+def day_states(block: Block, estimates: Estimates) -> Iterator[DayState]:
     """The filters' states before each of the block's wanted days, at the given estimates."""
     columns = block.history.columns
     names = asset_names(block.history)
     for piece, own in _pieces(block, estimates):
         margins, z = _filter_margins(piece, own)
-        for row in wanted_rows(piece.wanted, len(piece))[0]:
+        for row in wanted_rows(piece.wanted, len(piece))[0].tolist():
             day = piece.days[row]
             weights = np.array([columns[f"weight_{name}"][day - 1] for name in names])
-            yield Evening(weights, margins[row], filtered(z[row], own["a"][row], own["b"][row]))
+            yield DayState(weights, margins[row], filtered(z[row], own["a"][row], own["b"][row]))
 
 
 def _pieces(block: Block, estimates: Estimates) -> Iterator[tuple[Block, Estimates]]:

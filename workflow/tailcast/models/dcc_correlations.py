@@ -81,7 +81,7 @@ def fit_correlations(
     z = z / np.sqrt((z**2).mean(axis=2, keepdims=True))
     x, y = z[:, :-1], z[:, 1:]
     correlation = (x * y).mean(axis=2)
-    # Two copies of an asset have a likelihood without a maximum. As zeros they have no say.
+    # Two copies of an asset have a likelihood without a maximum. As zeros they drop out of it.
     are_copies = np.abs(correlation) > 1 - SHRINKAGE
     if are_copies.any():
         x, y = x * ~are_copies[:, :, None], y * ~are_copies[:, :, None]

@@ -1,6 +1,6 @@
 """DCC-FHS several days ahead: paths through the margins and the correlations.
 
-Each path has a Q of its own, too dear to factorise on every day. But k days ahead
+Each path has a Q of its own, too costly to factorise on every day. But k days ahead
 
     Q = C + sum over the path's earlier days j of a b^(k - 1 - j) z[j] z[j]'
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from tailcast.estimation.rolling import wanted_rows
 from tailcast.estimation.simulation import PATHS
-from tailcast.models.dcc import RUIN, Evening, Margins, evenings, from_scenarios
+from tailcast.models.dcc import RUIN, DayState, Margins, day_states, from_scenarios
 from tailcast.rolling.history import Block
 from tailcast.rolling.predictive import Predictive
 
@@ -21,12 +21,12 @@ from tailcast.rolling.predictive import Predictive
 def ahead(block: Block, predictive: Predictive, horizon: int) -> Predictive:
     """The weights stay those of the evening before the first day, and are restored daily."""
     rows, copied = wanted_rows(block.wanted, len(block))
-    days = zip(evenings(block, predictive.parameters), block.seeds()[rows], strict=True)
+    days = zip(day_states(block, predictive.parameters), block.seeds()[rows], strict=True)
     ordered = [np.sort(simulate(day, horizon, np.random.default_rng(seed))) for day, seed in days]
     return from_scenarios(np.array(ordered)[copied], predictive.status, predictive.parameters)
 
 
-def simulate(evening: Evening, horizon: int, generator: np.random.Generator) -> np.ndarray:
+def simulate(evening: DayState, horizon: int, generator: np.random.Generator) -> np.ndarray:
     """The portfolio's log return over `horizon` days, on each path.
 
     Arrays are by asset and path. Single precision is far finer than the simulation's noise.

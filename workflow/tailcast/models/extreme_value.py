@@ -30,7 +30,7 @@ _TAILS = ("lower", "upper")
 class Pareto(Recursion):
     """Excesses relative to their mean. Beyond shapes of -1 and 1 there is no maximum, or no ES."""
 
-    search = Search(starts=1, keep=1, spacing=1)  # a neighbour's fit may not cover a new excess
+    search = Search(starts=1, keep=1, spacing=1)  # an earlier fit may rule out a new excess
     parameters = (
         Parameter("shape", (-0.99, 0.99), (-0.2, 0.3)),
         Parameter("log_scale", (-8, 4), (-0.3, 0.3)),

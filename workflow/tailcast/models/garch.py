@@ -3,8 +3,8 @@
     r[t] = mu + sqrt(h[t]) z[t]
 
 GARCH(1,1) is as in Wang, Xiang and Zhang (2022); T-GARCH, T-FHS and HEAVY are the benchmarks of
-Lau (2015). The distributions `fhs` and `evt` are made from the window's residuals z after the fit. Returns
-are in units of their window's standard deviation.
+Lau (2015). The distributions `fhs` and `evt` are made from the window's residuals z after the fit.
+Returns are in units of their window's standard deviation.
 """
 
 from collections.abc import Mapping
@@ -137,12 +137,12 @@ def windows_of(block: Block, recursion: Garch) -> Windows:
 
 @lru_cache(maxsize=8)
 def fit_block(block: Block, recursion: Garch) -> Fits:
-    """Remembered, because models that differ only in what they make of the residuals share it."""
+    """Cached, because models that differ only in how they use the residuals share a fit."""
     return fit(recursion, windows_of(block, recursion))
 
 
 def predictive(block: Block, fits: Fits, distribution: type[Innovation]) -> Predictive:
-    """The forecast by the distribution that was fitted, with the estimates in the units of the data."""
+    """The forecast by the fitted distribution, with the estimates in the units of the data."""
     recursion, unit = fits.likelihood.recursion, block.unit()
     variance = recursion.variance if isinstance(recursion, Garch) else Symmetric(distribution)
     shape = {field.name: fits[field.name] for field in fields(distribution)}
@@ -189,7 +189,7 @@ def rebuild(
 
 
 def ahead(block: Block, predictive: Predictive, horizon: int, **options: Any) -> Predictive:
-    """Paths draw z from the model's own distribution or residuals. A regressor stays at its last value."""
+    """Paths draw z from the model's distribution or residuals. A regressor keeps its last value."""
     recursion = recursion_of(**options)
     given = dict(raw_estimates(recursion, predictive.parameters))
     if recursion.regressor:
@@ -213,7 +213,7 @@ def _ordered_residuals(block: Block, recursion: Garch, parameters: Estimates) ->
 
 @lru_cache(maxsize=4)
 def _residuals_at(block: Block, recursion: Garch, theta_bytes: bytes) -> np.ndarray:
-    """Remembered, because FHS and EVT share them, and each needs them again to `rebuild`."""
+    """Cached, because FHS and EVT share them, and each needs them again to `rebuild`."""
     data, theta = windows_of(block, recursion), np.frombuffer(theta_bytes).reshape(len(block), -1)
     raw = dict(zip((p.name for p in recursion.parameters), theta.T, strict=True))
     paths = Likelihood(recursion, data).paths(theta, np.arange(len(block)))
@@ -225,9 +225,9 @@ def _residuals_at(block: Block, recursion: Garch, theta_bytes: bytes) -> np.ndar
 
 @dataclass(frozen=True)
 class Heavy(Recursion):
-    """Shephard and Sheppard (2010): h' = omega + alpha RV + beta h, with a t distribution and zero mean.
+    """Shephard and Sheppard (2010): h' = omega + alpha RV + beta h.
 
-    RV is relative to its window's mean.
+    Returns have a t distribution and zero mean. RV is relative to its window's mean.
     """
 
     recorded = ("h",)

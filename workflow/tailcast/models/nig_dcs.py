@@ -75,8 +75,9 @@ class Daily(_ScoreDriven):
     states = STATES
     recorded = (*states, "s_mu", "s_lam", "s_v", "s_eta")
     search = Search(starts=32, keep=3, spacing=16)
-    # With C below 0 the filter stops forgetting its start, and the likelihood breaks up into
-    # needles that do not survive moving the window by one day. With B below 0 a state flips daily.
+    # With C below 0 the effect of the filter's starting value does not die out, and the likelihood
+    # has narrow spikes that vanish when the window moves by a day. With B below 0 a state would
+    # alternate from day to day.
     parameters = (
         Parameter("mean_mu", (-1, 1), (-0.1, 0.3)),
         Parameter("b_mu", _B, (0, 0.999)),
@@ -134,7 +135,7 @@ class Slot(_ScoreDriven):
     )
 
     def c(self, p: Names, f: str) -> Symbol:
-        """C, of either sign, but only where the filter forgets its start.
+        """C may have either sign, as long as the effect of the starting value dies out.
 
         A score of the wrong sign pushes its state away from the data, and must stay weaker than
         the decay 1 - B. The right sign for v is minus, because a large return lowers its score

@@ -52,12 +52,12 @@ def variance_step(p: Names, state: Names, day: Names) -> tuple[Symbol, Formulas]
     regressors = (state.log_h, z, z**2 - 1)
     log_x = where(known(day.log_x), day.log_x, _expected_log_x(p, state, z))
     log_h = clip(p.alpha0 + p.alpha1 * state.log_h + p.alpha2 * log_x, -15, 15)
-    log_h = where(known(day.r), log_h, state.log_h)  # it rests in a halt
+    log_h = where(known(day.r), log_h, state.log_h)  # it does not move in a trading halt
     return z, {"log_h": log_h, **VARIANCE.add(state, known(day.log_x), day.log_x, *regressors)}
 
 
 def _expected_log_x(p: Names, state: Names, z: Symbol) -> Symbol:
-    """The leverage term is a parabola: keep one wild z from carrying ln x far with it."""
+    """The leverage term is a parabola: the clip limits the effect of one extreme z on ln x."""
     return clip(VARIANCE.expected(p, state.log_h, z, z**2 - 1), -5, 5)
 
 

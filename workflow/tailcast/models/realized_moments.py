@@ -86,10 +86,10 @@ class DailyMoments(_HigherMoments):
 
 @dataclass(frozen=True)
 class DailyMomentsFromPrinted(DailyMoments):
-    """RG-SK, climbed once from the slopes that Table 2 prints for Shanghai.
+    """RG-SK, optimised once from the slopes that Table 2 prints for Shanghai.
 
-    The density is zero wherever its polynomial is, which walls the likelihood into many maxima.
-    The printed estimates lie by one of the lower ones, and a single climb tends to stay there.
+    The density is zero wherever its polynomial is, which divides the likelihood into many maxima.
+    The printed estimates lie near one of the lower ones, and a single search tends to stay there.
     The intercepts are not printed, so s and k start as the normal distribution's.
     """
 

@@ -217,7 +217,7 @@ _MODELS = [
         ahead="dcc_paths.ahead",
         fit_once="",
     ),
-    # Wang, Yan and Huang's RG-SK, climbed from their printed estimates alone
+    # Wang, Yan and Huang's RG-SK, optimised from their printed estimates alone
     Model(
         "rg-sk-printed",
         "RG-SK, printed start",

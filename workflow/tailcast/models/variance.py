@@ -29,7 +29,7 @@ OMEGA = Parameter("omega", (1e-8, 5), (0.005, 0.2))
 _PERSISTENCE = Parameter("persistence", (0, 1), (0.7, 1.0))
 _SHARE = Parameter("share", (0, 1), (0.01, 0.3))
 _SEARCH = Search(starts=8, keep=2, spacing=32)
-# In a trading halt the likelihood gains without limit as h falls to zero.
+# In a trading halt the likelihood grows without limit as h falls to zero.
 LEAST_VARIANCE = 1e-3
 # For delta < 1, |e|^delta has a cusp at 0, and the likelihood one wherever mu equals a return.
 # It is rounded off within this distance of 0.
@@ -102,7 +102,7 @@ class Symmetric(Equation):
 class Gjr(Equation):
     """The persistence is alpha + kappa gamma + beta, where kappa = E z^2 1[z < 0].
 
-    `share` of it comes from the day's news, and `lean` of that from bad news.
+    `share` is the part of it that comes from e^2, and `lean` the part of that from negative e.
     """
 
     search = _SEARCH
@@ -131,8 +131,8 @@ class Gjr(Equation):
 class Egarch(Equation):
     state = "log_h"
     search = _SEARCH
-    # With a size below 0 the filter stops forgetting its start, and the likelihood breaks up into
-    # needles (Wintenberger, 2013).
+    # With a size below 0 the filter is not invertible: the effect of its starting value does not
+    # die out, and the likelihood has many narrow spikes (Wintenberger, 2013).
     parameters = (
         Parameter("omega", (-5, 5), (-0.05, 0.02)),
         Parameter("sign", (-1, 1), (-0.2, 0.05)),

@@ -82,7 +82,7 @@ class Block:
 
 @lru_cache(maxsize=1)
 def _unit(history: History, length: int, days: range) -> np.ndarray:
-    """Remembered, like the next, since every model asks for it on the same days."""
+    """Cached, like the next, since every model asks for it on the same days."""
     unit = Block(history, length, days)["return"].std(axis=1)
     unit.flags.writeable = False
     return unit

@@ -15,7 +15,7 @@ from scipy.special import ndtr, ndtri
 from tailcast.distributions.base import Distribution
 from tailcast.distributions.draws import Draws
 from tailcast.estimation.recursion import Recursion
-from tailcast.estimation.simulation import PATHS, Arguments, simulator
+from tailcast.estimation.simulation import PATHS, SimulationArrays, simulator
 from tailcast.estimation.vectors import LANES
 
 _SLICES = 48  # of each half of a fitted distribution, whose quantiles are costly
@@ -74,7 +74,7 @@ def simulate_sums(
     offsets = np.empty((horizon, len(tables)), np.int64)
     sizes = np.array([PATHS // LANES, horizon], np.int64)
     scratch = np.empty((len(kernel.states), PATHS))
-    run = kernel.function.on(*Arguments(sizes, given, values, offsets, scratch, sums))
+    run = kernel.function.on(*SimulationArrays(sizes, given, values, offsets, scratch, sums))
 
     draws = np.empty((len(seeds), PATHS), np.float32)
     for day, seed in enumerate(seeds):

@@ -93,7 +93,7 @@ def _descend(
             means[i] += 0.1 * (gradient - means[i])
             squares[i] += 0.01 * (gradient**2 - squares[i])
             weights -= rate * means[i] / (np.sqrt(squares[i]) + 1e-5)
-            weights[np.abs(weights) < 1e-12] = 0  # a dead unit's would turn denormal, and slow
+            weights[np.abs(weights) < 1e-12] = 0  # denormal numbers would slow training down
     return hidden, output
 
 

@@ -8,8 +8,8 @@ from tailcast.models.learned.network import LARGEST_H
 
 LEVELS = np.array([[0.001], [0.004], [0.01], [0.025], [0.05], [0.12], [0.33]], np.float32)
 Z = -ndtri(LEVELS)
-# A level's loss is about the density at its quantile, so these give each level a like say,
-# but for the rarest, whose few hits are noisy.
+# A level's loss is about the density at its quantile, so these weigh the levels about equally,
+# except the rarest, whose few hits are noisy.
 LEVEL_WEIGHTS = (0.16 * np.minimum(LEVELS / 0.01, 1) ** 0.7 / normal_density(Z)).astype(np.float32)
 
 

@@ -10,7 +10,7 @@ from tailcast.rolling.history import Block, History
 
 # Longer than a usual window, so that the prior holds the differences that last.
 STRETCH_DAYS = 2000
-ROUNDS = 100
+ITERATIONS = 100
 
 
 def fit_prior(histories: Iterable[History]) -> Prior:
@@ -28,7 +28,7 @@ def fit_prior(histories: Iterable[History]) -> Prior:
     is_odd = np.isin(np.arange(len(filters.SIGNALS)), filters.ODD_SIGNALS)
     alike = is_odd[:, None] == is_odd
     mean, precision = np.zeros(len(is_odd)), 10 * np.eye(len(is_odd))
-    for _ in range(ROUNDS):
+    for _ in range(ITERATIONS):
         uncertainty = np.linalg.inv(xx + precision)
         slopes = (uncertainty @ (xy + precision @ mean)[..., None])[..., 0]
         mean = np.where(is_odd, 0, slopes.mean(axis=0))

@@ -9,7 +9,7 @@ from tailcast.training.examples import make_examples
 from tailcast.training.prior import fit_prior
 from tailcast.training.series import TrainingSeries
 
-# By horizon. Longer sums overlap and so say less: they get a line alone, and a growing penalty.
+# By horizon. Longer sums overlap, so they get only a linear model, and a growing penalty.
 RECIPES = {
     1: Recipe(members=8, units=24, passes=6, line_penalty=1.6, unit_penalty=0.007, mirrored=0.1),
     3: Recipe(members=1, units=0, passes=3, line_penalty=0.6, unit_penalty=0, mirrored=0.35),

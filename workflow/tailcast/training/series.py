@@ -18,7 +18,7 @@ from tailcast.readers.download import fetch
 from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import History
 
-# skfolio offers these for tests and examples only, so nothing that is shipped may rest on them.
+# skfolio offers these for tests and examples only, so nothing that is shipped may depend on them.
 NOT_FOR_TRAINING = ("us_stocks", "uk_stocks")
 FEWEST_DAYS = 500
 

@@ -1,7 +1,7 @@
-"""Step 2 of the learned model: what the network is told of a window. Nothing here has a unit.
+"""Step 2 of the learned model: the features of a window, which are the network's inputs.
 
 If every return changes its sign, an even feature stays as it is and an odd one changes its sign.
-Training uses that to see each series in the mirror too.
+Training uses that to learn from each series with its signs reversed too. No feature has a unit.
 """
 
 from collections.abc import Iterable
@@ -74,7 +74,7 @@ class _Filtered:
     tails: np.ndarray  # as `Features.own_tails`
 
     def leverage(self) -> np.ndarray:
-        """How the volatility answers to the sign of returns."""
+        """How the volatility responds to the sign of returns."""
         fast, slow = self.slopes[:, filters.ODD_SIGNALS].T
         return fast + slow / 2
 
@@ -152,7 +152,7 @@ def _daily(filtered: _Filtered) -> Features:
 
 
 def _lasting(filtered: _Filtered) -> Features:
-    """The volatility here leaves out tomorrow's weekday and echo, which are over in a day."""
+    """For sums of days. The volatility leaves out the weekday and the echo, which last one day."""
     past, regression, slopes = filtered.past, filtered.regression, filtered.slopes
     signals = regression.signals[:, :, -1]
     adjustment = np.arcsinh((slopes * signals)[:, : filters.WEEKDAY].sum(axis=1))

@@ -61,9 +61,11 @@ class BaseVolatility(Recursion):
     @staticmethod
     def _with_signals(averages: dict[str, Value]) -> Formulas:
         a = Names(lambda name: as_symbol(averages[name]))
-        terms = zip((a.fast, a.medium, a.slow, 1.0), WITH_MEASURE, CLOSES_ALONE, strict=True)
-        base = sum(x * (a.share * high + (1 - a.share) * low) for x, high, low in terms)
-        inverse = 1 / as_symbol(base)
+        base = as_symbol(0)
+        sizes = a.fast, a.medium, a.slow, as_symbol(1)
+        for size, measured, alone in zip(sizes, WITH_MEASURE, CLOSES_ALONE, strict=True):
+            base += size * (a.share * measured + (1 - a.share) * alone)
+        inverse = 1 / base
         return {
             **averages,
             "base": base,

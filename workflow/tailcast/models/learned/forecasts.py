@@ -1,8 +1,9 @@
 """Step 4 of the learned model: the networks' distribution, moved part of the way to GJR's.
 
-GJR with a skewed t is fitted to the window alone and errs in other ways, so that a little of it
-lowers the loss on held-out series. It may not move a side by more than LARGEST_RATIO ** weight.
-Where it has failed or met a halt it is left out, and the day's status is `repaired`.
+GJR with a skewed t is fitted to the window alone and makes different errors, so a small weight on
+it lowers the loss on held-out series. It may change a side's scale by a factor of at most
+LARGEST_RATIO ** weight. If its fit failed or the window has a trading halt, it is left out, and the
+day's status is `repaired`.
 """
 
 from dataclasses import replace
@@ -62,7 +63,7 @@ def predict(
 
 
 def _is_halted(block: Block) -> np.ndarray:
-    """Now, or for much of the window. GJR would take the halt for calm."""
+    """Whether trading is halted now, or was for much of the window. GJR would see calm days."""
     halted = np.isnan(block.traded())
     return halted[:, -1] | (halted.mean(axis=1) > 0.1)
 

@@ -1,4 +1,6 @@
-"""Step 3 of the learned model: from the features to a distribution, by a line plus one hidden layer.
+"""Step 3 of the learned model: a network turns the features into a distribution.
+
+It is a linear model plus one hidden layer.
 
 The five outputs are the median, each side's log scale at z = 2, and each side's h as a logit. They
 are in units of the volatility times the root of the horizon.

@@ -2,7 +2,10 @@
 
 A base with fixed weights is adjusted to the series by a Bayesian regression within the window: how
 far the day's size exceeded the base, on nine signals. The prior is learned across series, so a
-short or quiet window keeps the typical response and a long one earns its own.
+short or quiet window stays near the typical slopes, and a long one gets slopes of its own.
+
+The signal `echo` is the size of the surprises a whole number of quarters ago, which anticipates
+earnings days.
 """
 
 from dataclasses import dataclass
@@ -61,7 +64,7 @@ class Regression:
     base: np.ndarray
     signals: np.ndarray  # day by signal by position
     y: np.ndarray
-    surprises: np.ndarray  # how far each day's news went beyond the ordinary
+    surprises: np.ndarray  # by how much each day's `news` exceeded an ordinary day's
     xx: np.ndarray  # X'X and X'y, over the traded days
     xy: np.ndarray
 
