@@ -1,10 +1,11 @@
 """`make test-cluster` runs this beside a one-node SLURM; plain `pytest` does not collect it."""
 
 import subprocess
+import time
 
 import yaml
 
-from running import QUICK, tailcast_command, write_config, write_panel
+from running import QUICK, result_files, tailcast_command, windows_fitted, write_config, write_panel
 from samples import ROOT
 
 NO_ACCOUNTING = [
@@ -57,7 +58,7 @@ def test_a_batched_panel_gives_the_local_numbers_with_groups_and_a_retry(tmp_pat
 
     jobs = submitted()
     comments = [comment for comment, state, _ in jobs.values() if state == "COMPLETED"]
-    assert sum(comment.startswith("rule_estimate") for comment in comments) == 4
+    assert sum(comment.startswith("rule_estimate") for comment in comments) == 2
     assert sum("judge" in comment for comment in comments) == 1
     assert not any("render_report" in c or "rule_backtest" in c for c in comments)
 
@@ -65,6 +66,21 @@ def test_a_batched_panel_gives_the_local_numbers_with_groups_and_a_retry(tmp_pat
     (again,) = [m for c, s, m in jobs.values() if (c, s) == (comment, "COMPLETED")]
     assert state == "FAILED"
     assert int(again.rstrip("M")) > 1.9 * int(memory.rstrip("M"))
+
+
+def test_a_new_day_fits_one_window_and_gives_the_files_of_a_clean_run(tmp_path):
+    for name, days in {"clean": 421, "cluster": 420}.items():
+        (folder := tmp_path / name).mkdir()
+        write_panel(folder / "prices.csv", days=days)
+        league = {"models": ["garch-t", "t-fhs"], "window": 200}
+        write_config(folder, prices="prices.csv", parts=2, studies={"league": league}, **QUICK)
+        tailcast_command(folder, "run")  # the cluster goes on from fits that were made locally
+
+    write_panel(folder / "prices.csv", days=421)
+    began, results = time.time(), folder / "results/prices"
+    tailcast_command(folder, "run", "--profile", "slurm", *NO_ACCOUNTING)
+    assert windows_fitted(results, began) == {"garch-t": 3, "t-fhs": 3}  # one for each series
+    assert result_files(results) == result_files(tmp_path / "clean/results/prices")
 
 
 def test_one_study_needs_no_other_studys_files(tmp_path):
