@@ -21,8 +21,8 @@ from tailcast.data.ingest import ingest
 from tailcast.distributions.nig import NormalInverseGaussian
 from tailcast.models import garch, har, nig_dcs, realized_garch, realized_moments
 from tailcast.readers.settings import SeriesSettings
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block
+from tailcast.rolling.inputs import Inputs
 
 EVERY = 10  # the GARCH rivals' likelihoods are recomputed on one window in so many
 

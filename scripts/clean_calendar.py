@@ -6,7 +6,7 @@ from tailcast.pipeline.script import each_series, made, run
 
 from tailcast.data.market import Market
 from tailcast.forecasting.cleaning import estimate_calendar
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 
 
 def main(job: Any) -> None:

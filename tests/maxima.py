@@ -12,8 +12,8 @@ from scipy.optimize import minimize
 from samples import public_series
 from tailcast.estimation.rolling import fit
 from tailcast.models import garch, nig_dcs, realized_garch, realized_moments
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block
+from tailcast.rolling.inputs import Inputs
 
 DAYS = 224
 

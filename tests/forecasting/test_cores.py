@@ -10,7 +10,7 @@ import tailcast
 from samples import closes
 from tailcast.forecasting.parts import share
 from tailcast.models.registry import MODELS
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run
 
 PANEL = {

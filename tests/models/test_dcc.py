@@ -14,8 +14,8 @@ from tailcast.estimation.rolling import fit
 from tailcast.models import dcc, dcc_paths, garch
 from tailcast.models.dcc_correlations import SHRINKAGE, filtered, fit_correlations
 from tailcast.reports.contributions import contributions_plot
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block, History
+from tailcast.rolling.inputs import Inputs
 
 WEIGHTS = {"S000": 0.7, "S001": 0.6, "S002": -0.3}
 WINDOW = 300

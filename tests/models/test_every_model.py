@@ -14,7 +14,7 @@ from tailcast.forecasting.parts import share
 from tailcast.forecasting.request import Request
 from tailcast.forecasting.series import Forecaster
 from tailcast.models.registry import MODELS
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run, predict, rebuilt
 from tailcast.rolling.question import Question
 

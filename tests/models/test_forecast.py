@@ -16,7 +16,7 @@ from tailcast.distributions.expansions import GramCharlier
 from tailcast.models import garch, har
 from tailcast.models.registry import MODELS
 from tailcast.models.single_fits import of_garch
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.predictive import Predictive
 from tailcast.rolling.variants import apply_variant
 

@@ -15,7 +15,7 @@ from tailcast.models import caviar, garch, har, realized_garch, realized_moments
 from tailcast.models.extreme_value import fit_pareto
 from tailcast.models.registry import MODELS
 from tailcast.models.single_fits import of_garch, of_realized_garch
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run, predict
 from tailcast.rolling.question import Question
 

@@ -11,8 +11,8 @@ import tailcast
 from samples import simulated_bars
 from tailcast.estimation import rolling
 from tailcast.models.registry import MODELS
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.model import Model
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -15,8 +15,8 @@ from tailcast.distributions.base import Distribution
 from tailcast.errors import InputError
 from tailcast.models.registry import find_model, label
 from tailcast.models.single_fits import fit_once
-from tailcast.rolling.design import Inputs, obstacle
 from tailcast.rolling.history import Block, History
+from tailcast.rolling.inputs import Inputs, obstacle
 from tailcast.rolling.model import Model
 
 if TYPE_CHECKING:

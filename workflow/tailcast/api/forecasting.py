@@ -16,7 +16,7 @@ from tailcast.forecasting.request import Request, refuse_unfed
 from tailcast.forecasting.series import Forecaster, SeriesForecasts
 from tailcast.forecasting.workers import forecast_each
 from tailcast.models.registry import find_model
-from tailcast.rolling.design import inventory
+from tailcast.rolling.inputs import inventory
 from tailcast.rolling.question import TAILS, Question
 from tailcast.rolling.variants import check_variant
 

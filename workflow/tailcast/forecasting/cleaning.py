@@ -9,7 +9,7 @@ from tailcast.data.market import Market
 from tailcast.data.season import yearly_cycle
 from tailcast.forecasting.days import first_window
 from tailcast.forecasting.request import Request
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 
 
 def cleaned_inputs(market: Market, request: Request) -> Inputs:

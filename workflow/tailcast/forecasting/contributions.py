@@ -13,8 +13,8 @@ from tailcast.forecasting.days import check_length
 from tailcast.forecasting.request import Request
 from tailcast.models import dcc
 from tailcast.models.registry import MODELS
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run
 
 MODEL = "dcc-fhs"

@@ -13,8 +13,8 @@ import pandas as pd
 from tailcast.errors import InputError
 from tailcast.forecasting.request import Request
 from tailcast.models.registry import MODELS
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import History
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run
 from tailcast.rolling.model import SMALLEST_WINDOW
 from tailcast.rolling.windows import too_short_to_compare

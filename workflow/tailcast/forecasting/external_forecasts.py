@@ -13,7 +13,7 @@ from tailcast.errors import InputError, suggestion
 from tailcast.forecasting.rows import forecast_rows
 from tailcast.models.registry import MODELS, ORACLE
 from tailcast.readers.own_forecasts import read_own_forecasts
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run
 from tailcast.rolling.predictive import Predictive, all_ok
 from tailcast.rolling.question import Question

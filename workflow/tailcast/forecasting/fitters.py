@@ -11,8 +11,8 @@ from tailcast.forecasting.keys import DataKeys, fitting_code, hashed, risk_code
 from tailcast.forecasting.records import from_records, to_records
 from tailcast.forecasting.request import Request
 from tailcast.forecasting.store import stored
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import History
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run, predict, rebuilt
 from tailcast.rolling.predictive import Predictive
 from tailcast.rolling.risk import risks

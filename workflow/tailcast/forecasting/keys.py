@@ -11,8 +11,8 @@ from importlib.metadata import version
 
 import numpy as np
 
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import History
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run
 from tailcast.rolling.model import Model
 from tailcast.sources import source_digest

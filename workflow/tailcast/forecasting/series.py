@@ -13,7 +13,7 @@ from tailcast.forecasting.fitters import Fitter, StoredFitter
 from tailcast.forecasting.parts import WHOLE, Part
 from tailcast.forecasting.request import Request
 from tailcast.forecasting.rows import forecast_rows
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run
 
 _NO_OPENS = InputError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailcast.data.market import Market
 from tailcast.pipeline.contents import SeriesSummary
-from tailcast.rolling.design import inventory
+from tailcast.rolling.inputs import inventory
 
 
 def described(summary: SeriesSummary, market: Market) -> SeriesSummary:

@@ -7,7 +7,7 @@ import pandas as pd
 from tailcast.data.market import Market
 from tailcast.forecasting.series import Forecaster
 from tailcast.pipeline.settings import Task
-from tailcast.rolling.design import Inputs
+from tailcast.rolling.inputs import Inputs
 
 
 def read_inputs(task: Task) -> Inputs:

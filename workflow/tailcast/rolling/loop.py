@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tailcast.estimation.recursion import ALIGNMENT
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import Block, History
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.model import Model
 from tailcast.rolling.predictive import Predictive
 from tailcast.rolling.question import Question

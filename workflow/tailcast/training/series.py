@@ -15,8 +15,8 @@ from tailcast.models.learned import LAST_TRAINING_DAY
 from tailcast.pipeline.datasets import read_data_set
 from tailcast.pipeline.ingesting import ingest_sources
 from tailcast.readers.download import fetch
-from tailcast.rolling.design import Inputs
 from tailcast.rolling.history import History
+from tailcast.rolling.inputs import Inputs
 
 # skfolio offers these for tests and examples only, so nothing that is shipped may depend on them.
 NOT_FOR_TRAINING = ("us_stocks", "uk_stocks")

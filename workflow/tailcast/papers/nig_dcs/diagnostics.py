@@ -7,7 +7,7 @@ from scipy.stats import norminvgauss
 from tailcast.data import calendar_effects
 from tailcast.evaluation import diagnostics
 from tailcast.papers.diagnostics import Diagnostics
-from tailcast.rolling.design import SLOT_MINUTES
+from tailcast.rolling.inputs import SLOT_MINUTES
 
 LAGS = 20
 

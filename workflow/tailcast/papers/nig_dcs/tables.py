@@ -8,7 +8,7 @@ from tailcast.papers.agreement import printed
 from tailcast.papers.nig_dcs.hits import APPENDIX, benchmark_hits
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, starred, stars
-from tailcast.rolling.design import SLOT_MINUTES
+from tailcast.rolling.inputs import SLOT_MINUTES
 
 CUTS = (0.05, 0.01, 0.001)
 _STARS = "*, ** and ***: significant at 5%, 1% and 0.1%."
