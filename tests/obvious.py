@@ -139,7 +139,7 @@ def regression(y, *x):
 
 
 def realized_garch(data, p, distribution):
-    """The joint log-likelihood. `distribution` may also be `sk` or `rsrk`. A missing RV takes its mean."""
+    """The joint log-likelihood, also for `sk` and `rsrk`. A missing RV takes its mean."""
     r, log_x = data["return"], np.log(data["rv"])
     log_h, z = [np.log(np.mean((r - p["mu"]) ** 2))], []
     for t in range(len(r)):

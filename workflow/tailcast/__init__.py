@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from tailcast.evaluation.comparison.standings import compare
     from tailcast.models.registry import model_names
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "backtest",

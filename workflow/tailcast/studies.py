@@ -38,8 +38,8 @@ STUDIES = {
     "nig_dcs": Study(
         "Score-driven NIG",
         "Song and Li (2021)",
-        "All four parameters of a normal inverse Gaussian distribution follow their scores, and intraday "
-        "slots are summed to a daily forecast. The rivals are six Realized GARCH models. "
+        "All four parameters of a normal inverse Gaussian distribution follow their scores, and "
+        "intraday slots are summed to a daily forecast. The rivals are six Realized GARCH models. "
         "The daily model's coefficients B and C are kept at or above 0, which the paper does not "
         "say of its own: below, the filter can become unstable. It leaves details of the intraday "
         "sum open, so a weak result for that model may come from our reading.",
@@ -52,8 +52,8 @@ STUDIES = {
     "harq_evt": Study(
         "HARQ with extreme value tails",
         "Liu, Wei, Chen, Yu and Hu (2018)",
-        "Six HAR regressions forecast realized variance, and a generalised Pareto distribution gives each "
-        "tail of the standardised returns.",
+        "Six HAR regressions forecast realized variance, and a generalised Pareto distribution "
+        "gives each tail of the standardised returns.",
         "CSI 300 5-minute bars, 2005 to September 2016: a window of 1,854 days and 1,000 forecasts",
         ("har", "har-j", "char", "shar", "harq", "harqf"),
     ),
@@ -81,8 +81,8 @@ STUDIES = {
     "moments_nig": Study(
         "NIG from realized moments",
         "Lau (2015)",
-        "Smoothed realized moments fix an NIG distribution with no likelihood at all. The rivals are "
-        "Cornish-Fisher, HEAVY, GARCH-t and filtered historical simulation.",
+        "Smoothed realized moments fix an NIG distribution with no likelihood at all. The rivals "
+        "are Cornish-Fisher, HEAVY, GARCH-t and filtered historical simulation.",
         "DAX 5-minute prices, 2006 to 2011: windows of 250 and 1,000 days and 1,277 forecasts",
         (*(name for name in MODELS if name.startswith("rm-ewma")), "heavy", "t-garch", "t-fhs"),
         model_windows={"t-garch": 1000, "t-fhs": 1000},

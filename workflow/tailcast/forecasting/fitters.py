@@ -17,6 +17,12 @@ from tailcast.rolling.loop import Run, predict, rebuilt
 from tailcast.rolling.predictive import Predictive
 from tailcast.rolling.risk import risks
 
+# These fields of a request say which fits are wanted, or matter to some models only. Every other
+# field, and so any new one, is taken to change all fits.
+_KEYED_APART = (
+    "models", "question", "windows", "model_windows", "start", "end", "seed", "past", "next_day",
+    "in_sample", "one_of_many",
+)  # fmt: skip
 logger = logging.getLogger(__name__)
 
 
@@ -69,9 +75,10 @@ class StoredFitter(Fitter):
 
     def _settings(self, run: Run) -> tuple[object, ...]:
         """Those in which studies may differ. Studies that agree on them share their fits."""
-        request, question = self.request, self.request.question
+        others = {name: x for name, x in vars(self.request).items() if name not in _KEYED_APART}
+        question = self.request.question
         asked = (question.levels, question.tails) if run.model.per_level else ()
-        return run.sample, request.calendar, request.season, request.overnight, *asked
+        return run.sample, others, asked
 
     def _fit_keys(self, run: Run) -> np.ndarray:
         if run.history not in self._keys:

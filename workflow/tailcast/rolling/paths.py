@@ -1,8 +1,9 @@
 """The distribution of a sum of coming returns, by simulating paths through a model's own recursion.
 
-A shock's PATHS values are not drawn: they stand evenly for its distribution, in one fixed, shuffled order.
-Each day of a path reads them from another, random, place in that order. So every day's shocks have
-the distribution itself, as in a Latin hypercube, and a forecast needs only a few random numbers.
+The shocks are not random draws. They are PATHS evenly spaced quantiles of their distribution, in
+one fixed, shuffled order. Each day of the horizon reads them from another random place in that
+order. So every day's shocks have exactly the right distribution, as in a Latin hypercube, and a
+forecast needs only a few random numbers.
 """
 
 from collections.abc import Mapping
@@ -57,7 +58,7 @@ def simulate_sums(
     seeds: np.ndarray,
     horizon: int,
 ) -> Draws:
-    """For each day, the distribution of the sum of the column `r` over `horizon` days, from `states` on.
+    """For each day, the distribution of the sum of `r` over `horizon` days, from `states` on.
 
     `parameters` and `states` are by day, under the names and in the units of the recursion.
     """
