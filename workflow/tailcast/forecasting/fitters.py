@@ -10,7 +10,7 @@ import numpy as np
 from tailcast.forecasting.keys import DataKeys, fitting_code, hashed, risk_code
 from tailcast.forecasting.records import from_records, to_records
 from tailcast.forecasting.request import Request
-from tailcast.forecasting.store import stored
+from tailcast.forecasting.store import FORMAT, stored
 from tailcast.rolling.history import History
 from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run, predict, rebuilt
@@ -89,7 +89,7 @@ class StoredFitter(Fitter):
 
     def _path(self, run: Run, kind: str, settings: object) -> Path:
         """New data, code or seeds overwrite a file's records. New settings get another file."""
-        tag = hashed(settings).tobytes().hex()[:8]
+        tag = hashed(FORMAT, settings).tobytes().hex()[:8]
         block = 0 if run.in_sample else run.block_number
         return self.folder / f"{run.model.name}.{run.window}.{tag}.{kind}.{block}"
 

@@ -7,9 +7,10 @@ the records of one are lost, and are computed again when they are needed.
 """
 
 import logging
+from ast import literal_eval
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from io import BytesIO
+from functools import cache
 from os import utime
 from pathlib import Path
 
@@ -18,6 +19,7 @@ import numpy as np
 from tailcast.checked_files import read_checked, write_checked
 from tailcast.forecasting.keys import KEY
 
+FORMAT = 1  # goes into the files' names, so raise it if their layout changes
 logger = logging.getLogger(__name__)
 
 
@@ -26,14 +28,13 @@ def stored(
 ) -> np.ndarray:
     """A value for each of the days. `compute` is called for each stretch that the file lacks."""
     found = _matching(_read(path), days, keys)
-    missing = np.setdiff1d(days, found["day"])
-    if not len(missing):
+    if len(found) == len(days):
         with suppress(OSError):
             utime(path)  # marks the file as in use
         return found["value"]
 
     parts = [found] if len(found) else []
-    for stretch in _stretches(missing):
+    for stretch in _stretches(np.setdiff1d(days, found["day"])):
         first = stretch.start - days.start
         parts.append(_records(stretch, keys[first : first + len(stretch)], compute(stretch)))
     if len({part.dtype for part in parts}) > 1:  # the values have another form on some days
@@ -64,22 +65,35 @@ def _stretches(days: np.ndarray) -> Iterator[range]:
 
 
 def _in_order(parts: list[np.ndarray]) -> np.ndarray:
-    records = np.concatenate(parts)
-    return records[records["day"].argsort()]
+    """Joined as plain bytes, since NumPy would copy records field by field."""
+    layout = parts[0].dtype
+    records = np.concatenate([part.view((np.void, layout.itemsize)) for part in parts])
+    return records[records.view(layout)["day"].argsort()].view(layout)
 
 
 def _read(path: Path) -> np.ndarray:
     if (content := read_checked(path)) is None:
         return _records(range(0), np.empty(0, KEY), np.empty(0))
-    return np.load(BytesIO(content), max_header_size=len(content))
+    header, _, records = content.partition(b"\n")
+    return np.frombuffer(records, _layout(header))
 
 
 def _write(path: Path, records: np.ndarray) -> None:
     """The file keeps its other days. It is read again, since another job may have added some."""
     others = _read(path)
     if others.dtype == records.dtype:
-        records = _in_order([others[~np.isin(others["day"], records["day"])], records])
-    content = BytesIO()
-    np.save(content, records)
-    if not write_checked(path, content.getvalue()):
+        first, stop = others["day"].searchsorted([records["day"][0], records["day"][-1] + 1])
+        records = _in_order([others[:first], records, others[stop:]])
+    if not write_checked(path, _header(records.dtype) + b"\n" + records.tobytes()):
         logger.info("%s cannot be written, so its fits will be made again", path)
+
+
+# A run reads thousands of files with a few layouts. `np.load` would parse each header afresh.
+@cache
+def _header(layout: np.dtype) -> bytes:
+    return repr(layout.descr).encode()
+
+
+@cache
+def _layout(header: bytes) -> np.dtype:
+    return np.dtype(literal_eval(header.decode()))

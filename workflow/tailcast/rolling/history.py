@@ -74,10 +74,10 @@ class Block:
         return self.seed * 1_000_000 + np.array([date.toordinal() for date in self.dates()])
 
     def dates(self) -> pd.DatetimeIndex:
-        first = self.days.start
-        return self.history.dates[
-            range(first - self.length, first) if self.in_sample else self.days
-        ]
+        first, stop = self.days.start, self.days.stop
+        if self.in_sample:
+            first, stop = first - self.length, first
+        return self.history.dates[first:stop]
 
 
 @lru_cache(maxsize=1)

@@ -21,7 +21,7 @@ def scaling(model: Model, variant: str) -> str:
 def look_ahead(
     model: Model, variant: str, block: Block, predictive: Predictive, horizon: int
 ) -> Predictive:
-    """The distribution of the sum of the next `horizon` returns, from the one-day forecast's fit."""
+    """The distribution of the sum of the next `horizon` returns, from the one-day fit."""
     if scaling(model, variant) == OWN_WAY:
         return model.function(model.ahead)(block, predictive, horizon, **model.options)
     root = np.sqrt(horizon)
