@@ -1,4 +1,4 @@
-"""Tukey's h distribution with a scale and an h for each side (Morgenthaler and Tukey, 2000).
+"""Tukey's h distribution with a scale and an h for each side.
 
 It is s Z exp(h Z^2 / 2) for a standard normal Z, with the lower s and h where Z < 0 and the upper
 ones elsewhere, less its mean. At h = 0 a side is normal; beyond, its tail index is 1 / h.
