@@ -5,9 +5,9 @@ import re
 from samples import ROOT
 
 PACKAGES = [
-    "errors", "checked_files", "sources", "readers", "data", "estimation", "distributions",
-    "rolling", "models", "forecasting", "evaluation", "studies", "reports", "papers", "api",
-    "pipeline", "training", "cli",
+    "errors", "memory", "checked_files", "sources", "readers", "data", "estimation",
+    "distributions", "rolling", "models", "forecasting", "evaluation", "studies", "reports",
+    "papers", "api", "pipeline", "training", "cli",
 ]  # fmt: skip
 SOURCE = ROOT / "workflow/tailcast"
 

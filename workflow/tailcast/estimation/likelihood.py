@@ -12,6 +12,7 @@ from tailcast.estimation.adjoint import differentiate, trace
 from tailcast.estimation.kernel import Kernel, KernelArrays, filter_kernel, gradient_kernel
 from tailcast.estimation.recursion import Recursion, Windows
 from tailcast.estimation.vectors import whole_groups
+from tailcast.memory import keep_freed_memory
 
 
 class Compiled:
@@ -31,9 +32,7 @@ class Compiled:
 
 compiled = cache(Compiled)
 
-# Blocks of windows make many temporary arrays of a few megabytes. The GNU C library gives those
-# back to the system at once, and faults their pages in again, until it has seen a larger one freed.
-np.empty(30 * 2**20, np.uint8)
+keep_freed_memory()  # blocks of windows make many temporary arrays of a few megabytes
 
 
 @dataclass(frozen=True)

@@ -21,15 +21,6 @@ def check_count(name: str, value: object, least: int) -> int:
     return int(value)
 
 
-def keep_freed_memory() -> None:
-    """Make glibc reuse freed arrays instead of returning them to the system, which is slow.
-
-    glibc keeps up to twice the largest block that has been freed, so we free a large one. It is
-    never written to, so it takes no memory. With another C library this does nothing.
-    """
-    np.empty(30 * 2**20, dtype=np.uint8)
-
-
 def stream(*key: object) -> np.random.Generator:
     """A generator that depends on `key` alone, so not on what was drawn for anything else."""
     return np.random.default_rng(int.from_bytes(blake2b(repr(key).encode()).digest()[:16]))

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from tailcast.errors import FAILURE, InputError
+from tailcast.memory import keep_freed_memory
 from tailcast.pipeline.preload import hand_over_to_server
 from tailcast.pipeline.settings import Task
 
@@ -32,7 +33,7 @@ def run(main: Callable[[Any], None], namespace: dict[str, Any]) -> None:
 
     gc.freeze()
     gc.enable()
-    _keep_freed_memory()
+    keep_freed_memory()
     job = namespace["snakemake"]
     layout = "%(asctime)s %(message)s"
     logging.basicConfig(filename=job.log[0], filemode="w", format=layout, encoding="utf-8")
@@ -67,14 +68,6 @@ def made(folder: str) -> Path:
     """Create a job's output folder, and return its path."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     return Path(folder)
-
-
-def _keep_freed_memory() -> None:
-    """Allocate and free one large block, so that later arrays cause fewer page faults.
-
-    glibc then reuses freed blocks up to this size, and does not return them to the system.
-    """
-    bytes(30 * 2**20)
 
 
 def _load_plugins(job: Any) -> None:

@@ -13,6 +13,7 @@ from tailcast.evaluation.backtests.hit_statistics import HitStatistic, hit_outco
 from tailcast.evaluation.backtests.outcome import BacktestInput, BacktestSettings, Outcome
 from tailcast.evaluation.backtests.registry import BACKTESTS
 from tailcast.evaluation.groups import Group, day_label, split
+from tailcast.memory import keep_freed_memory
 
 _COLUMNS = ["test", "statistic", "p_value", "mc_p_value", "df", "days", "hits", "note"]
 _GROUPS_IN_A_BATCH = 250
@@ -51,7 +52,7 @@ def backtest(
         monte_carlo.check_count("simulations", simulations, 0),
         squared_return,
     )
-    monte_carlo.keep_freed_memory()
+    keep_freed_memory()
     groups = split(forecasts)
     if check_units:
         for group in groups:
