@@ -11,7 +11,6 @@ from tailcast.data.market import Market
 from tailcast.errors import InputError, check_level
 from tailcast.forecasting.contributions import MODEL, contributions_for
 from tailcast.forecasting.request import Request
-from tailcast.models.registry import MODELS
 from tailcast.rolling.question import Question
 from tailcast.rolling.windows import LONGEST_AUTOMATIC_WINDOW
 
@@ -48,7 +47,5 @@ def contributions(
     if window is None and book.daily["return"].count() > LONGEST_AUTOMATIC_WINDOW:
         window = LONGEST_AUTOMATIC_WINDOW
     windows = () if window in (None, "auto") else (whole(window, "window"),)
-    for length in windows:
-        MODELS[MODEL].check_window(length)
     request = Request((MODEL,), Question((level,), (tail,)), windows)
     return contributions_for(book, request, value).drop(columns=["date", "tail", "level"])

@@ -28,12 +28,12 @@ def contributions_for(book: Market, request: Request, value: float | None) -> pd
     if request.end and pd.Timestamp(request.end) < book.daily.index[-1]:
         raise InputError("They are for tomorrow, and the league ends before the data does.")
     inputs = Inputs(book)
-    names, evening = _last_evening(inputs, request.windows_of(MODEL, len(inputs.daily))[0])
+    names, state = _last_state(inputs, request.windows_of(MODEL, len(inputs.daily))[0])
     assert book.weights is not None
     tables = []
     for tail in request.question.tails:
         for level in request.question.levels:
-            table = _split(evening, names, tail, level).reindex(
+            table = _split(state, names, tail, level).reindex(
                 book.weights.columns, fill_value=0.0
             )
             table = _with_money(table, tail, value).rename_axis("series").reset_index()
@@ -41,9 +41,9 @@ def contributions_for(book: Market, request: Request, value: float | None) -> pd
     return pd.concat(tables, ignore_index=True)
 
 
-def _split(evening: dcc.DayState, names: list[str], tail: str, level: float) -> pd.DataFrame:
+def _split(state: dcc.DayState, names: list[str], tail: str, level: float) -> pd.DataFrame:
     sign = 1 if tail == "lower" else -1
-    gains, returns = evening.gains(), evening.scenarios()
+    gains, returns = state.gains(), state.scenarios()
     totals = gains.sum(axis=1)
     to_logs = np.divide(returns, totals, out=np.ones_like(totals), where=totals != 0)
     order = np.argsort(sign * returns, kind="stable")
@@ -51,7 +51,7 @@ def _split(evening: dcc.DayState, names: list[str], tail: str, level: float) -> 
     quantile = OrderStatistic(sign * returns[order][None, :]).tail(np.array([level]))[0].item()
     return pd.DataFrame(
         {
-            "weight": evening.weights,
+            "weight": state.weights,
             "var": -_at_quantile(parts.sum(axis=1), quantile, level) @ parts,
             "es": -_beyond_quantile(len(parts), level) @ parts,
         },
@@ -71,10 +71,11 @@ def _with_money(table: pd.DataFrame, tail: str, value: float | None) -> pd.DataF
     return table
 
 
-def _last_evening(inputs: Inputs, length: int) -> tuple[list[str], dcc.DayState]:
+def _last_state(inputs: Inputs, length: int) -> tuple[list[str], dcc.DayState]:
     """The same fit as the rolling forecast's, which starts from that of the last anchor day."""
     history = inputs.daily
     days = len(history)
+    MODELS[MODEL].check_window(length)
     check_length(history, length, "the portfolio")
     anchor = Run(MODELS[MODEL], history, length, range(days, days + 1)).anchor(days)
 
@@ -87,8 +88,8 @@ def _last_evening(inputs: Inputs, length: int) -> tuple[list[str], dcc.DayState]
     block = Block(replace(history, columns=columns), length, range(anchor, days + 1))
     estimates, _ = dcc.estimate(block)
     last = {name: x[-1:] for name, x in estimates.items()}
-    evening = next(dcc.day_states(replace(block, days=block.days[-1:]), last))
-    return dcc.asset_names(block.history), evening
+    state = next(dcc.day_states(replace(block, days=block.days[-1:]), last))
+    return dcc.asset_names(block.history), state
 
 
 def _beyond_quantile(scenarios: int, level: float) -> np.ndarray:
