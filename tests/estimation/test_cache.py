@@ -1,8 +1,6 @@
 """Compiled code is made once, and no state of the cache can end a run."""
 
 import os
-import subprocess
-import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -10,12 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import filelock
-import numba
 import pytest
-from numba.core.compiler import CompileResult
 
 from tailcast.estimation import cache
-from tailcast.estimation.jit import jit
 from tailcast.estimation.native import Function
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and limits")
@@ -29,7 +24,7 @@ def folder(monkeypatch):
         yield Path(name)
 
 
-def compilations(times=2):
+def compilations(times=2, key="answer"):
     """Load and run one function several times, and count how often it was compiled."""
     written = []
 
@@ -37,41 +32,12 @@ def compilations(times=2):
         written.append(1)
         return "define i64 @main(i8** %addresses) { ret i64 42 }"
 
-    assert [Function("answer", write).on()() for _ in range(times)] == [42] * times
+    assert [Function(key, write).on()() for _ in range(times)] == [42] * times
     return len(written)
-
-
-def double(x):
-    return 2 * x
-
-
-def jit_hits():
-    function = jit(double)
-    assert function(21) == 42
-    return sum(function.stats.cache_hits.values())
 
 
 def test_code_is_compiled_once(folder):
     assert compilations() == 1
-    assert [jit_hits(), jit_hits()] == [0, 1]
-
-
-@pytest.mark.parametrize("name", ["_reduce", "_rebuild"])
-def test_without_a_private_method_of_numba_functions_are_compiled_anew(folder, monkeypatch, name):
-    monkeypatch.delattr(CompileResult, name)
-    assert [jit_hits(), jit_hits()] == [0, 0]
-
-
-def test_without_numba_s_private_cache_functions_are_compiled_anew(folder, monkeypatch):
-    njit = numba.njit
-
-    def without_private_names(function):
-        dispatcher = njit(function)
-        return lambda x: dispatcher(x)
-
-    monkeypatch.setattr(numba, "njit", lambda **options: without_private_names)
-    assert [jit(double)(21), jit(double)(4)] == [42, 8]
-    assert not list(folder.rglob("*.kernel"))
 
 
 def test_jobs_that_start_together_compile_once(folder):
@@ -93,11 +59,10 @@ def test_jobs_that_start_together_compile_once(folder):
     ids=["empty", "cut", "overwritten"],
 )
 def test_a_damaged_cache_is_mended(folder, damage):
-    compilations(), jit_hits()
+    compilations()
     for file in folder.rglob("*.kernel"):
         file.write_bytes(damage(file.read_bytes()))
     assert compilations() == 1
-    assert [jit_hits(), jit_hits()] == [0, 1]
 
 
 @contextmanager
@@ -113,12 +78,12 @@ def without_privileges():
 
 @posix
 def test_a_read_only_cache_is_read_and_costs_only_time(folder):
-    jit_hits()
+    compilations()
     for path in [*folder.rglob("*"), folder]:
         path.chmod(0o555)
     with without_privileges():
-        assert compilations() == 2
-        assert jit_hits() == 1
+        assert compilations() == 0
+        assert compilations(key="another") == 2
 
 
 @posix
@@ -128,10 +93,10 @@ def test_a_full_disk_costs_only_time(folder):
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
     try:
-        counts = compilations(), jit_hits(), jit_hits()
+        count = compilations()
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert counts == (2, 0, 0)
+    assert count == 2
     assert {file.suffix for file in (folder / "tailcast").iterdir()} <= {".lock"}
 
 
@@ -147,9 +112,3 @@ def test_a_lock_that_is_never_released_costs_only_time(folder, monkeypatch):
     kernel.unlink()
     with filelock.FileLock(kernel.with_suffix(".lock")), ThreadPoolExecutor(1) as pool:
         assert pool.submit(compilations).result() == 1
-
-
-def test_the_models_of_one_series_do_not_import_numba():
-    modules = "tailcast.models.learned.forecasts, tailcast.models.single_fits"
-    code = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
-    subprocess.run([sys.executable, "-c", code], check=True)

@@ -113,7 +113,7 @@ def test_a_fresh_process_gives_the_same_bits_without_slow_imports(tmp_path):
     script = """
 import sys, pandas, tailcast, tailcast.evaluation.comparison.per_series
 tailcast.backtest(pandas.read_parquet("forecasts.parquet")).to_parquet("backtests.parquet")
-assert not {"scipy.stats", "statsmodels", "arch", "numba"} & set(sys.modules)
+assert not {"scipy.stats", "statsmodels", "arch", "llvmlite"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
     fresh = pd.read_parquet(tmp_path / "backtests.parquet")

@@ -48,8 +48,9 @@ def obvious_filter(z, a, b):
     return path / (sd[:, :, None] * sd[:, None, :])
 
 
-def test_the_filter_is_the_obvious_one(returns):
-    z = (returns / returns.std()).to_numpy()
+@pytest.mark.parametrize("days", [7, 32, 33, 300])
+def test_the_filter_is_the_obvious_one(returns, days):
+    z = (returns / returns.std()).to_numpy()[:days]
     roots = np.linalg.cholesky(obvious_filter(z, 0.05, 0.9))
     found = filtered(z.T, 0.05, 0.9)
     np.testing.assert_allclose(found.root(), roots[-1], atol=1e-12)

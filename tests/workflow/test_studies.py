@@ -92,7 +92,7 @@ def test_the_report_is_self_contained_and_records_the_run(results):
     assert set(re.findall(r'href="#?([^"]+)"', page)) <= targets
     assert all(source.startswith("data:image/png") for source in re.findall(r'src="([^"]+)"', page))
     assert len(re.findall(r"<code>[0-9a-f]{64}</code>", page)) == 4
-    assert "simulations: 199" in page and "numba&nbsp;" in page
+    assert "simulations: 199" in page and "llvmlite&nbsp;" in page
 
 
 def test_simulated_data_gives_figures_and_no_verdict(results):

@@ -10,7 +10,7 @@ import yaml
 import tailcast
 from samples import ROOT
 
-CAPPED = ["llvmlite", "numba", "rdata", "snakemake"]
+CAPPED = ["llvmlite", "rdata", "snakemake"]
 PINS = dict(re.findall(r"^(\S+)==(\S+)", (ROOT / "envs/requirements.txt").read_text(), re.M))
 NEEDED = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
 RANGES = dict(re.fullmatch(r"([\w-]+)(.*)", each).groups() for each in NEEDED)

@@ -13,17 +13,17 @@ _LOCK_TIMEOUT = 60  # seconds to wait for another process to compile, before com
 
 def stored(key: str, make: Callable[[], bytes]) -> bytes:
     """What `make` gives, made once for each `key` even by processes that start together."""
-    content = read(key)
+    content = _read(key)
     if content is None:
         with _lock(key):
-            content = read(key)
+            content = _read(key)
             if content is None:
                 content = make()
-                write(key, content)
+                _write(key, content)
     return content
 
 
-def read(key: str) -> bytes | None:
+def _read(key: str) -> bytes | None:
     """The content under `key`, if it is there and whole."""
     for path in _places(key):
         if (content := read_checked(path)) is not None:
@@ -31,7 +31,7 @@ def read(key: str) -> bytes | None:
     return None
 
 
-def write(key: str, content: bytes) -> None:
+def _write(key: str, content: bytes) -> None:
     """Keep `content` in the first folder that takes it."""
     for path in _places(key):
         if write_checked(path, content):

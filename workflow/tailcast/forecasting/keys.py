@@ -18,7 +18,7 @@ from tailcast.rolling.model import Model
 from tailcast.sources import source_digest
 
 KEY = np.dtype(("<u8", 2))  # 128 bits, as two words that wrap around when they are added
-LIBRARIES = ("numpy", "scipy", "pandas", "numba", "llvmlite")
+LIBRARIES = ("numpy", "scipy", "pandas", "llvmlite")
 # A model may fill a gap in a measure from this many known values, which can precede the window.
 FILLED_FROM = 5
 

@@ -7,12 +7,10 @@ of Pakel, Shephard, Sheppard and Engle (2021): the mean of the normal likelihood
 of assets. Its cost grows with the number of assets, and the full likelihood's with its cube.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from tailcast.estimation.jit import jit
 from tailcast.estimation.recursion import (
     Formulas,
     Names,
@@ -25,11 +23,11 @@ from tailcast.estimation.recursion import (
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import known, sqrt, where
+from tailcast.models.dcc_filter import decorrelate
 from tailcast.rolling.predictive import all_ok
 
 # S stays invertible for two copies of one asset, and for more assets than days.
 SHRINKAGE = 1e-4
-DAYS_AT_ONCE = 40  # their matrices should fit in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -117,49 +115,5 @@ def filtered(z: np.ndarray, a: float, b: float) -> Correlations:
     """Run the filter through one window. `z` is by asset and day."""
     moments = z @ z.T / z.shape[1]
     s = (1 - SHRINKAGE) * moments + SHRINKAGE * np.diag(np.diag(moments))
-    q, shocks = s.copy(), np.empty_like(z)
-    path = np.empty((*s.shape, DAYS_AT_ONCE))
-    for first in range(0, z.shape[1], DAYS_AT_ONCE):
-        days = slice(first, first + DAYS_AT_ONCE)
-        shocks[:, days] = _decorrelate(np.ascontiguousarray(z[:, days]), s, a, b, q, path)
-    return Correlations(a, b, s, np.tril(q) + np.tril(q, -1).T, shocks.T)
-
-
-@jit
-def _decorrelate(
-    z: np.ndarray, s: np.ndarray, a: float, b: float, q: np.ndarray, path: np.ndarray
-) -> np.ndarray:
-    """e on a run of days, by asset and day. Moves the lower half of `q` on past those days.
-
-    `path` first takes each day's Q, and then its Cholesky factor. Every innermost loop is over
-    the days, which the processor does several at a time.
-    """
-    assets, days = z.shape
-    shocks = np.empty_like(z)
-    for i in range(assets):
-        for j in range(i + 1):
-            now, pull = q[i, j], (1 - a - b) * s[i, j]
-            for t in range(days):
-                path[i, j, t] = now
-                now = pull + a * z[i, t] * z[j, t] + b * now
-            q[i, j] = now
-        for t in range(days):
-            shocks[i, t] = z[i, t] * math.sqrt(path[i, i, t])
-
-    rest = np.empty(days)
-    for i in range(assets):
-        for j in range(i + 1):
-            for t in range(days):
-                rest[t] = path[i, j, t]
-            for k in range(j):
-                for t in range(days):
-                    rest[t] -= path[i, k, t] * path[j, k, t]
-            if j < i:
-                for t in range(days):
-                    path[i, j, t] = rest[t] * path[j, j, t]
-                for t in range(days):
-                    shocks[i, t] -= path[i, j, t] * shocks[j, t]
-        for t in range(days):
-            path[i, i, t] = 1 / math.sqrt(rest[t])  # the diagonal is kept as its reciprocal
-            shocks[i, t] *= path[i, i, t]
-    return shocks
+    q, shocks = decorrelate(z, s, a, b)
+    return Correlations(a, b, s, q, shocks.T)

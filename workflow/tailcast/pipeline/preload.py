@@ -39,7 +39,6 @@ _LIBRARIES = (
     "scipy.linalg",
     "llvmlite.binding",
     "llvmlite.ir",
-    "numba",
     "jinja2",
     "matplotlib.figure",
 )

@@ -15,7 +15,7 @@ from markupsafe import Markup, escape
 from tailcast.reports.table import shown_keys
 
 LIBRARIES = (
-    "tailcast", "snakemake", "numpy", "scipy", "pandas", "numba", "statsmodels", "matplotlib",
+    "tailcast", "snakemake", "numpy", "scipy", "pandas", "llvmlite", "statsmodels", "matplotlib",
 )  # fmt: skip
 
 
