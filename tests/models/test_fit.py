@@ -16,7 +16,9 @@ import obvious
 import tailcast
 from samples import ROOT, closes, one_window, simulated_bars
 from tailcast.models.registry import MODELS
-from tailcast.models.single_fits import of_higher_moments
+from tailcast.models.single_fits import fit_once, of_higher_moments
+from tailcast.rolling.history import Block
+from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.model import Model
 
 GJR = {"mu": 0.03, "omega": 0.04, "alpha": 0.04, "gamma": 0.12, "beta": 0.85, "nu": 6.0}
@@ -88,6 +90,15 @@ def test_the_higher_moments_are_reported_as_the_paper_prints_them(distribution):
     assert found.loglik == pytest.approx(
         obvious.realized_garch(data, p | means, distribution), abs=0.01
     )
+
+
+def test_a_slot_without_any_return_has_no_errors_and_the_others_keep_theirs():
+    history = Inputs(tailcast.load(simulated_bars(241))).realized
+    empty = {history.slots(40)[2]: np.full(len(history), np.nan)}
+    block = Block(replace(history, columns=history.columns | empty), 230, range(230, 231))
+    errors = fit_once(MODELS["nig-dcs-40min"], block).errors
+    assert np.isnan([errors[f"slot3_{name}"] for name in ("mean_mu", "b_v", "c_v")]).all()
+    assert any(error > 0 for name, error in errors.items() if name.startswith("slot"))
 
 
 def test_a_registered_recursion_is_fitted_like_the_built_in_one():

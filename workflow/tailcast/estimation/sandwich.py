@@ -1,27 +1,24 @@
 """Robust standard errors for quasi-maximum likelihood (White, 1982)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
-
-_STEP = 1e-4
 
 
 def sandwich_errors(
     daily: Callable[[np.ndarray], np.ndarray],
     theta: np.ndarray,
     bounds: np.ndarray,
-    reported: Callable[[np.ndarray], np.ndarray] = lambda theta: theta,
-    widths: Mapping[int, float] | None = None,
+    reported: Callable[[np.ndarray], np.ndarray],
+    step_sizes: np.ndarray,
 ) -> np.ndarray:
     """The standard errors of `reported(theta)`, by central differences and the delta method.
 
     Both functions take rows of parameters; `daily` gives each day's log-likelihood. The usual
     theory fails on a bound, so whatever depends on a parameter that lies on one has no error.
-    `widths` sets wider steps for parameters in which the likelihood has kinks.
     """
     free = np.minimum(theta - bounds[:, 0], bounds[:, 1] - theta) > 1e-8
-    steps = np.diag([(widths or {}).get(i, _STEP) for i in range(len(theta))])
+    steps = np.diag(step_sizes)
 
     def derivative(function: Callable, at: np.ndarray, along: np.ndarray) -> np.ndarray:
         return (function(at + along) - function(at - along)) / (

@@ -68,6 +68,8 @@ class Maximum:
         free = (distance > _NEAR_BOUND) & (effects.max(axis=1) > 1e-10)
         if "persistence" in names:
             free[names.index("persistence")] = True
+        if not free.any():
+            return dict.fromkeys(self.estimates(), np.nan)
         if mu_step:
             steps[names.index("mu")] = mu_step
 
@@ -81,7 +83,7 @@ class Maximum:
             point[free],
             bounds[free],
             lambda theta: np.column_stack(list(self.reported(whole(theta)).values())),
-            dict(enumerate(steps[free])),
+            steps[free],
         )
         return dict(zip(self.estimates(), np.where(errors > 1e-11, errors, np.nan), strict=True))
 
