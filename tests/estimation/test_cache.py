@@ -10,7 +10,7 @@ from pathlib import Path
 import filelock
 import pytest
 
-from tailcast.estimation import cache
+from tailcast.estimation import cache, native
 from tailcast.estimation.native import Function
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and limits")
@@ -32,11 +32,17 @@ def compilations(times=2, key="answer"):
         written.append(1)
         return "define i64 @main(i8** %addresses) { ret i64 42 }"
 
-    assert [Function(key, write).on()() for _ in range(times)] == [42] * times
+    assert [Function(write, key).on()() for _ in range(times)] == [42] * times
     return len(written)
 
 
 def test_code_is_compiled_once(folder):
+    assert compilations() == 1
+
+
+def test_an_edit_to_the_source_that_writes_the_code_compiles_it_again(folder, monkeypatch):
+    compilations()
+    monkeypatch.setattr(native, "source_digest", lambda module: f"{module}, edited")
     assert compilations() == 1
 
 

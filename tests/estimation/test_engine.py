@@ -3,18 +3,22 @@ import platform
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from samples import ROOT
+from tailcast.estimation import kernel
 from tailcast.estimation.adjoint import differentiate, trace
-from tailcast.estimation.likelihood import Likelihood, filtered
+from tailcast.estimation.likelihood import Compiled, Likelihood, filtered
+from tailcast.estimation.native import processor
 from tailcast.estimation.recursion import Parameter, Recursion, Search, Windows
 from tailcast.estimation.rolling import fit
 from tailcast.estimation.special import log
 from tailcast.estimation.symbols import where
+from tailcast.models import garch, nig_dcs
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,25 @@ def test_a_window_gives_the_same_bits_in_any_company():
     )
 
 
+@pytest.mark.parametrize("recursion", [garch.recursion_of("sstd", "gjr"), nig_dcs.Daily()])
+def test_a_gradient_has_the_same_bits_in_every_lane_of_eight_or_sixteen(recursion, monkeypatch):
+    """With sixteen lanes, GJR runs both passes on all of them, and NIG-DCS the first alone."""
+    generator = np.random.default_rng(0)
+    r = generator.standard_t(5, (3, 101))
+    windows = Windows({"r": r, "season": np.zeros_like(r)}, {"mean": r.mean(axis=1)})
+    low, high = np.transpose([p.starts for p in recursion.parameters])
+    theta, found = generator.uniform(low, high, (3, len(low))), {}
+    for features in ("", "+avx512f"):
+        monkeypatch.setattr(kernel, "processor", partial(processor()._replace, features=features))
+        likelihood = Likelihood(recursion, windows)
+        likelihood.compiled = Compiled(recursion)
+        outputs = likelihood(theta.repeat(16, axis=0), np.arange(3).repeat(16))
+        found[likelihood.compiled.gradient.lanes] = np.column_stack(outputs)
+    assert np.isfinite(found[8]).all()
+    assert_array_equal(found[8], found[8][::16].repeat(16, axis=0))
+    assert_array_equal(found[16], found[8])
+
+
 def test_a_kernel_is_named_after_its_formulas():
     names = [differentiate(trace(LogMean(shift))).digest() for shift in (0.0, 1.0, 0.0)]
     assert names[0] == names[2] != names[1]
@@ -70,9 +93,9 @@ print(fits["loglik"][0], obvious.nig_dcs(y / y.std(), mean, b, c)[0],
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
-@pytest.mark.parametrize("processor", [{}, {"NUMBA_CPU_NAME": "generic"}], ids=["host", "generic"])
-def test_the_hot_loop_is_vectorised_and_right(processor, tmp_path):
-    environment = os.environ | processor | {"NUMBA_CACHE_DIR": str(tmp_path)}
+@pytest.mark.parametrize("variables", [{}, {"NUMBA_CPU_NAME": "generic"}], ids=["host", "generic"])
+def test_the_hot_loop_is_vectorised_and_right(variables, tmp_path):
+    environment = os.environ | variables | {"NUMBA_CACHE_DIR": str(tmp_path)}
     printed = subprocess.check_output(
         [sys.executable, "-c", PROBE], env=environment, cwd=ROOT / "tests"
     )

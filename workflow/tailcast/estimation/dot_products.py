@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailcast.estimation import vectors
-from tailcast.estimation.native import Function, source_digest
+from tailcast.estimation.native import Function
 from tailcast.estimation.symbols import as_symbol, variable
 from tailcast.estimation.vectors import DOUBLE, INTEGER, Writer
 
@@ -42,7 +41,7 @@ def dot_products(x: np.ndarray, y: np.ndarray, days: int) -> np.ndarray:
 
 @cache
 def _kernel() -> Function:
-    return Function(f"{source_digest(__file__)} {source_digest(vectors.__file__)}", _write)
+    return Function(_write)
 
 
 def _write() -> str:

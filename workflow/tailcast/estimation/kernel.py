@@ -6,23 +6,20 @@ one window at one set of parameters, and a group is as many tasks as there are l
 holds the numbers that the forward pass stores on each day, for the backward pass or for paths.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tailcast.estimation import vectors
 from tailcast.estimation.adjoint import Filter, Gradient
-from tailcast.estimation.native import Function, processor, source_digest
+from tailcast.estimation.native import Function, processor
 from tailcast.estimation.symbols import Assignments, Symbol
-from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, SINGLE, Values
+from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, SINGLE, Values, Writer
 
 _FEW_NUMBERS = 12  # with so few states and taped numbers, twice the lanes fit the registers
-_LONG_TAPE = (
-    12  # taped numbers a day. Most are results of exp, a root or a division, which are slow
-)
+_LONG_TAPE = 12  # taped numbers a day; most come from exp, a root or a division, which are slow
 
 
 class KernelArrays(NamedTuple):
@@ -50,7 +47,7 @@ class Kernel:
 
 def filter_kernel(program: Filter) -> Kernel:
     """Its outputs are the recursion's results, and it can give the paths of states."""
-    function = _compile(program.digest(), LANES, lambda: _write_filter(program))
+    function = Function(lambda: _write_filter(program), key=program.digest())
     return Kernel(function, LANES, len(program.results), len(program.recorded))
 
 
@@ -64,13 +61,8 @@ def gradient_kernel(program: Gradient) -> Kernel:
     is_small = len(program.forward) + len(program.taped) <= _FEW_NUMBERS
     is_slow = len(program.taped) >= _LONG_TAPE
     lanes = 2 * LANES if (is_small or is_slow) and "+avx512f" in processor().features else LANES
-    function = _compile(program.digest(), lanes, lambda: _write_gradient(program, lanes))
+    function = Function(lambda: _write_gradient(program, lanes), key=f"{program.digest()} {lanes}")
     return Kernel(function, lanes, 1 + len(program.gradient), len(program.taped))
-
-
-def _compile(formulas: str, lanes: int, write: Callable[[], str]) -> Function:
-    sources = f"{source_digest(__file__)} {source_digest(vectors.__file__)}"
-    return Function(f"{formulas} {sources} {lanes}", write)
 
 
 def _write_filter(program: Filter) -> str:
@@ -119,7 +111,7 @@ def _write_backward(
         code.outputs[group, i, first_lane] = vector
 
 
-class _KernelWriter(vectors.Writer):
+class _KernelWriter(Writer):
     """What both kernels do: load the windows, and run the recursion forwards through them."""
 
     def __init__(self, program: Filter, lanes: int, outputs: int, taped: int) -> None:

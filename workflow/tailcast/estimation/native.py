@@ -1,7 +1,6 @@
 """From LLVM's intermediate code to a function that Python can call, by way of the cache.
 
-Loading needs llvmlite alone, which imports in a fraction of numba's time. Every function here
-takes one argument, the addresses of its arrays, and returns an integer.
+Every function here takes one argument, the addresses of its arrays, and returns an integer.
 """
 
 import ctypes
@@ -9,8 +8,6 @@ import os
 import platform
 from collections.abc import Callable
 from functools import cache, partial
-from hashlib import sha256
-from pathlib import Path
 from typing import NamedTuple
 
 import llvmlite
@@ -18,6 +15,7 @@ import numpy as np
 from llvmlite import binding
 
 from tailcast.estimation.cache import stored
+from tailcast.sources import source_digest
 
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)
 
@@ -25,12 +23,14 @@ _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)
 class Function:
     """The function `main` of a module of intermediate code, compiled or found in the cache.
 
-    `key` must change with anything that changes what `write` returns.
+    `write` gives that code. The cache notices an edit to the module that defines `write`, or to
+    any that it imports. `key` must change with anything else that changes the code.
     """
 
-    def __init__(self, key: str, write: Callable[[], str]) -> None:
+    def __init__(self, write: Callable[[], str], key: str = "") -> None:
         self._write = write
-        key = f"{key} {source_digest(__file__)} {llvmlite.__version__} {processor()}"
+        writer = f"{write.__module__} {write.__qualname__} {source_digest(write.__module__)}"
+        key = f"{key} {writer} {llvmlite.__version__} {processor()}"
         code = stored(key, lambda: _machine().emit_object(self._optimised()))
         # The engine owns the memory that the code runs in. ARM needs its sections kept together.
         self._engine = binding.create_mcjit_compiler(
@@ -81,11 +81,6 @@ def processor() -> Processor:
         except RuntimeError:  # LLVM cannot list them on every system
             features = None
     return Processor(binding.get_process_triple(), name, features or "")
-
-
-@cache
-def source_digest(file: str | Path) -> str:
-    return sha256(Path(file).read_bytes()).hexdigest()
 
 
 def _machine() -> binding.TargetMachine:

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tailcast.estimation import bfgs, symbols, vectors
 from tailcast.estimation.bfgs import RUNNING, Iteration
-from tailcast.estimation.native import Function, source_digest
+from tailcast.estimation.native import Function
 from tailcast.estimation.vectors import DOUBLE, INTEGER, LANES, Writer
 
 
@@ -31,9 +30,7 @@ class OptimiserArrays(NamedTuple):
 @cache
 def optimiser_kernel(size: int) -> Function:
     """For tasks with `size` parameters."""
-    files = __file__, bfgs.__file__, symbols.__file__, vectors.__file__
-    sources = " ".join(map(source_digest, files))
-    return Function(f"{size} {sources}", lambda: _write(Iteration(size)))
+    return Function(lambda: _write(Iteration(size)), key=str(size))
 
 
 def _write(task: Iteration) -> str:

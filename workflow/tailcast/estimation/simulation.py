@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailcast.estimation import vectors
-from tailcast.estimation.native import Function, source_digest
+from tailcast.estimation.native import Function
 from tailcast.estimation.recursion import Names, Recursion
 from tailcast.estimation.symbols import (
     Assignments,
@@ -66,8 +65,7 @@ def simulator(recursion: Recursion) -> Simulator:
     parameters = {name: x for name, x in inputs.items() if x in read}
 
     parts = list(parameters.values()), list(shocks.values()), forward, day.r
-    sources = f"{source_digest(__file__)} {source_digest(vectors.__file__)} {LANES}"
-    function = Function(f"{digest(*parts[:3], [day.r])} {sources}", lambda: _write(*parts))
+    function = Function(lambda: _write(*parts), key=digest(*parts[:3], [day.r]))
     states = [name for name in following if state[name] in forward]
     return Simulator(function, list(parameters), states, list(shocks))
 

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tailcast.estimation import vectors
-from tailcast.estimation.native import Function, source_digest
+from tailcast.estimation.native import Function
 from tailcast.estimation.symbols import sqrt, variable
 from tailcast.estimation.vectors import DOUBLE, INTEGER, Writer, whole_groups
 
@@ -49,7 +48,7 @@ def decorrelate(z: np.ndarray, s: np.ndarray, a: float, b: float) -> tuple[np.nd
 
 @cache
 def _kernel() -> Function:
-    return Function(f"{source_digest(__file__)} {source_digest(vectors.__file__)}", _write)
+    return Function(_write)
 
 
 def _write() -> str:
