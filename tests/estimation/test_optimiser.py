@@ -3,16 +3,28 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize
 
+from tailcast.estimation.likelihood import Lanes
 from tailcast.estimation.optimiser import Settings, maximise
 
 
-def optimise(objective, starts, bounds, rows=None, at_start=None, **options):
+def lanes_of(objective, size, count=16):
+    """For a function written in NumPy, where a model has a compiled kernel."""
+    rows = np.zeros(count, np.int64)
+    theta, outputs = np.zeros((size, count)), np.zeros((1 + size, count))
+
+    def evaluate():
+        logliks, gradients = objective(theta.T, rows)
+        outputs[0], outputs[1:] = logliks, gradients.T
+
+    return Lanes(rows, theta, outputs, evaluate)
+
+
+def optimise(objective, starts, bounds, at_start=None, **options):
     count, size = starts.shape
     curvature = np.tile(np.eye(size), (count, 1, 1))
-    rows = np.arange(count) if rows is None else rows
-    return maximise(
-        objective, rows, starts, curvature, Settings(bounds, np.ones(size), **options), at_start
-    )
+    settings = Settings(bounds, np.ones(size), **options)
+    lanes = lanes_of(objective, size)
+    return maximise(lanes, np.arange(count), starts, curvature, settings, at_start)
 
 
 def rosenbrock(theta, rows):
@@ -52,11 +64,11 @@ def test_known_starting_values_spare_one_evaluation_and_change_no_bit():
     evaluations = []
 
     def counted(theta, rows):
-        evaluations.append(len(rows))
+        evaluations.append(1)
         return rosenbrock(theta, rows)
 
     plain = optimise(counted, starts, bounds)
-    expected = sum(evaluations) - len(starts)
+    expected = sum(evaluations) - 1
     evaluations.clear()
     known = optimise(counted, starts, bounds, at_start=rosenbrock(starts, None))
     assert sum(evaluations) == expected

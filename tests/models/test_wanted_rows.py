@@ -76,9 +76,9 @@ def test_wanted_rows_have_the_bits_of_the_whole_block(name):
 def test_only_the_wanted_row_and_its_anchors_are_optimised(name, monkeypatch):
     optimised, maximise = set(), rolling.maximise
 
-    def noting_rows(likelihood, rows, *arguments):
+    def noting_rows(lanes, rows, *arguments):
         optimised.update(rows.tolist())
-        return maximise(likelihood, rows, *arguments)
+        return maximise(lanes, rows, *arguments)
 
     monkeypatch.setattr(rolling, "maximise", noting_rows)
     rows_of(EVERY_MODEL[name], block_of((27,), seed=1), [27])

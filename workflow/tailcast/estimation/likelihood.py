@@ -66,7 +66,6 @@ class Likelihood:
         """Whether each window has missing data."""
         return np.isnan(self._table).any(axis=(1, 2))
 
-    @cached_property
     def lanes(self) -> Lanes:
         """For the optimiser, which writes to the lanes and reads from them in place."""
         kernel = self.compiled.gradient

@@ -4,17 +4,14 @@ A task is one window and one starting point. Each SIMD lane optimises one task, 
 The steps of a task depend on its own values alone, so its result is the same in any batch.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from tailcast.estimation.bfgs import CONVERGED, RUNNING
-from tailcast.estimation.likelihood import Lanes, Likelihood, aligned
+from tailcast.estimation.likelihood import Lanes, aligned
 from tailcast.estimation.optimiser_kernel import OptimiserArrays, optimiser_kernel
 from tailcast.estimation.vectors import LANES, whole_groups
-
-Objective = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 TOLERANCE = 1e-8  # a task has converged when its steps promise less log-likelihood than this
 _FIRST_PROGRESS = (RUNNING, -np.inf, 1, 0, 0)
@@ -54,16 +51,16 @@ class Settings:
 
 
 def maximise(
-    objective: Objective,
+    lanes: Lanes,
     rows: np.ndarray,
     theta: np.ndarray,
     curvature: np.ndarray,
     settings: Settings,
     at_start: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> Optima:
-    """Maximise `objective(theta, rows)` from each starting point in `theta`.
+    """Maximise what `lanes` evaluates. Task i is window `rows[i]`, and starts from `theta[i]`.
 
-    `at_start` is the objective's value and gradient at those points, if they are known already.
+    `at_start` is the log-likelihood and its gradient at those points, if they are known already.
     """
     tasks, size = theta.shape
     # The fields are those of `Iteration.record`. Spare records fill the last group of lanes.
@@ -75,20 +72,14 @@ def maximise(
     trial[:] = best[:] = theta.clip(*settings.bounds.T)
     rest[:, 4 * size :] = curvature.reshape(tasks, size * size)
 
-    if isinstance(objective, Likelihood):
-        lanes = objective.lanes
-        lane_tasks = np.full(len(lanes.rows), -1, np.int64)
-    else:
-        lane_tasks = np.full(len(records), -1, np.int64)
-        lanes = _lanes_of(objective, lane_tasks, size)
-    groups = len(lane_tasks) // LANES
+    groups = len(lanes.rows) // LANES
     arguments = OptimiserArrays(
         counts=np.array([groups, tasks, 0], np.int64),
         settings=settings.by_lane(),
         records=records,
         rows=np.array(rows, np.int64),
         running=aligned((groups, records.shape[1], LANES), np.float64, np.zeros),
-        lane_tasks=lane_tasks,
+        lane_tasks=np.full(len(lanes.rows), -1, np.int64),
         lane_rows=lanes.rows,
         theta=lanes.theta,
         outputs=lanes.outputs,
@@ -119,16 +110,3 @@ def _iterate_once(arguments: OptimiserArrays, loglik: np.ndarray, gradient: np.n
     )
     optimiser_kernel(size).on(*all_at_once)()
     by_lane[:] = all_at_once.running
-
-
-def _lanes_of(objective: Objective, lane_tasks: np.ndarray, size: int) -> Lanes:
-    """A lane for every task, so that a function written in NumPy sees all of them at once."""
-    rows = np.zeros(len(lane_tasks), np.int64)
-    theta, outputs = np.zeros((size, len(rows))), np.zeros((1 + size, len(rows)))
-
-    def evaluate() -> None:
-        busy = np.flatnonzero(lane_tasks >= 0)
-        logliks, gradients = objective(theta[:, busy].T, rows[busy])
-        outputs[0, busy], outputs[1:, busy] = logliks, gradients.T
-
-    return Lanes(rows, theta, outputs, evaluate)

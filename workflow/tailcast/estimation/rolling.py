@@ -152,7 +152,7 @@ class _Optimiser:
 
     def __init__(self, likelihood: Likelihood, nested: Mapping[str, np.ndarray]) -> None:
         parameters = likelihood.recursion.parameters
-        self.likelihood = likelihood
+        self.likelihood, self.lanes = likelihood, likelihood.lanes()
         self.bounds = np.array([p.bounds for p in parameters], dtype=float)
         self.low, self.high = np.array([p.starts for p in parameters], dtype=float).T
         self.widths = np.where(self.high > self.low, self.high - self.low, 1.0)
@@ -161,15 +161,13 @@ class _Optimiser:
     def start_from(self, start: Optima, rows: np.ndarray, tolerance: float = TOLERANCE) -> Optima:
         """Optimise from maxima that were found on other data."""
         settings = Settings(self.bounds, self.widths, tolerance)
-        return maximise(self.likelihood, rows, start.theta, start.curvature, settings)
+        return maximise(self.lanes, rows, start.theta, start.curvature, settings)
 
     def refine(self, start: Optima, rows: np.ndarray, tolerance: float = TOLERANCE) -> Optima:
         """Optimise further from maxima that were found on these very windows."""
-        settings, known = (
-            Settings(self.bounds, self.widths, tolerance),
-            (start.loglik, start.gradient),
-        )
-        return maximise(self.likelihood, rows, start.theta, start.curvature, settings, known)
+        settings = Settings(self.bounds, self.widths, tolerance)
+        known = start.loglik, start.gradient
+        return maximise(self.lanes, rows, start.theta, start.curvature, settings, known)
 
     def from_cold(self, rows: np.ndarray, keep: int) -> Optima:
         """The `keep` best maxima of each window, from the ranges' centre and random points."""
@@ -180,7 +178,7 @@ class _Optimiser:
         theta, curvature = theta.reshape(-1, size), np.diag(_FIRST_CURVATURE / self.widths**2)
         curvatures = curvature[None].repeat(len(theta), axis=0)
         settings = Settings(self.bounds, self.widths, _ROUGH, _COLD_ITERATIONS)
-        found = maximise(self.likelihood, rows.repeat(starts), theta, curvatures, settings)
+        found = maximise(self.lanes, rows.repeat(starts), theta, curvatures, settings)
         return _best(found, len(rows), keep)
 
     def refit_gaps(self, best: Optima, rows: np.ndarray) -> None:
