@@ -1,7 +1,8 @@
 """What every distribution offers: its lower tail, for many days at once."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import ClassVar, Self
 
 import numpy as np
@@ -39,6 +40,11 @@ class Innovation(Distribution):
     def estimates(p: Names) -> Formulas:
         """The distribution's fields in terms of its `parameters`."""
         return {}
+
+    @classmethod
+    def shape_from(cls, results: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """The distribution's fields, from among the results of a fit."""
+        return {field.name: results[field.name] for field in fields(cls)}
 
     @staticmethod
     def variance_below_zero(p: Names) -> Value:

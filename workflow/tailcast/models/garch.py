@@ -8,7 +8,7 @@ Returns are in units of their window's standard deviation.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -145,7 +145,7 @@ def predictive(block: Block, fits: Fits, distribution: type[Innovation]) -> Pred
     """The forecast by the fitted distribution, with the estimates in the units of the data."""
     recursion, unit = fits.likelihood.recursion, block.unit()
     variance = recursion.variance if isinstance(recursion, Garch) else Symmetric(distribution)
-    shape = {field.name: fits[field.name] for field in fields(distribution)}
+    shape = distribution.shape_from(fits.results)
     estimates, slopes, status = dict(fits.results), {}, fits.status
     if isinstance(recursion, Garch) and recursion.regressor:
         regressor = Regressor.of(block)

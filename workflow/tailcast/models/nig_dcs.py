@@ -198,22 +198,23 @@ def _nig_parameters(states: Mapping[str, np.ndarray], unit: np.ndarray) -> tuple
     return states["mu"] * unit, delta, alpha, alpha * np.tanh(states["eta"])
 
 
-def _reported(block: Block, fits: Fits) -> dict[str, np.ndarray]:
-    """The twelve estimates in the units of the data, and the log-likelihood."""
-    unit = block.unit()
-    return {f"{x}_{f}": fits[f"{x}_{f}"] for f in STATES for x in ("mean", "b", "c")} | {
-        "mean_mu": fits["mean_mu"] * unit,
-        "mean_lam": fits["mean_lam"] + np.log(unit),
-        "loglik": fits["loglik"] - block.length * np.log(unit),
-    }
+def in_data_units(fits: Fits, states: tuple[str, ...], unit: np.ndarray) -> dict[str, np.ndarray]:
+    """The mean, B and C of each state."""
+    estimates = {f"{x}_{f}": fits[f"{x}_{f}"] for f in states for x in ("mean", "b", "c")}
+    estimates["mean_mu"] = fits["mean_mu"] * unit
+    if "lam" in states:
+        estimates["mean_lam"] = fits["mean_lam"] + np.log(unit)
+    return estimates
 
 
 def daily(block: Block) -> Predictive:
-    fits = fit_daily(block)
+    fits, unit = fit_daily(block), block.unit()
     states = _states(block, fits)
-    parameters = _reported(block, fits) | {"score_" + f: _score(block, fits, f) for f in STATES}
+    parameters = in_data_units(fits, STATES, unit)
+    parameters["loglik"] = fits["loglik"] - block.length * np.log(unit)
+    parameters |= {"score_" + f: _score(block, fits, f) for f in STATES}
     parameters |= {"state_" + f: states[f] for f in STATES}  # in the fit's units, for `ahead`
-    distribution = nig.standardise(*_nig_parameters(states, block.unit()))
+    distribution = nig.standardise(*_nig_parameters(states, unit))
     return Predictive(*distribution, fits.status, parameters)
 
 

@@ -8,7 +8,7 @@ Returns are in units of their window's standard deviation, and ln x is centred o
 mean. Both change only the intercepts, and make those nearly independent of the slopes.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -142,9 +142,8 @@ def in_data_units(block: Block, fits: Fits, measure: str = "rv") -> dict[str, np
 def realized_garch(block: Block, distribution: str, measure: str = "rv") -> Predictive:
     fits = fit_block(block, distribution, measure)
     results = in_data_units(block, fits, measure)
-    innovation = DISTRIBUTIONS[distribution](
-        **{field.name: fits[field.name] for field in fields(DISTRIBUTIONS[distribution])}
-    )
+    kind = DISTRIBUTIONS[distribution]
+    innovation = kind(**kind.shape_from(fits.results))
     return Predictive(results["mu"], np.exp(results["log_h"] / 2), innovation, fits.status, results)
 
 

@@ -223,7 +223,7 @@ def of_realized_garch(block: Block, distribution: str, measure: str = "rv") -> S
     fits = realized_garch.fit_block(block, distribution, measure)
 
     def shape(at: Fits) -> Estimates:
-        return {field.name: at[field.name] for field in fields(innovation)}
+        return innovation.shape_from(at.results)
 
     mu_step = GED_STEP if innovation is GeneralisedError else None
     result = _realized(block, fits, measure, shape, mu_step)
@@ -268,10 +268,7 @@ def _score_driven(
     fits = fit(recursion, data)
 
     def report(at: Fits) -> Estimates:
-        found = {f"{x}_{f}": at[f"{x}_{f}"] for f in recursion.states for x in ("mean", "b", "c")}
-        found["mean_mu"] = at["mean_mu"] * unit
-        if "mean_lam" in found:
-            found["mean_lam"] = at["mean_lam"] + np.log(unit)
+        found = nig_dcs.in_data_units(at, recursion.states, unit)
         return {prefix + name: x for name, x in found.items()}
 
     maximum, unknown = Maximum.of(fits, report), np.empty(0)
@@ -334,8 +331,7 @@ def of_registered(block: Block, **options: Any) -> SingleFit:
 
     def report(at: Fits) -> Estimates:
         own = {name: at[f"own_{name}"] for name, *_ in recursion.ranges}
-        shape = {field.name: at[field.name] for field in fields(recursion.innovation)}
-        built_in = {"mu": at["mu"] * unit, **shape}
+        built_in = {"mu": at["mu"] * unit, **recursion.innovation.shape_from(at.results)}
         return built_in | {f"own_{k}" if k in built_in else k: x for k, x in own.items()}
 
     maximum = Maximum.of(fits, report)

@@ -19,12 +19,10 @@ def quantile_loss(outputs: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.nd
     bend = (Z * Z - 4) / 2
     for sign, scale_column, h_column in ((-1, 1, 3), (1, 2, 4)):
         h = LARGEST_H * expit(outputs[:, h_column])
-        distance = Z * np.exp(
-            outputs[:, scale_column] + h * bend
-        )  # of the quantile from the median
-        room = distance - sign * (y - outputs[:, 0])
-        slope = LEVEL_WEIGHTS * (LEVELS - (room < 0))
-        loss += (slope * room).sum(axis=0)
+        distance = Z * np.exp(outputs[:, scale_column] + h * bend)  # of the quantile to the median
+        margin = distance - sign * (y - outputs[:, 0])
+        slope = LEVEL_WEIGHTS * (LEVELS - (margin < 0))
+        loss += (slope * margin).sum(axis=0)
         gradient[:, 0] += sign * slope.sum(axis=0)
         gradient[:, scale_column] = (slope * distance).sum(axis=0)
         gradient[:, h_column] = (slope * distance * bend).sum(axis=0) * h * (1 - h / LARGEST_H)

@@ -9,7 +9,7 @@ units of their window's standard deviation, and h starts at the mean squared res
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
@@ -114,9 +114,7 @@ def forecast(block: Block, **options: Any) -> Predictive:
             f"has no likelihood on the window before {block.dates()[0]:%Y-%m-%d}: its variance "
             "is infinite or NaN. Check the starts, and what it takes roots and logs of.",
         )
-    distribution = recursion.innovation(
-        **{x.name: fits[x.name] for x in fields(recursion.innovation)}
-    )
+    distribution = recursion.innovation(**recursion.innovation.shape_from(fits.results))
     parameters = {**fits.results, "loglik": fits["loglik"] - block.length * np.log(unit)}
     return Predictive(
         fits["mu"] * unit, np.sqrt(fits["h"]) * unit, distribution, fits.status, parameters
