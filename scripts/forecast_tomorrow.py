@@ -9,7 +9,7 @@ from tailcast.pipeline.script import each_series, run
 import pandas as pd
 
 from tailcast.forecasting.external_forecasts import join_own_next_day
-from tailcast.forecasting.rows import in_other_units
+from tailcast.forecasting.rows import with_file_columns
 from tailcast.pipeline.tasks import open_forecaster
 
 
@@ -25,7 +25,7 @@ def main(job: Any) -> None:
         table = result.table
         if len(table) and task.own_var:
             table = join_own_next_day(table, task.own_var, market.daily.index)
-        table = in_other_units(table, market, task.in_points, task.value)
+        table = with_file_columns(table, market, task.in_points, task.value)
         table.insert(0, "series", task.name)
         tables.append(table.drop(columns=["return", "sample"]))
 

@@ -6,7 +6,7 @@ from typing import Any
 from tailcast.pipeline.script import each_series, made, run
 
 from tailcast.forecasting.external_forecasts import join_oracle, join_own_var
-from tailcast.forecasting.rows import in_other_units
+from tailcast.forecasting.rows import with_file_columns
 from tailcast.forecasting.series import SeriesForecasts
 from tailcast.pipeline.tasks import open_forecaster
 from tailcast.reports.result_files import write_forecasts
@@ -31,7 +31,7 @@ def main(job: Any) -> None:
         if len(table) and task.own_var:
             table, on_own_var = join_own_var(table, task.own_var, inputs.market.daily.index)
             notes = notes + on_own_var
-        table = in_other_units(table, inputs.market, task.in_points, task.value)
+        table = with_file_columns(table, inputs.market, task.in_points, task.value)
         write_forecasts(table, folder / f"{task.key}.parquet")
 
         unusable = why_unusable(result, has_run=bool(forecaster.agenda.runs))

@@ -16,6 +16,7 @@ from tailcast.evaluation.backtests.sequences import HitSequences
 GMM = ["duration_cc1", "duration_cc2", "duration_cc3", "duration_ind2", "duration_ind3"]
 SIMULATED = ["uc", "ind", "cc", "dq", *GMM, "weibull", "tuff"]
 SHORTFALL = ["mcneil_frey", "acerbi_szekely", "nolde_ziegel"]
+RELEASED = [*SIMULATED, "traffic_light", *SHORTFALL]
 NUMBERS = ["statistic", "p_value", "mc_p_value"]
 
 
@@ -23,7 +24,8 @@ def test_columns_and_tests():
     table = backtest(correct().assign(series="dax", window=250, status="ok"))
     keys = ["series", "window", "model", "tail", "level"]
     assert list(table) == [*keys, "test", *NUMBERS, "df", "days", "hits", "note"]
-    assert table["test"].tolist() == [*SIMULATED, "traffic_light", *SHORTFALL]
+    table = table[: len(RELEASED)]  # new tests come after them
+    assert table["test"].tolist() == RELEASED
     assert table.dropna(subset="mc_p_value")["test"].tolist() == [*SIMULATED, "nolde_ziegel"]
 
 
@@ -50,9 +52,10 @@ def test_without_simulations_only_the_monte_carlo_column_changes():
 @pytest.mark.filterwarnings("error")
 def test_what_is_undefined_says_so(hit_days, undefined):
     table = backtest(with_hits(hit_days)).set_index("test")
-    assert table.index[table["note"].str.startswith("undefined: ")].tolist() == undefined
-    assert table.loc[undefined, NUMBERS].isna().all(axis=None)
-    defined = table.drop(undefined)
+    is_undefined = table["note"].str.startswith("undefined: ")
+    assert [name for name in RELEASED if is_undefined[name]] == undefined
+    assert table.loc[is_undefined, NUMBERS].isna().all(axis=None)
+    defined = table[~is_undefined]
     assert np.isfinite(defined["statistic"]).all()
     assert defined["p_value"].between(0, 1).all()
 

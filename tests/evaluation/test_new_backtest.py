@@ -24,7 +24,7 @@ def longest_wait(hits):
 
 
 ROW = Backtest(
-    name="longest_wait",
+    name="example",
     label="Longest wait",
     heading="Longest wait",
     statistic=HitStatistic(longest_wait),

@@ -1,9 +1,10 @@
-"""Follow the architecture page's recipes for a new column and a new section of the report."""
+"""Follow the architecture page's recipes for a new config key, column and section."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import tailcast
 from running import QUICK, read, snakemake, write_config, write_panel
 from samples import copy_of_the_workflow
 
@@ -51,12 +52,16 @@ def edit(path, *changes):
 def run(tmp_path_factory):
     home = copy_of_the_workflow(tmp_path_factory.mktemp("home"))
     package = home / "workflow/tailcast"
+    last_lines = "    return table\n\n\ndef as_share"
     ratio = '    table["es_ratio"] = table["es"] / table["var"]\n'
-    edit(
-        package / "forecasting/rows.py",
-        ('"es", "status",', '"es", "status", "es_ratio",'),
-        ("    return table[columns]\n", ratio + "    return table[columns]\n"),
-    )
+    edit(package / "forecasting/rows.py", (last_lines, ratio + last_lines))
+
+    key = "      margin: {type: number, minimum: 1}\n"
+    edit(home / "workflow/schemas/config.schema.yaml", ("      season:", key + "      season:"))
+    edit(package / "forecasting/request.py", ("    seed:", "    margin: float = 1.0\n    seed:"))
+    use = '        table[["var", "es"]] *= self.request.margin\n'
+    edit(package / "forecasting/series.py", ("        result = Ser", use + "        result = Ser"))
+
     league = package / "reports/league"
     (league / "worst_days.py").write_text(WORST_DAYS, encoding="utf-8")
     for file, before, line in (
@@ -67,10 +72,18 @@ def run(tmp_path_factory):
 
     folder = tmp_path_factory.mktemp("run")
     prices = write_panel(folder / "p.csv", "AB")
-    studies = {"league": {"models": ["simple", "historical"]}}
+    studies = {"league": {"models": ["simple", "historical"], "margin": 2}}
     write_config(folder, prices="p.csv", studies=studies, **QUICK)
     snakemake(folder, home=home, cores=1)
     return folder / "results/p", prices
+
+
+def test_the_new_key_reaches_the_forecasts(run):
+    results, prices = run
+    rows = read(results / "league/forecasts.csv").query("series == 'A' and model == 'simple'")
+    market, levels = tailcast.load(prices["A"].rename("close")), rows["level"].unique()
+    plain = tailcast.forecast(market, "simple", window="auto", levels=levels)
+    np.testing.assert_allclose(rows["var"], 2 * plain["var"])
 
 
 def test_the_new_column_reaches_the_result_files(run):

@@ -165,7 +165,7 @@ def test_headers_that_speak_of_simple_returns(returns, warned):
     ("written", "settings"),
     [(lambda rv: 1e4 * rv, {"units": "percent"}), (np.sqrt, {"squared": ["rv"]})],
 )
-def test_measures_in_other_units(written, settings, days, warned):
+def test_measures_with_file_columns(written, settings, days, warned):
     rv = np.log(days["high"] / days["low"]) ** 2
     frame = days[["close"]].assign(rv=written(rv))
     assert f"`{next(iter(settings))}`" in warned(load(frame))

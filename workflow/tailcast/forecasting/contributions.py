@@ -33,9 +33,7 @@ def contributions_for(book: Market, request: Request, value: float | None) -> pd
     tables = []
     for tail in request.question.tails:
         for level in request.question.levels:
-            table = _split(state, names, tail, level).reindex(
-                book.weights.columns, fill_value=0.0
-            )
+            table = _split(state, names, tail, level).reindex(book.weights.columns, fill_value=0.0)
             table = _with_money(table, tail, value).rename_axis("series").reset_index()
             tables.append(table.assign(date=inputs.next_day, tail=tail, level=level))
     return pd.concat(tables, ignore_index=True)

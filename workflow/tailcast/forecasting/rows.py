@@ -60,10 +60,13 @@ def _outcomes(market: Market, variant: str, horizon: int) -> np.ndarray:
     return np.append(sums_ahead(market.daily["return"], horizon), np.nan)
 
 
-def in_other_units(
+def with_file_columns(
     table: pd.DataFrame, market: Market, points: bool, value: float | None
 ) -> pd.DataFrame:
-    """Add VaR as a change in the price, and VaR and ES in money for a position of this `value`."""
+    """Add the columns that the workflow's files have and `tailcast.forecast` does not.
+
+    They are the VaR as a change in the price, and VaR and ES in money for a position of `value`.
+    """
     if points:
         closes = market.daily["close"].ffill()
         before = closes.to_numpy()[closes.index.searchsorted(pd.DatetimeIndex(table["date"])) - 1]

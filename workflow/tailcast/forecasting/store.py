@@ -73,6 +73,8 @@ def _in_order(parts: list[np.ndarray]) -> np.ndarray:
 
 def _read(path: Path) -> np.ndarray:
     if (content := read_checked(path)) is None:
+        if path.exists():
+            logger.info("%s is damaged, so what it held is computed again", path)
         return _records(range(0), np.empty(0, KEY), np.empty(0))
     header, _, records = content.partition(b"\n")
     return np.frombuffer(records, _layout(header))
