@@ -25,6 +25,7 @@ SCALES = ("decimal", "percent")
 RETURN_KINDS = ("log", "simple")
 DAY_MINUTES = 1440
 
+Checks = dict[str, Callable[[Any], Any]]
 Hours = tuple[tuple[int, int], ...]
 """Spans of trading in minutes after the trading day's midnight; negative on the evening before."""
 
@@ -69,15 +70,11 @@ class SeriesSettings:
     missing_days: tuple[date, ...] = ()
     drop_days: tuple[date, ...] = ()
 
-    @property
-    def paths(self) -> list[str]:
-        return [file.path for file in self.files]
-
     @classmethod
     def parse(cls, mapping: Mapping[str, Any], where: str = "series") -> Self:
         """Check settings from YAML or from keywords. `where` names their source in errors."""
         series_keys = [entry.name for entry in fields(cls)]
-        given = _checked(mapping, [*series_keys, *FILE_KEYS], where)
+        given = checked_settings(mapping, checks_of(*series_keys, *FILE_KEYS), where)
         shared = {key: given.pop(key) for key in FILE_KEYS if key in given}
         entries = given.pop("files", [])
         if not entries:
@@ -85,8 +82,6 @@ class SeriesSettings:
         files = [_file(e, shared, f"{where}.files[{i}]") for i, e in enumerate(entries)]
         files = [replace(file, is_alone=len(files) == 1) for file in files]
         settings = cls(tuple(files), **given)
-        if settings.start and settings.end and settings.start > settings.end:
-            raise InputError(f"{where}: start {settings.start} is after end {settings.end}.")
         if settings.timezone is None and any(file.file_timezone for file in files):
             raise InputError(
                 f"{where}: `file_timezone` needs `timezone`, the exchange's zone, to convert to."
@@ -121,7 +116,7 @@ def _file(entry: Any, shared: dict[str, Any], where: str) -> FileSettings:
     for key in mapping:
         if key in CHECKS and key not in ("path", *FILE_KEYS):
             raise InputError(f"{where}: `{key}` holds for the whole series. Put it beside `files`.")
-    given = _checked(mapping, ["path", *FILE_KEYS], where)
+    given = checked_settings(mapping, checks_of("path", *FILE_KEYS), where)
     if "path" not in given:
         raise InputError(f"{where}: `path` is missing.")
     if "regressor" in shared.get("columns", {}) and "columns" in given:
@@ -129,18 +124,24 @@ def _file(entry: Any, shared: dict[str, Any], where: str) -> FileSettings:
     return FileSettings(**{**shared, **given})  # a file's own settings win
 
 
-def _checked(mapping: Any, keys: list[str], where: str) -> dict[str, Any]:
+def checks_of(*keys: str) -> Checks:
+    return {key: CHECKS[key] for key in keys}
+
+
+def checked_settings(mapping: Any, checks: Checks, where: str) -> dict[str, Any]:
     if not isinstance(mapping, Mapping):
         raise InputError(f"{where}: expected settings such as `files: [prices.csv]`.")
     checked = {}
     for key, value in mapping.items():
-        if key not in keys:
-            raise InputError(f"{where}: unknown setting '{key}'. {suggestion(key, keys)}")
+        if key not in checks:
+            raise InputError(f"{where}: unknown setting '{key}'. {suggestion(key, checks)}")
         if value is not None:
             try:
-                checked[key] = CHECKS[key](value)
+                checked[key] = checks[key](value)
             except InputError as problem:
                 raise InputError(f"{where}.{key}: {problem}") from None
+    if "start" in checked and "end" in checked and checked["start"] > checked["end"]:
+        raise InputError(f"{where}: start {checked['start']} is after end {checked['end']}.")
     return checked
 
 
@@ -172,11 +173,11 @@ def _minutes(value: Any) -> int:
     return int(value)
 
 
-def _name_or_position(value: Any) -> str | int:
+def name_or_position(value: Any) -> str | int:
     return value if isinstance(value, str) else _whole(value)
 
 
-def _one_of(*choices: str) -> Callable[[Any], str]:
+def one_of(*choices: str) -> Callable[[Any], str]:
     def check(value: Any) -> str:
         if str(value).lower() not in choices:
             raise InputError(f"{value!r} is not known. {suggestion(value, choices)}")
@@ -186,7 +187,7 @@ def _one_of(*choices: str) -> Callable[[Any], str]:
 
 
 def _some_of(*choices: str) -> Callable[[Any], tuple[str, ...]]:
-    return lambda value: tuple(map(_one_of(*choices), _items(value)))
+    return lambda value: tuple(map(one_of(*choices), _items(value)))
 
 
 def _units(value: Any) -> tuple[str, ...]:
@@ -202,7 +203,7 @@ def _units(value: Any) -> tuple[str, ...]:
 def _columns(value: Any) -> dict[str, str | int]:
     if not isinstance(value, Mapping):
         raise InputError("expected our names with the file's, such as {date: Day, close: 5}.")
-    return {_one_of(*COLUMNS)(ours): _name_or_position(theirs) for ours, theirs in value.items()}
+    return {one_of(*COLUMNS)(ours): name_or_position(theirs) for ours, theirs in value.items()}
 
 
 def _day(value: Any) -> date:
@@ -270,15 +271,15 @@ def _session(value: Any) -> Hours:
     return hours
 
 
-CHECKS: dict[str, Callable[[Any], Any]] = {
+CHECKS: Checks = {
     "files": _items,
     "start": _day,
     "end": _day,
     "minutes": _minutes,
     "timezone": _zone,
     "session": _session,
-    "stamps": _one_of("start", "end"),
-    "duplicates": _one_of("first", "last"),
+    "stamps": one_of("start", "end"),
+    "duplicates": one_of("first", "last"),
     "missing_days": _days,
     "drop_days": _days,
     "path": _path,
@@ -288,11 +289,11 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "squared": _some_of(*VARIANCES),
     "intervals": _whole,
     "use": _some_of(*COLUMNS),
-    "date_order": _one_of("dmy", "mdy", "ymd"),
+    "date_order": one_of("dmy", "mdy", "ymd"),
     "date_origin": _day,
-    "decimal": _one_of(".", ","),
+    "decimal": one_of(".", ","),
     "encoding": _encoding,
-    "sheet": _name_or_position,
+    "sheet": name_or_position,
     "symbol": _text,
     "units": _units,
 }

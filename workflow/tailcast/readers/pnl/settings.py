@@ -1,13 +1,20 @@
 """The settings of a P&L file, checked. Standard library only: the Snakefile imports this."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Self
 
-from tailcast.errors import InputError, check_level, suggestion
-from tailcast.readers.settings import CHECKS, FileSettings
+from tailcast.errors import InputError, check_level
+from tailcast.readers.settings import (
+    Checks,
+    FileSettings,
+    checked_settings,
+    checks_of,
+    name_or_position,
+    one_of,
+)
 
 KEY_COLUMNS = ("date", "desk", "model", "level", "measure")
 AMOUNT_COLUMNS = ("pnl", "actual", "hypothetical", "var", "es")
@@ -50,21 +57,10 @@ class PnlSettings:
     def parse(cls, given: Any, where: str = "pnl") -> Self:
         """Check a path, or a mapping with `path`. `where` names its source in errors."""
         mapping = given if isinstance(given, Mapping) else {"path": given}
-        checked = {}
-        for key, value in mapping.items():
-            if key not in _CHECKS:
-                raise InputError(f"{where}: unknown setting '{key}'. {suggestion(key, _CHECKS)}")
-            if value is not None:
-                try:
-                    checked[key] = _CHECKS[key](value)
-                except InputError as problem:
-                    raise InputError(f"{where}.{key}: {problem}") from None
+        checked = checked_settings(mapping, _CHECKS, where)
         if "path" not in checked:
             raise InputError(f"{where}: `path` is missing. Give the file of P&L and VaR.")
-        settings = cls(**checked)
-        if settings.start and settings.end and settings.start > settings.end:
-            raise InputError(f"{where}: start {settings.start} is after end {settings.end}.")
-        return settings
+        return cls(**checked)
 
     def chosen(self, *ours: str) -> list[ColumnChoice]:
         return [choice for choice in self.columns if choice.ours in ours]
@@ -83,12 +79,6 @@ class PnlSettings:
         )
 
 
-def _word(value: Any, choices: tuple[str, ...]) -> str:
-    if str(value).lower() not in choices:
-        raise InputError(f"{value!r} is not known. {suggestion(value, choices)}")
-    return str(value).lower()
-
-
 def _level(value: Any) -> float:
     if isinstance(value, str) and value.replace(".", "", 1).isdecimal():
         value = float(value)  # JSON has only text for keys
@@ -98,10 +88,9 @@ def _level(value: Any) -> float:
 def _columns(value: Any) -> tuple[ColumnChoice, ...]:
     if not isinstance(value, Mapping):
         raise InputError("expected our names with the file's, such as {pnl: Result, var: 3}.")
-    name_or_position = CHECKS["sheet"]
     choices = []
     for key, theirs in value.items():
-        ours = _word(key, KEY_COLUMNS + AMOUNT_COLUMNS)
+        ours = one_of(*KEY_COLUMNS, *AMOUNT_COLUMNS)(key)
         if isinstance(theirs, Mapping) and ours in ("var", "es"):
             choices += [
                 ColumnChoice(ours, name_or_position(x), _level(at)) for at, x in theirs.items()
@@ -124,26 +113,26 @@ def _scale(value: Any) -> dict[str, float]:
             factor = math.nan
         if not 0 < factor < math.inf:
             raise InputError(f"{given!r} is not a positive number. Give one, as in {{var: 1000}}.")
-        factors[_word(key, SCALED)] = factor
+        factors[one_of(*SCALED)(key)] = factor
     return factors
 
 
 def _flag(value: Any) -> bool:
-    return _word(value, ("true", "false")) == "true"
+    return one_of("true", "false")(value) == "true"
 
 
 _AS_FOR_PRICES = (
     "path", "missing_days", "duplicates", "start", "end", "date_order", "decimal", "encoding",
     "sheet", "date_origin",
 )  # fmt: skip
-_CHECKS: dict[str, Callable[[Any], Any]] = {
+_CHECKS: Checks = {
     "columns": _columns,
     "level": _level,
-    "var_sign": lambda value: _word(value, ("positive", "negative")),
-    "pnl_sign": lambda value: _word(value, ("profit", "loss")),
+    "var_sign": one_of("positive", "negative"),
+    "pnl_sign": one_of("profit", "loss"),
     "scale": _scale,
-    "var_for": lambda value: _word(value, ("same_day", "next_day")),
-    "empty_days": lambda value: _word(value, ("exceptions", "holidays")),
+    "var_for": one_of("same_day", "next_day"),
+    "empty_days": one_of("exceptions", "holidays"),
     "simulated": _flag,
-    **{key: CHECKS[key] for key in _AS_FOR_PRICES},
+    **checks_of(*_AS_FOR_PRICES),
 }
