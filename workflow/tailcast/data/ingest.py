@@ -151,8 +151,6 @@ def _within(index: pd.Index | np.ndarray, settings: SeriesSettings, margin: int 
 
 
 def _between(file: Quotes, settings: SeriesSettings, margin: int) -> Quotes:
-    if not (settings.start or settings.end):
-        return file
     keep = _within(file.rows.index, settings, margin)
     return file if keep.all() else replace(file, rows=file.rows[keep])
 

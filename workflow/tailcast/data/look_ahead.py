@@ -96,12 +96,7 @@ def _measure_evidence(measure: np.ndarray, returns: np.ndarray) -> list[LeadEvid
 
 def shifted(values: np.ndarray, days: int) -> np.ndarray:
     """Each value `days` later, or earlier if `days` is negative."""
-    moved = np.full(len(values), np.nan)
-    if days > 0:
-        moved[days:] = values[:-days]
-    else:
-        moved[:days] = values[-days:]
-    return moved
+    return pd.Series(values).shift(days).to_numpy()
 
 
 def strength(evidence: np.ndarray) -> float:

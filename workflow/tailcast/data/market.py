@@ -9,8 +9,6 @@ from tailcast.errors import InputError
 from tailcast.readers.notes import Note, count
 from tailcast.readers.storage import Stored
 
-__all__ = ["MEASURES", "Market", "Note"]
-
 MEASURES = (
     "rv", "bpv", "jump", "rv_up", "rv_down", "rq", "rs", "rk", "rrv", "m3", "m4", "intervals",
 )  # fmt: skip

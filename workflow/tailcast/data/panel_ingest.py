@@ -1,6 +1,7 @@
 """The first data step for any number of series: read files into each series' prices."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import pandas as pd
 
@@ -81,7 +82,8 @@ def _belong_together(parts: list[SeriesPart]) -> bool:
 def _asset(part: SeriesPart) -> str:
     if part.is_one_of_many:
         return part.name
-    return asset_in(part.name) or part.folder
+    # A series whose files bear only years is named after their folder.
+    return asset_in(part.name) or Path(part.file.path).absolute().parent.name
 
 
 def _grouped(parts: list[SeriesPart]) -> dict[str, list[SeriesPart]]:

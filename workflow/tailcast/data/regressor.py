@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast.data import look_ahead
+from tailcast.data.plausibility import LONGEST_CLOSURE
 from tailcast.data.session import Session, epoch_seconds
 from tailcast.errors import InputError
 from tailcast.readers.notes import Notes, count, listing
@@ -11,7 +12,6 @@ from tailcast.readers.prices.quotes import Quotes
 from tailcast.readers.settings import SeriesSettings
 from tailcast.readers.zones import from_utc
 
-LONGEST_CLOSURE = 11  # days
 CLEAR = 5  # standard errors
 SMALL_LEAK = 0.1  # no forecast gets the sign of tomorrow's return right by a larger margin
 BEST_FORECAST = 0.7  # of a return's size, as a rank correlation

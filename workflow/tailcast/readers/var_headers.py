@@ -94,6 +94,11 @@ class Header:
     multiple: float | None = None  # 1000 for amounts in thousands
     words: tuple[str, ...] = ()  # the rest, which name a desk or a model
 
+    @property
+    def role(self) -> str:
+        """The measure, or for a P&L its kind: actual or hypothetical."""
+        return self.kind if self.measure in PNL else self.measure
+
 
 def read_header(text: str, measure: str = "", any_level: bool = False) -> Header:
     """Split a header into its parts.

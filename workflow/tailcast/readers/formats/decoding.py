@@ -98,7 +98,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> str:
-    """The code page in which most headers make plausibility, and then most of the other words."""
+    """The code page in which most headers make sense, and then most of the other words."""
     text = data[: 64 * HEAD].decode(errors="replace")
     if 10 * text.count("\ufffd") < sum(not letter.isascii() for letter in text):
         return "utf-8"  # with a stray byte

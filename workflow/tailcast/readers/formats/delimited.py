@@ -9,13 +9,13 @@ import numpy as np
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import looks_like_date
-from tailcast.readers.formats.numbered import could_count_time
+from tailcast.readers.formats.numbered import PLAIN_NUMBER, could_count_time
 from tailcast.readers.formats.numbers import MISSING
 from tailcast.readers.formats.parsing import DataLines
 from tailcast.readers.formats.table import RawTable
 from tailcast.readers.formats.unpacking import Content
 from tailcast.readers.notes import Notes
-from tailcast.readers.prices.vocabulary import PRICE_HEADERS
+from tailcast.readers.prices.vocabulary import meaning
 
 BLANKS = " "
 DELIMITERS = ("\t", ";", "|", ",", "，", BLANKS)
@@ -26,7 +26,6 @@ LINES_IN_A_CELL = 4
 MAX_FOOTER_LINES = 30
 NUMBER_LIKE = re.compile(r"\W{0,4}(?:[A-Z]{1,3}\W{0,2})?\d")
 JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{"])')
-PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 # Spaces separate cells, except for the space between a date and its time.
 BETWEEN_CELLS = re.compile(rb" {2,}|\t+| (?!\d\d?:\d\d|[AP]M\b)")
 
@@ -99,8 +98,7 @@ def _counted_dates(rows: list[list[str]]) -> set[int]:
     for index, row in enumerate(rows):
         if _is_data(row):
             break
-        meanings = [(PRICE_HEADERS.find(cell) or ("",))[0] for cell in row[:10]]
-        for column in (n for n, meaning in enumerate(meanings) if meaning in ("date", "time")):
+        for column in (n for n, cell in enumerate(row[:10]) if meaning(cell) in ("date", "time")):
             cells = {
                 line: below[column]
                 for line, below in enumerate(rows[index + 1 :], index + 1)

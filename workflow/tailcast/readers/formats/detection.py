@@ -22,7 +22,7 @@ from tailcast.readers.formats.workbooks import read_workbook
 from tailcast.readers.notes import Notes
 from tailcast.readers.settings import FileSettings
 
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")  # the second begins an xls file
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 
 
@@ -46,7 +46,7 @@ def read_tables(file: FileSettings, notes: Notes, every_sheet: bool = False) -> 
 
 def _sheets(name: str, data: Content, file: FileSettings, notes: Notes) -> dict[str, RawTable]:
     magic = data[:16]
-    if magic.startswith((ZIP, OLD_EXCEL)):
+    if magic.startswith(WORKBOOKS):
         with _library(name, "a workbook"):
             return read_workbook(name, bytes(data), file, notes)
     if magic.startswith((*R_WORKSPACES, R_OBJECT)):

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from tailcast.readers.formats.table import RawTable, is_text
 from tailcast.readers.notes import Notes, listing
 
-NUMBER = r"-?\d+([.,]\d+)?"
+PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\.0+|\d{4}(\d\d(\d{3})?)?)?")  # such as 20150105
 ORIGINS = {  # in the order of preference, where nothing tells them apart
     date(1899, 12, 30): "Excel",
@@ -24,7 +24,7 @@ DAY_SECONDS = 86_400
 
 def could_count_time(cells: list[str]) -> bool:
     """Whether these cells could count days or seconds, rather than rows, years or months."""
-    texts = [text for text in cells if re.fullmatch(NUMBER, text)]
+    texts = [text for text in cells if PLAIN_NUMBER.fullmatch(text)]
     if not texts or 2 * len(texts) < len(cells):
         return False
     if 2 * sum(bool(COMPACT.fullmatch(text)) for text in texts) > len(texts):
@@ -48,7 +48,9 @@ def counts_of_time(table: RawTable, column: int) -> np.ndarray | None:
     cells = table.columns[column]
     if is_text(cells):
         cells = pc.replace_substring(pc.utf8_trim_whitespace(cells), ",", ".")
-        cells = pc.if_else(pc.match_substring_regex(cells, f"^{NUMBER}$"), cells, None)
+        cells = pc.if_else(
+            pc.match_substring_regex(cells, f"^{PLAIN_NUMBER.pattern}$"), cells, None
+        )
     counts = cells.cast("float64", safe=False).to_numpy()
     return np.where(np.isfinite(counts), counts, np.nan)
 

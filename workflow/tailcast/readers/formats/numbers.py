@@ -38,10 +38,19 @@ def parse_number(text: str, decimal: str) -> float | None:
     return None
 
 
+def is_number(text: str) -> bool:
+    """Whether a cell holds a number, with either decimal mark."""
+    values = (parse_number(text, mark) for mark in ".,")
+    return any(value is not None and not np.isnan(value) for value in values)
+
+
+def mostly_numbers(cells: list[str]) -> bool:
+    numbers = sum(any(parse_number(text, mark) is not None for mark in ".,") for text in cells)
+    return 2 * numbers > len(cells)
+
+
 def is_numeric(table: RawTable, column: int) -> bool:
-    sample = [text for text in table.sample(column) if not MISSING.fullmatch(text)]
-    numbers = sum(any(parse_number(text, mark) is not None for mark in ".,") for text in sample)
-    return numbers > len(sample) / 2
+    return mostly_numbers([text for text in table.sample(column) if not MISSING.fullmatch(text)])
 
 
 def decimal_marks(table: RawTable, columns: Iterable[int]) -> dict[int, str]:

@@ -1,6 +1,5 @@
 """Parse a column of dates, and perhaps one of times, into time stamps."""
 
-import datetime
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,9 +14,9 @@ from tailcast.readers.formats import calendar_text as written
 from tailcast.readers.formats import numbered
 from tailcast.readers.formats.table import Distinct, RawTable, distinct
 from tailcast.readers.notes import Notes
+from tailcast.readers.settings import FileSettings
 
 STAMP = "datetime64[us]"
-DAY_SECONDS = 86_400
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -30,24 +29,19 @@ class Stamps:
 
 
 def read_stamps(
-    table: RawTable,
-    date: int,
-    time: int | None,
-    order: str | None,
-    notes: Notes,
-    origin: datetime.date | None = None,
+    table: RawTable, date: int, time: int | None, file: FileSettings, notes: Notes
 ) -> Stamps:
     cells = table.columns[date]
     if pa.types.is_timestamp(cells.type):
         stamps = _typed(cells)
     elif (counts := numbered.counts_of_time(table, date)) is not None:
         if numbered.are_days(counts):
-            stamps = Stamps(numbered.from_days(table, counts, origin, notes))
+            stamps = Stamps(numbered.from_days(table, counts, file.date_origin, notes))
         else:
             utc = numbered.from_unix_time(counts)
             stamps = Stamps(utc, utc)
     else:
-        stamps = _written(table, date, order, notes)
+        stamps = _written(table, date, file.date_order, notes)
     if time is None:
         return stamps
     days = pd.DatetimeIndex(stamps.clock, copy=False).normalize().to_numpy()
@@ -75,7 +69,7 @@ def _written(table: RawTable, column: int, order: str | None, notes: Notes) -> S
         return _typed(cells.cast(pa.timestamp("us")))
     (texts, codes), clocks = _day_and_clock(cells, table.sample(column))
     days = _days(table, texts, codes, order, notes)
-    return _at_times(table, _microseconds(days * DAY_SECONDS).view(STAMP)[codes], clocks)
+    return _at_times(table, _microseconds(days * numbered.DAY_SECONDS).view(STAMP)[codes], clocks)
 
 
 def _day_and_clock(cells: pa.ChunkedArray, sample: list[str]) -> tuple[Distinct, Distinct]:
@@ -190,7 +184,7 @@ def _with_colons(texts: list[str]) -> list[str]:
 
     def usual(text: str) -> str:
         if re.fullmatch(r"0[.,]\d+", text):
-            seconds = round(float(text.replace(",", ".")) * DAY_SECONDS)
+            seconds = round(float(text.replace(",", ".")) * numbered.DAY_SECONDS)
             return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         if not text.isdecimal():
             # Spreadsheets put a dummy date before a bare time.

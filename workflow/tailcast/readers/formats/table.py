@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
@@ -40,6 +41,11 @@ class RawTable:
     def where(self, row: Any) -> str:
         return f"{self.name}, {self.unit} {self.lines[row]}"
 
+    def heading_rows(self) -> list[list[str]]:
+        """The rows above the data, each with a cell for every column."""
+        width = len(self.columns)
+        return [(row + [""] * width)[:width] for row in self.heading]
+
     def filter(self, keep: np.ndarray) -> Self:
         if keep.all():
             return self
@@ -64,6 +70,21 @@ def check_rows(name: str, rows: int) -> None:
             f"{name} has {rows:,} rows, over the limit of {MAX_ROWS:,}. "
             "Keep one symbol, fewer years or coarser bars."
         )
+
+
+def check_headers(table: RawTable, headers: list[str]) -> None:
+    """Refuse rows that have more fields than there are headers."""
+    width = len(table.columns)
+    if len(headers) < width and table.sample(width - 1):
+        raise InputError(
+            f"{table.where(0)} has {width} fields under {len(headers)} headers. If numbers hold "
+            "commas, export the file with quotes around them or with semicolons between fields."
+        )
+
+
+def filled_from_left(row: list[str]) -> list[str]:
+    """Fill empty cells from the left, since a merged cell's text is only in its first column."""
+    return list(accumulate(row, lambda left, cell: cell or left))
 
 
 def choose_sheet(name: str, sheets: list[str], wanted: str | int | None) -> str:

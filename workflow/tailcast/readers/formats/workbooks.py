@@ -19,7 +19,7 @@ from tailcast.readers.formats.table import (
 from tailcast.readers.formats.workbook_checks import inspected
 from tailcast.readers.notes import Notes, listing
 from tailcast.readers.prices.columns import header_row
-from tailcast.readers.prices.vocabulary import PRICE_HEADERS
+from tailcast.readers.prices.vocabulary import MAIN_VALUES, PRICE_HEADERS, meaning
 from tailcast.readers.settings import FileSettings
 
 SHARE_OF_NOTES = 0.25
@@ -96,8 +96,7 @@ def _without_notes(name: str, tables: dict[str, RawTable], notes: Notes) -> dict
         if rows[sheet] >= max(SHARE_OF_NOTES * rows[main], min(FEW_ROWS, rows[main])):
             return True
         headers = header_row(tables[sheet], PRICE_HEADERS)
-        meanings = {found[0] for header in headers if (found := PRICE_HEADERS.find(header))}
-        return headers == main_headers or bool(meanings & {"close", "adj_close", "return", "rv"})
+        return headers == main_headers or any(meaning(text) in MAIN_VALUES for text in headers)
 
     kept = {sheet: table for sheet, table in tables.items() if is_data(sheet)}
     if others := [repr(sheet) for sheet in tables if sheet not in kept]:

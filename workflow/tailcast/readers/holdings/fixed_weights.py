@@ -9,21 +9,19 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.decoding import as_utf8
-from tailcast.readers.formats.numbers import MISSING, parse_number
+from tailcast.readers.formats.detection import WORKBOOKS
+from tailcast.readers.formats.numbers import MISSING, is_number, parse_number
 from tailcast.readers.formats.unpacking import contents
 from tailcast.readers.notes import Notes
-from tailcast.readers.prices.headings import meaning
-from tailcast.readers.prices.vocabulary import plain
+from tailcast.readers.prices.vocabulary import meaning, plain
 
 WEIGHT = re.compile(r"(pct|target|portfolio)?(weights?|allocation|gewicht|权重)(in)?(pct|percent)?")
 NAME = re.compile(r"name|series|asset|stock|fund|ticker|symbol|code|instrument|security")
 TOTALS = ("total", "sum")
-WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 Grid = list[list[str]]
 
@@ -75,12 +73,12 @@ def from_grid(grid: Grid, where: str) -> PortfolioWeights:
     """
     width = max(map(len, grid), default=0)
     rows = [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in grid]
-    rows = [row for row in rows if sum(map(bool, row)) > 1 or any(map(_is_number, row))]
+    rows = [row for row in rows if sum(map(bool, row)) > 1 or any(map(is_number, row))]
     if _run_across(rows):
         return from_pairs([pair for pair in zip(*rows, strict=True) if all(pair)], where)
     headers, body = _under_headers(rows, width)
     filled = [p for p in range(width) if any(row[p] for row in body)]
-    numeric = [p for p in filled if any(_is_number(row[p]) for row in body)]
+    numeric = [p for p in filled if any(is_number(row[p]) for row in body)]
     if not numeric or len(filled) < 2:
         raise InputError(f"{where} has no weights. Give a row with a name and a weight per series.")
     name = name_column(headers, filled, [p for p in filled if p not in numeric] or filled)
@@ -93,9 +91,9 @@ def from_grid(grid: Grid, where: str) -> PortfolioWeights:
 
 
 def _run_across(rows: Grid) -> bool:
-    if len(rows) != 2 or not all(_is_number(cell) for cell in rows[1] if cell):
+    if len(rows) != 2 or not all(is_number(cell) for cell in rows[1] if cell):
         return False
-    return not any(is_weight_header(x) or ("." in x and _is_number(x)) for x in rows[0])
+    return not any(is_weight_header(x) or ("." in x and is_number(x)) for x in rows[0])
 
 
 def _under_headers(rows: Grid, width: int) -> tuple[list[str], Grid]:
@@ -111,11 +109,6 @@ def _under_headers(rows: Grid, width: int) -> tuple[list[str], Grid]:
 
 def is_weight_header(text: str) -> bool:
     return bool(WEIGHT.fullmatch(plain(text)))
-
-
-def _is_number(text: str) -> bool:
-    values = (parse_number(text, mark) for mark in ".,")
-    return any(value is not None and np.isfinite(value) for value in values)
 
 
 def says_percent(header: str) -> bool:

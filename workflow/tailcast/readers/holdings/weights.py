@@ -99,7 +99,7 @@ def _from_table(table: RawTable, notes: Notes) -> PortfolioWeights:
     date = kinds.index("dates")
     texts, codes = distinct(table.columns[date])
     table = table.filter(np.array([plain(text) not in TOTALS for text in texts])[codes])
-    days = read_stamps(table, date, None, None, notes).clock
+    days = read_stamps(table, date, None, FileSettings(table.name), notes).clock
     positions = [p for p, kind in enumerate(kinds) if p != date and kind != "empty"]
     numeric = [p for p in positions if kinds[p] == "numbers"]
     has_texts = len(numeric) < len(positions)

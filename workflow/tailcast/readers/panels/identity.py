@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -69,7 +68,7 @@ def are_one_series(files: list[DailySummary]) -> bool:
     """Whether each file agrees with those that it overlaps, or else continues the one before."""
     priced = sorted((f for f in files if f.returns.count() or len(f.closes)), key=_first_day)
     current = priced[:1]
-    for _, file in pairwise(priced):
+    for file in priced[1:]:
         overlapping = [other for other in current if _shared(other, file) >= FEWEST_SHARED_DAYS]
         latest = max(current, key=_last_day)
         if not all(_agree(other, file) for other in overlapping):

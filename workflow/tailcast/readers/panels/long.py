@@ -22,7 +22,7 @@ def one_below_another(table: RawTable, shape: TableShape, file: FileSettings) ->
     numbers, symbols = pd.factorize(np.array(texts, dtype=object))
     codes = numbers[codes]
     time = stamps[1] if len(stamps) > 1 else None
-    dated = ~np.isnat(read_stamps(table, stamps[0], time, file.date_order, Notes()).clock)
+    dated = ~np.isnat(read_stamps(table, stamps[0], time, file, Notes()).clock)
     present = np.unique(codes[dated])
     if sum(bool(symbols[code]) for code in present) < 2:
         return []

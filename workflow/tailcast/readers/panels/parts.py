@@ -36,7 +36,6 @@ class SeriesPart:
         name: The symbol in a table of many, and otherwise the name of the sheet or file.
         origin: The table's name, for messages.
         file: The settings that the user gave for its file.
-        folder: The name of the file's folder, which names a series whose files bear only years.
     """
 
     name: str
@@ -46,7 +45,6 @@ class SeriesPart:
     notes: tuple[Note, ...] = ()
     problem: str = ""
     is_one_of_many: bool = False
-    folder: str = ""
 
     @property
     def is_only_regressor(self) -> bool:
@@ -59,8 +57,7 @@ def parts_of_files(settings: SeriesSettings) -> list[SeriesPart]:
         paths = files_in(entry.path)
         for path in paths:
             file = replace(entry, path=str(path), is_alone=entry.is_alone and len(paths) == 1)
-            found = _parts_of_file(file, settings.timezone)
-            parts += [replace(part, folder=path.absolute().parent.name) for part in found]
+            parts += _parts_of_file(file, settings.timezone)
     pa.default_memory_pool().release_unused()  # or the parser's buffers count against the job
     return parts
 

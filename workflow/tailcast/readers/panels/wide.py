@@ -12,10 +12,11 @@ from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import Notes
 from tailcast.readers.panels.series_table import SeriesTable
 from tailcast.readers.prices.columns import Layout
-from tailcast.readers.prices.headings import Column, meaning
+from tailcast.readers.prices.headings import Column
 from tailcast.readers.prices.records import dated_rows
 from tailcast.readers.prices.shape import TableShape
 from tailcast.readers.prices.unnamed import look_like_returns
+from tailcast.readers.prices.vocabulary import meaning
 from tailcast.readers.settings import VALUES, FileSettings
 
 COLUMNS_FOR_DECIMAL_MARK = 20

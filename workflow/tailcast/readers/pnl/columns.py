@@ -57,8 +57,7 @@ def read_amounts(table: RawTable, settings: PnlSettings, notes: Notes) -> list[A
     if unused and found:
         notes.add("dropped", f"Not used from {table.name}: {listing(unused)}.")
 
-    positions = {str(p): p for p, _ in found}
-    values = numbers(table, layout, positions, settings.file) if positions else {}
+    values = numbers(table, layout, {str(p): p for p, _ in found}, settings.file)
     rows = pd.DataFrame(
         {
             "date": dates,
@@ -86,10 +85,6 @@ def has_pnl_and_var(columns: list[Amounts]) -> bool:
     return any(c.is_pnl for c in columns) and any(c.header.measure == "var" for c in columns)
 
 
-def column_names(table: RawTable) -> str:
-    return Layout(read_heading(table)[0], {}).describe()
-
-
 def _amount_headers(
     table: RawTable, layout: Layout, settings: PnlSettings, taken: set[int], measures: list[str]
 ) -> dict[tuple[int, str], Header]:
@@ -107,8 +102,7 @@ def _amount_headers(
                     header.text or layout.label(position), chosen[position], settings
                 )
                 continue
-            role = header.kind if header.measure in PNL else header.measure
-            if position in taken or header.measure not in PNL + RISK or role in settled:
+            if position in taken or header.measure not in PNL + RISK or header.role in settled:
                 continue
             # A column with a clear header is kept even if its cells are not numbers, so that the
             # bad cell is reported. A column of remarks is skipped.

@@ -2,7 +2,7 @@
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import looks_like_date
-from tailcast.readers.formats.table import RawTable
+from tailcast.readers.formats.table import RawTable, check_headers, filled_from_left
 from tailcast.readers.prices.vocabulary import DATE, Vocabulary
 from tailcast.readers.var_headers import PNL, RISK, read_header
 
@@ -27,38 +27,31 @@ KEY_HEADERS = Vocabulary({
 
 def read_heading(table: RawTable) -> tuple[list[str], str]:
     """Each column's header, joined from several rows if need be, and the title above them."""
-    width = len(table.columns)
     if not table.heading:
-        return [""] * width, ""
+        return [""] * len(table.columns), ""
 
     def score(row: list[str]) -> tuple[int, int]:
         known = (DATE_HEADERS.find(x) or KEY_HEADERS.find(x) or read_header(x).measure for x in row)
         return sum(map(bool, known)), sum(map(bool, row))
 
     main = max(reversed(range(len(table.heading))), key=lambda line: score(table.heading[line]))
-    if (
-        main == len(table.heading) - 1
-        and len(table.heading[main]) < width
-        and table.sample(width - 1)
-    ):
-        raise InputError(
-            f"{table.where(0)} has {width} fields under {len(table.heading[main])} headers. If "
-            "numbers hold commas, export the file with quotes around them or with semicolons."
-        )
+    if main == len(table.heading) - 1:
+        check_headers(table, table.heading[main])
     if any(looks_like_date(cell) for row in table.heading[main + 1 :] for cell in row):
         raise InputError(
             f"{table.name}: a row with a date, above {table.unit} {table.lines[0]}, is neither a "
             "header nor data. Correct it, or remove it."
         )
-    rows = [(row + [""] * width)[:width] for row in table.heading]
+    rows = table.heading_rows()
     # The row above belongs to the headers if it names measures too, or they repeat without it.
     named = [cell for cell in rows[main] if cell]
     first = main
     if main and (len(set(named)) < len(named) or _names_measures(rows[main - 1])):
         first -= 1
-    parts = [*map(_spread, rows[first:-1]), rows[-1]]
+    # Merged cells are filled from the left, but not from the column of dates.
+    upper = [row[:1] + filled_from_left(row[1:]) for row in rows[first:-1]]
     headers = []
-    for cells in zip(*parts, strict=True):
+    for cells in zip(*upper, rows[-1], strict=True):
         keys = [cell for cell in cells if DATE_HEADERS.find(cell) or KEY_HEADERS.find(cell)]
         headers.append(keys[-1] if keys else " ".join(dict.fromkeys(filter(None, cells))))
     return headers, " ".join(cell for row in rows[:first] for cell in row if cell)
@@ -66,11 +59,3 @@ def read_heading(table: RawTable) -> tuple[list[str], str]:
 
 def _names_measures(row: list[str]) -> bool:
     return not row[0] and sum(read_header(cell).measure in PNL + RISK for cell in row) > 1
-
-
-def _spread(row: list[str]) -> list[str]:
-    """Fill empty cells from the left, as merged cells need, but not from the column of dates."""
-    spread = row[:2]
-    for cell in row[2:]:
-        spread.append(cell or spread[-1])
-    return spread

@@ -11,7 +11,7 @@ from tailcast.readers.formats.table import RawTable, distinct
 from tailcast.readers.notes import Notes
 from tailcast.readers.pnl.heading import KEY_HEADERS
 from tailcast.readers.pnl.settings import ColumnChoice, PnlSettings
-from tailcast.readers.prices.columns import Layout
+from tailcast.readers.prices.columns import Layout, no_column
 from tailcast.readers.var_headers import PNL, RISK, level_in, read_header, tail_probability
 
 _TESTED = {
@@ -23,10 +23,7 @@ _TESTED = {
 def position_of(table: RawTable, layout: Layout, choice: ColumnChoice) -> int:
     position = layout.locate(choice.theirs)
     if position is None:
-        raise InputError(
-            f"{table.name} has no column {choice.theirs!r}, which `columns` gives for "
-            f"{choice.ours}. It has {layout.describe()}."
-        )
+        raise no_column(table, layout, choice.ours, choice.theirs)
     return position
 
 
@@ -43,7 +40,7 @@ def key_columns(
     for position, header in enumerate(layout.headers):
         if position in taken:
             continue
-        name = found[0] if (found := KEY_HEADERS.find(header)) else ""
+        name = KEY_HEADERS.meaning(header)
         texts = set(distinct(table.columns[position])[0])
         is_text = not is_numeric(table, position) and "" not in texts
         if name in ("", "measure"):

@@ -9,12 +9,14 @@ from tailcast.readers.formats.detection import read_tables
 from tailcast.readers.formats.table import RawTable
 from tailcast.readers.notes import Notes, count, listing
 from tailcast.readers.pnl import plausibility
-from tailcast.readers.pnl.columns import Amounts, column_names, has_pnl_and_var, read_amounts
+from tailcast.readers.pnl.columns import Amounts, has_pnl_and_var, read_amounts
 from tailcast.readers.pnl.conventions import standardised
+from tailcast.readers.pnl.heading import read_heading
 from tailcast.readers.pnl.ledger import Ledger, confidence
 from tailcast.readers.pnl.naming import named
 from tailcast.readers.pnl.settings import PnlSettings
 from tailcast.readers.pnl.tracks import tracks
+from tailcast.readers.prices.columns import Layout
 
 
 def read_pnl(settings: PnlSettings) -> Ledger:
@@ -37,8 +39,9 @@ def read_pnl(settings: PnlSettings) -> Ledger:
 
 def _lacking(table: RawTable, columns: list[Amounts]) -> InputError:
     lacking = "VaR" if any(column.is_pnl for column in columns) else "P&L"
+    headers = Layout(read_heading(table)[0], {}).describe()
     return InputError(
-        f"{table.name} has no column of {lacking} among {column_names(table)}. Head the columns "
+        f"{table.name} has no column of {lacking} among {headers}. Head the columns "
         "date, P&L and VaR 99%, or say which they are with `columns`, as in {pnl: 2, var: 3}."
     )
 
@@ -79,9 +82,6 @@ def _what_was_read(name: str, columns: list[Amounts], rows: pd.DataFrame) -> Not
     )
     roles = {"actual": "P&L", "hypothetical": "Hypothetical P&L", "var": "VaR", "es": "ES"}
     for role, words in roles.items():
-        labels = [
-            c.label for c in columns if role == (c.header.kind if c.is_pnl else c.header.measure)
-        ]
-        if labels:
+        if labels := [column.label for column in columns if column.header.role == role]:
             notes.add("read", f"{words}: {listing(dict.fromkeys(labels))}.")
     return notes

@@ -36,9 +36,9 @@ def _single(columns: list[Amounts], settings: PnlSettings, notes: Notes) -> pd.D
     """All amounts in one frame, without duplicates. A long file repeats its P&L for every level."""
     frames = []
     for number, column in enumerate(columns):
-        rows = column.rows.assign(column=number, measure=column.header.measure)
+        rows = column.rows.assign(column=number, measure=column.header.role)
         if column.is_pnl:
-            rows = rows.assign(measure=column.header.kind, model="", level=0.0)
+            rows = rows.assign(model="", level=0.0)
         frames.append(rows)
     amounts = pd.concat(frames, ignore_index=True)
     keys = ["desk", "measure", "model", "level", "date"]

@@ -11,9 +11,9 @@ from tailcast.readers.prices.columns import (
     same_symbol,
     with_positions,
 )
-from tailcast.readers.prices.headings import CLOSES, meaning
+from tailcast.readers.prices.headings import CLOSES
 from tailcast.readers.prices.shape import TableShape, find_shape
-from tailcast.readers.prices.vocabulary import PRICE_HEADERS
+from tailcast.readers.prices.vocabulary import PRICE_HEADERS, meaning
 from tailcast.readers.settings import PRICES, VALUES, FileSettings
 
 WIDEST_BARS = 15

@@ -8,7 +8,7 @@ from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import looks_like_date, time_of_day
 from tailcast.readers.formats.numbered import could_count_time
 from tailcast.readers.formats.numbers import MISSING
-from tailcast.readers.formats.table import RawTable
+from tailcast.readers.formats.table import RawTable, check_headers
 from tailcast.readers.notes import listing
 from tailcast.readers.prices.vocabulary import Vocabulary, plain
 from tailcast.readers.settings import FileSettings
@@ -57,6 +57,13 @@ class Layout:
         return []
 
 
+def no_column(table: RawTable, layout: Layout, ours: str, theirs: str | int) -> InputError:
+    return InputError(
+        f"{table.name} has no column {theirs!r}, which `columns` gives for {ours}. "
+        f"It has {layout.describe()}."
+    )
+
+
 def find_columns(table: RawTable, vocabulary: Vocabulary, file: FileSettings) -> Layout:
     return with_positions(table, Layout(header_row(table, vocabulary), {}), vocabulary, file)
 
@@ -68,10 +75,7 @@ def with_positions(
     layout = replace(headed, positions={})
     for name, wanted in file.columns.items():
         if not (positions := layout.locate_all(wanted)):
-            raise InputError(
-                f"{table.name} has no column {wanted!r}, which `columns` gives for {name}. "
-                f"It has {layout.describe()}."
-            )
+            raise no_column(table, layout, name, wanted)
         layout.positions[name] = _only_one(table, name, positions)
 
     ranked: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -121,11 +125,8 @@ def header_row(table: RawTable, vocabulary: Vocabulary) -> list[str]:
     best = max(reversed(rows), key=score)
     if score(best) == (0, 1) and width > 1 and best[0]:  # only a title
         return [""] * width
-    if score(best)[0] > 1 and len(best) < width and table.sample(width - 1):
-        raise InputError(
-            f"{table.where(0)} has {width} fields under {len(best)} headers. If numbers hold "
-            "commas, export the file with quotes around them or with semicolons between fields."
-        )
+    if score(best)[0] > 1:
+        check_headers(table, best)
     return (best + [""] * width)[:width]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from tailcast.readers.formats.calendar_text import looks_like_date
-from tailcast.readers.formats.numbers import MISSING, parse_number
-from tailcast.readers.formats.table import RawTable, is_text
+from tailcast.readers.formats.numbers import MISSING, mostly_numbers
+from tailcast.readers.formats.table import RawTable, filled_from_left, is_text
 from tailcast.readers.prices.columns import Layout, find_columns, is_row_of_symbols
-from tailcast.readers.prices.vocabulary import PRICE_HEADERS, plain
+from tailcast.readers.prices.vocabulary import PRICE_HEADERS, meaning, plain
 from tailcast.readers.settings import PRICES, VALUES, FileSettings
 
 CLOSES = ("close", "adj_close")
@@ -38,12 +38,6 @@ class Column:
     symbol: str
     field: str = ""
     stamps: tuple[int, ...] = ()
-
-
-def meaning(header: str) -> str:
-    """Our name for a header, such as 'close', or '' if the header is unknown."""
-    found = PRICE_HEADERS.find(header)
-    return found[0] if found else ""
 
 
 def filled_cells(table: RawTable, position: int) -> list[str]:
@@ -73,8 +67,7 @@ def _kind(table: RawTable, position: int) -> str:
     headed = any(meaning(header) == "date" for header in headers)
     if 2 * sum(looks_like_date(text, headed) for text in cells) > len(cells):
         return "dates"
-    numbers = sum(any(parse_number(text, mark) is not None for mark in ".,") for text in cells)
-    return "numbers" if 2 * numbers > len(cells) else "text"
+    return "numbers" if mostly_numbers(cells) else "text"
 
 
 def stamp_columns(table: RawTable, kinds: list[str], file: FileSettings) -> list[int]:
@@ -104,15 +97,9 @@ def are_whole(table: RawTable, position: int) -> bool:
     return all(re.fullmatch(r"\d+(\.0)?", text) for text in filled_cells(table, position))
 
 
-def heading_rows(table: RawTable) -> list[list[str]]:
-    """The rows above the data, each with a cell for every column."""
-    width = len(table.columns)
-    return [(row + [""] * width)[:width] for row in table.heading]
-
-
 def row_of_names(table: RawTable, positions: list[int]) -> list[str]:
     """The last of the header rows with the most distinct texts at `positions`."""
-    rows = heading_rows(table) or [[""] * len(table.columns)]
+    rows = table.heading_rows() or [[""] * len(table.columns)]
 
     def score(row: list[str]) -> int:
         return len({row[position] for position in positions if row[position]})
@@ -122,8 +109,8 @@ def row_of_names(table: RawTable, positions: list[int]) -> list[str]:
 
 def named_by_two_rows(table: RawTable, positions: list[int]) -> list[Column]:
     """The columns under a row of symbols and a row of fields, as yfinance and Bloomberg write."""
-    for of_symbols, of_fields in permutations(heading_rows(table)[-MOST_HEADER_ROWS:], 2):
-        symbols, fields = _spread(of_symbols), _spread(of_fields)
+    for of_symbols, of_fields in permutations(table.heading_rows()[-MOST_HEADER_ROWS:], 2):
+        symbols, fields = filled_from_left(of_symbols), filled_from_left(of_fields)
         columns = [
             Column(p, symbols[p], fields[p])
             for p in positions
@@ -139,16 +126,6 @@ def named_by_two_rows(table: RawTable, positions: list[int]) -> list[Column]:
             series = {column.symbol for column in valued}
             return [column for column in columns if column.symbol in series]
     return []
-
-
-def _spread(row: list[str]) -> list[str]:
-    """Fill empty cells from the left, since a merged cell's text is only in its first column."""
-    spread = []
-    latest = ""
-    for cell in row:
-        latest = cell or latest
-        spread.append(latest)
-    return spread
 
 
 def named_by_owner(headers: list[str], positions: list[int]) -> list[Column]:
@@ -201,7 +178,7 @@ def named_by_blocks(table: RawTable, kinds: list[str], headers: list[str]) -> li
 
 def _names_of_blocks(table: RawTable, blocks: list[range]) -> list[str]:
     """The names in the first row that has a different one above each block."""
-    for row in heading_rows(table):
+    for row in table.heading_rows():
         texts = [PRICE_HEADERS.owner(cell) if meaning(cell) else cell for cell in row]
         names = [next((texts[p] for p in reversed(block) if texts[p]), "") for block in blocks]
         if all(names) and len(set(names)) == len(names):

@@ -12,13 +12,13 @@ from tailcast.readers.formats.stamps import Stamps
 from tailcast.readers.formats.table import RawTable, is_text
 from tailcast.readers.notes import Notes, count, listing
 from tailcast.readers.prices.choosing import series_layout
-from tailcast.readers.prices.columns import Layout, header_row
+from tailcast.readers.prices.columns import Layout, header_row, no_column
 from tailcast.readers.prices.daily_dates import trading_dates
 from tailcast.readers.prices.records import dated_rows
 from tailcast.readers.prices.units import NO_VALUE, read_values
 from tailcast.readers.prices.unnamed import OPENING_ROWS
 from tailcast.readers.prices.values import value_positions, with_close, without_other_series
-from tailcast.readers.prices.vocabulary import PRICE_HEADERS, plain
+from tailcast.readers.prices.vocabulary import MAIN_VALUES, PRICE_HEADERS, meaning, plain
 from tailcast.readers.settings import VALUES, FileSettings
 from tailcast.readers.zones import from_utc, to_utc
 
@@ -72,11 +72,10 @@ def _regressor(
     table: RawTable, wanted: str | int, file: FileSettings, timezone: str | None
 ) -> Quotes | None:
     """The regressor, read like a series of closes. None if it must be in another file."""
-    stamps = {name: file.columns[name] for name in ("date", "time") if name in file.columns}
-    by = {name: file.columns[name] for name in ("symbol",) if name in file.columns}
+    keys = {name: file.columns[name] for name in ("date", "time", "symbol") if name in file.columns}
     alone = replace(file, price="close", use=("close",), is_alone=True)
     layout = Layout(header_row(table, PRICE_HEADERS), {})
-    as_column = replace(alone, columns={**stamps, **by, "close": wanted})
+    as_column = replace(alone, columns={**keys, "close": wanted})
     if layout.locate(wanted) is not None:
         attempts = [as_column, replace(as_column, symbol=None)]  # or it is another series' column
     else:
@@ -93,10 +92,7 @@ def _regressor(
     if layout.locate(wanted) is not None:
         raise problems[0]
     if file.is_alone:
-        raise InputError(
-            f"{table.name} has no column {wanted!r}, which `columns` gives for regressor. "
-            f"It has {layout.describe()}."
-        )
+        raise no_column(table, layout, "regressor", wanted)
     return None
 
 
@@ -104,12 +100,7 @@ def _is_only_regressor(table: RawTable, header: str, file: FileSettings) -> bool
     """Whether this file, one of several, holds only the regressor."""
     if file.is_alone or file.symbol or file.columns.keys() & set(VALUES):
         return False
-    headers = header_row(table, PRICE_HEADERS)
-    main = [
-        other
-        for other in headers
-        if (PRICE_HEADERS.find(other) or ("",))[0] in ("close", "adj_close", "return", "rv")
-    ]
+    main = [other for other in header_row(table, PRICE_HEADERS) if meaning(other) in MAIN_VALUES]
     if not PRICE_HEADERS.find(header):
         return not main
     owner = PRICE_HEADERS.owner(header)

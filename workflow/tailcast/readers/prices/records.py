@@ -6,7 +6,7 @@ import numpy as np
 
 from tailcast.errors import InputError
 from tailcast.readers.formats.calendar_text import FIRST_YEAR, LAST_YEAR, looks_like_date
-from tailcast.readers.formats.numbers import decimal_marks, parse_number, read_numbers
+from tailcast.readers.formats.numbers import decimal_marks, is_number, read_numbers
 from tailcast.readers.formats.stamps import Stamps, read_stamps
 from tailcast.readers.formats.table import RawTable, check_calculated, distinct
 from tailcast.readers.notes import Notes, count, listing
@@ -22,7 +22,7 @@ def dated_rows(
     """The rows that have a date and the wanted symbol, and their time stamps."""
     date, time = layout.positions["date"], layout.positions.get("time")
     check_calculated(table, [date])
-    stamps = read_stamps(table, date, time, file.date_order, notes, file.date_origin)
+    stamps = read_stamps(table, date, time, file, notes)
     keep = ~np.isnat(stamps.clock)
     if not keep.all():
         _check_undated(table, layout, keep, notes)
@@ -69,7 +69,7 @@ def _check_undated(table: RawTable, layout: Layout, dated: np.ndarray, notes: No
         texts, codes = distinct(undated.columns[position])
         filled |= np.array([bool(text) for text in texts])[codes]
         if position != layout.positions["date"]:
-            numeric |= np.array([_is_number(text) for text in texts])[codes]
+            numeric |= np.array([is_number(text) for text in texts])[codes]
     texts, codes = distinct(undated.columns[layout.positions["date"]])
     meant = np.array([looks_like_date(text) or bool(re.match(r"\d", text)) for text in texts])
     wrong = numeric & (meant[codes] | (undated.lines < last))
@@ -87,8 +87,3 @@ def _check_undated(table: RawTable, layout: Layout, dated: np.ndarray, notes: No
             f"{table.name} has {count(filled.sum(), table.unit)} with text but no date, at "
             f"{listing(undated.lines[filled], 5)}. Such rows were left out.",
         )
-
-
-def _is_number(text: str) -> bool:
-    values = (parse_number(text, mark) for mark in ".,")
-    return any(value is not None and not np.isnan(value) for value in values)

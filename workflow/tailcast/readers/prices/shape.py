@@ -16,9 +16,9 @@ from tailcast.readers.formats.numbers import decimal_marks, read_numbers
 from tailcast.readers.formats.table import RawTable, distinct
 from tailcast.readers.prices import headings
 from tailcast.readers.prices.columns import Layout, header_row, same_symbol
-from tailcast.readers.prices.headings import MAIN_FIELDS, Column, are_whole, meaning
+from tailcast.readers.prices.headings import MAIN_FIELDS, Column, are_whole
 from tailcast.readers.prices.unnamed import OHLC, is_volume
-from tailcast.readers.prices.vocabulary import PRICE_HEADERS, plain
+from tailcast.readers.prices.vocabulary import MAIN_VALUES, PRICE_HEADERS, meaning, plain
 from tailcast.readers.settings import VALUES, FileSettings
 
 COUNTERS = re.compile(r"|index|id|no|row|unnamed\d+|year|month|week|weekday")
@@ -233,7 +233,7 @@ def _is_no_asset(table: RawTable, position: int, header: str, kinds: list[str]) 
 
 def _names_above_dates(table: RawTable, kinds: list[str]) -> list[str]:
     dates = [position for position, kind in enumerate(kinds) if kind == "dates"]
-    for row in headings.heading_rows(table):
+    for row in table.heading_rows():
         if all(row[p] and not meaning(row[p]) and row[p + 1 : p + 2] == [""] for p in dates):
             return ["", *row[:-1]]
     return []
@@ -241,11 +241,11 @@ def _names_above_dates(table: RawTable, kinds: list[str]) -> list[str]:
 
 def _says_one_series(table: RawTable, positions: list[int]) -> bool:
     """Whether a header names a close, a return or a variance, and can hardly be a ticker."""
-    for row in headings.heading_rows(table):
+    for row in table.heading_rows():
         for header in (row[position] for position in positions):
             is_one_of_many = len(positions) > MOST_FIELDS and header.isupper()
             could_be_ticker = is_one_of_many or re.match(r"[CcR]\b", header)
-            if meaning(header) in (*MAIN_FIELDS, "rv") and not could_be_ticker:
+            if meaning(header) in MAIN_VALUES and not could_be_ticker:
                 return True
     return False
 

@@ -11,7 +11,7 @@ from tailcast.readers.prices.columns import Layout
 from tailcast.readers.prices.records import numbers
 from tailcast.readers.prices.units import read_values
 from tailcast.readers.prices.unnamed import OHLC, unnamed_prices
-from tailcast.readers.prices.vocabulary import CRSP_PRICES, PRICE_HEADERS, plain
+from tailcast.readers.prices.vocabulary import CRSP_PRICES, PRICE_HEADERS, meaning, plain
 from tailcast.readers.settings import PRICES, VALUES, FileSettings
 
 SOURCES_OF_CLOSE = {"close", "price", "adj_close"}
@@ -92,7 +92,7 @@ def _with_price(
                 "count dividends, set `price: adj_close`.",
             )
         return {name: position for name, position in found.items() if name != "adj_close"}
-    name = (PRICE_HEADERS.find(file.price) or ("price",))[0]
+    name = meaning(file.price) or "price"
     position = found.get(file.price) if file.price in PRICES else layout.locate(file.price)
     if position is None:
         position = found.get(name)

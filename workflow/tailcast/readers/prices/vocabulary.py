@@ -37,6 +37,11 @@ class Vocabulary:
             found = self._meanings.get(plain(match["word"]))
         return (found[0], found[1] + 200) if found else None
 
+    def meaning(self, header: str) -> str:
+        """Our name for a header, such as 'close', or '' if the header is unknown."""
+        found = self.find(header)
+        return found[0] if found else ""
+
     def owner(self, header: str) -> str:
         """The symbol in a header: 'GSPC' for GSPC.Close, and '' for Close or Daily Close."""
         match = _owned(header)
@@ -121,6 +126,10 @@ PRICE_HEADERS = Vocabulary({
     "m4": "",
     "intervals": "",
 })  # fmt: skip
+meaning = PRICE_HEADERS.meaning
+
+MAIN_VALUES = ("close", "adj_close", "return", "rv")
+"""A table with one of these columns holds a series."""
 
 SQUARE_ROOTS = {"rvol", "bvol", "rvolp", "rvolm"}
 """Headers of volatilities, where our measure is the variance."""
