@@ -14,8 +14,7 @@ if TYPE_CHECKING:
     from tailcast.api.fitting import fit
     from tailcast.api.forecasting import forecast
     from tailcast.api.registering import register
-    from tailcast.data.loading import load
-    from tailcast.data.panel_loading import load_panel
+    from tailcast.data.loading import load, load_panel
     from tailcast.data.portfolios import portfolio
     from tailcast.evaluation.backtests.running import backtest
     from tailcast.evaluation.comparison.standings import compare
@@ -41,7 +40,7 @@ _HOMES = {
     "forecast": "tailcast.api.forecasting",
     "backtest": "tailcast.evaluation.backtests.running",
     "model_names": "tailcast.models.registry",
-    "load_panel": "tailcast.data.panel_loading",
+    "load_panel": "tailcast.data.loading",
     "portfolio": "tailcast.data.portfolios",
     "compare": "tailcast.evaluation.comparison.standings",
     "fit": "tailcast.api.fitting",

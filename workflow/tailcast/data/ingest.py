@@ -59,9 +59,13 @@ class Prices(Stored):
         return Session(spans, self.bar_seconds, self.stamps)
 
 
-def ingest(settings: SeriesSettings) -> Prices:
-    """Read, check and join the files of a series."""
+def ingest(settings: SeriesSettings, frame: pd.DataFrame | pd.Series | None = None) -> Prices:
+    """Read, check and join the files of a series. A `frame` takes the place of its one file."""
     notes = Notes()
+    if frame is not None:
+        file = settings.files[0]
+        only = read_quotes(from_pandas(file.path, frame), file, settings.timezone, notes)
+        return joined_prices([only], settings, notes)
     quotes = [
         read_quotes(table, file, settings.timezone, notes)
         for file in settings.files
@@ -69,13 +73,6 @@ def ingest(settings: SeriesSettings) -> Prices:
     ]
     pa.default_memory_pool().release_unused()  # or the parser's buffers count against the job
     return joined_prices(quotes, settings, notes)
-
-
-def ingest_frame(data: pd.DataFrame | pd.Series, settings: SeriesSettings) -> Prices:
-    """`ingest` for data in memory, which takes the place of the settings' one file."""
-    notes, file = Notes(), settings.files[0]
-    quotes = read_quotes(from_pandas(file.path, data), file, settings.timezone, notes)
-    return joined_prices([quotes], settings, notes)
 
 
 def joined_prices(quotes: list[Quotes], settings: SeriesSettings, notes: Notes) -> Prices:

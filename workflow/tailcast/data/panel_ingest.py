@@ -28,25 +28,23 @@ class Ingested:
     single: bool
 
 
-def ingest_panel(settings: SeriesSettings) -> Ingested:
+def ingest_panel(
+    settings: SeriesSettings, frame: pd.DataFrame | pd.Series | None = None
+) -> Ingested:
     """Read files and folders once, and tell the series in them apart.
+
+    A `frame` takes the place of the settings' one file.
 
     Raises:
         InputError: If a path does not exist, or if no series can be used.
     """
-    return _ingested(parts_of_files(settings), settings)
-
-
-def ingest_panel_frame(data: pd.DataFrame | pd.Series, settings: SeriesSettings) -> Ingested:
-    """`ingest_panel` for data in memory, which takes the place of the settings' one file."""
-    file = settings.files[0]
-    table = from_pandas(file.path, data)
-    own_name = data.name if isinstance(data, pd.Series) else None
-    name = str(own_name or "series")
-    return _ingested(parts_of_table(name, table, file, settings.timezone, Notes()), settings)
-
-
-def _ingested(parts: list[SeriesPart], settings: SeriesSettings) -> Ingested:
+    if frame is None:
+        parts = parts_of_files(settings)
+    else:
+        file = settings.files[0]
+        own_name = frame.name if isinstance(frame, pd.Series) else None
+        name, table = str(own_name or "series"), from_pandas(file.path, frame)
+        parts = parts_of_table(name, table, file, settings.timezone, Notes())
     regressors = [part for part in parts if part.is_only_regressor]
     assets = [part for part in parts if not part.is_only_regressor] or parts
     if _is_single(assets):

@@ -5,7 +5,6 @@
 Weights add simple returns, and a day's return uses the weights known the evening before.
 """
 
-import logging
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
@@ -19,10 +18,9 @@ from tailcast.data.returns import INDEX_BASE
 from tailcast.errors import InputError
 from tailcast.readers.holdings.fixed_weights import PortfolioWeights
 from tailcast.readers.holdings.weights import read_weights
-from tailcast.readers.notes import Notes, count, listing
+from tailcast.readers.notes import Notes, count, listing, log_problems
 
 LONGEST_CARRY = 10  # days; a longer wait for an asset's next price gets a warning
-logger = logging.getLogger("tailcast")
 
 
 def portfolio(panel: Mapping[str, Market], weights: Any) -> Market:
@@ -56,9 +54,7 @@ def portfolio(panel: Mapping[str, Market], weights: Any) -> Market:
     if given.dated:
         later = given.shares.index[given.shares.index >= _day_after(days)]
         notes.add_if_any("dropped", "Weights dated after the last prices are not used.", later)
-    for note in notes:
-        if note.kind in ("dropped", "warning"):
-            logger.warning("%s", note)
+    log_problems(notes)
     daily = pd.DataFrame({"close": close, "return": returns})
     return Market(daily, notes=(*notes,), assets=assets, weights=held)
 

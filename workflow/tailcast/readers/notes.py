@@ -1,5 +1,6 @@
 """Notes on what was read, assumed and dropped. The report's data page lists them."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -38,6 +39,12 @@ class Notes(list[Note]):
         """Add the note unless `dates` is empty."""
         if len(dates):
             self.add(kind, text, dates)
+
+
+def log_problems(notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.kind in ("dropped", "warning"):
+            logging.getLogger("tailcast").warning("%s", note)
 
 
 def iso_dates(dates: Any) -> tuple[str, ...]:
