@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
@@ -84,7 +83,10 @@ def check_headers(table: RawTable, headers: list[str]) -> None:
 
 def filled_from_left(row: list[str]) -> list[str]:
     """Fill empty cells from the left, since a merged cell's text is only in its first column."""
-    return list(accumulate(row, lambda left, cell: cell or left))
+    filled = row[:1]
+    for cell in row[1:]:
+        filled.append(cell or filled[-1])
+    return filled
 
 
 def choose_sheet(name: str, sheets: list[str], wanted: str | int | None) -> str:
