@@ -97,6 +97,7 @@ def test_of_several_horizons_the_leagues_is_read(text, save, caplog):
 def league(days):
     returns = np.log(days["close"]).diff().dropna()
     columns = {"model": "simple", "variant": "default", "tail": "lower", "level": 0.01}
+    columns["window"] = 250
     return returns.rename("return").reset_index().assign(**columns, var=0.02, es=0.03, status="ok")
 
 
