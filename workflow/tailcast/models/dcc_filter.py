@@ -67,12 +67,18 @@ def _write_recursion(code: Writer, first_day: Any) -> None:
     q, intercept = code.array("q", DOUBLE, assets), code.array("intercept", DOUBLE, assets)
     z, path = code.array("z", DOUBLE, sizes[2]), code.array("path", DOUBLE, assets, lanes)
     alpha, beta = slopes[0], slopes[1]
+    with b.goto_entry_block():
+        today = b.alloca(DOUBLE)  # stays in a register, unlike q[i, j]
 
-    with code.each(assets) as i, code.each(b.add(i, INTEGER(1))) as j, code.each(days) as lane:
-        t = b.add(first_day, lane)
-        path[i, j, lane] = today = q[i, j]
-        news = b.fmul(b.fmul(alpha, z[i, t]), z[j, t])
-        q[i, j] = b.fadd(b.fadd(intercept[i, j], news), b.fmul(beta, today))
+    with code.each(assets) as i, code.each(b.add(i, INTEGER(1))) as j:
+        pull = intercept[i, j]
+        b.store(q[i, j], today)
+        with code.each(days) as lane:
+            t = b.add(first_day, lane)
+            path[i, j, lane] = b.load(today)
+            news = b.fmul(b.fmul(alpha, z[i, t]), z[j, t])
+            b.store(b.fadd(b.fadd(pull, news), b.fmul(beta, b.load(today))), today)
+        q[i, j] = b.load(today)
 
 
 def _write_factorisation(code: Writer, first_day: Any) -> None:
