@@ -22,7 +22,7 @@ def main(job: Any) -> None:
     except InputError as error:  # the forecasts stand without them
         table, remark = pd.DataFrame(columns=COLUMNS), f"There are no contributions. {error}"
     table.to_parquet(job.output.stored)
-    write_csv([table], job.output.table)
+    write_csv(table, job.output.table)
     Path(job.output.remark).write_text(remark, encoding="utf-8")
 
 

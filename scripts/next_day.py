@@ -34,7 +34,7 @@ def main(job: Any) -> None:
     if job.input.forecasts and not tables and has_failed:
         raise no_usable_series(unusable)
     rows = recommend(rows)
-    write_csv([rows], job.output.table)
+    write_csv(rows, job.output.table)
     lines = [*console_lines(rows, job.params.answer["warnings"], unusable), *failed.values()]
     Path(job.output.answer).write_text("\n".join(lines), encoding="utf-8")
 

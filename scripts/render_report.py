@@ -6,13 +6,14 @@ from typing import Any
 from tailcast.pipeline.script import run
 
 from tailcast.reports.report import read_pages, render, scorecard
+from tailcast.reports.result_files import write_csv
 
 
 def main(job: Any) -> None:
     record = job.params.record
     pages = read_pages(record["config"]["studies"], job.input.tables, job.input.figures)
     Path(job.output.page).write_text(render(record, pages, job.input.template), encoding="utf-8")
-    Path(job.output.scorecard).write_text(scorecard(pages), encoding="utf-8", newline="")
+    write_csv(scorecard(pages), job.output.scorecard)
 
 
 if __name__ == "__main__":

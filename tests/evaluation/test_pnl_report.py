@@ -10,8 +10,9 @@ import pytest
 from evaluation.desks import desk, read
 from tailcast.evaluation.backtests import regulation
 from tailcast.evaluation.backtests.validation import validate
-from tailcast.reports.pnl.answer import answer, findings_of
+from tailcast.reports.pnl.answer import answer
 from tailcast.reports.pnl.files import write_results
+from tailcast.reports.pnl.findings import findings_of
 from tailcast.reports.pnl.page import write_page
 from tailcast.reports.pnl.records import sections
 

@@ -48,7 +48,7 @@ def test_the_text_is_that_of_arrow(tmp_path, monkeypatch, rows):
 
 def test_dates_have_no_time_and_names_are_no_formulas(tmp_path):
     dates = pd.to_datetime(["2020-01-02", "2020-01-03"])
-    write_csv([pd.DataFrame({"series": ["=A1", "B"], "date": dates})], tmp_path / "a.csv")
+    write_csv(pd.DataFrame({"series": ["=A1", "B"], "date": dates}), tmp_path / "a.csv")
     expected = ["series,date", '"\'=A1",2020-01-02', '"B",2020-01-03']
     assert (tmp_path / "a.csv").read_text().splitlines() == expected
 

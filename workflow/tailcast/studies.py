@@ -11,7 +11,7 @@ class Study:
     paper: str
     summary: str
     sample: str  # the paper's own
-    models: tuple[str, ...]  # the paper's; one that a series cannot feed is left out, not an error
+    models: tuple[str, ...]  # the paper's; one whose inputs a series lacks is left out
     model_windows: dict[str, int] = field(default_factory=dict)  # the paper's
     in_sample: tuple[str, ...] = ()  # models that are also backtested on their first window
     finalists: tuple[str, ...] = ()  # those that the paper ranks out of sample, if not all

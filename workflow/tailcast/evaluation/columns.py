@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast.errors import InputError, check_level, suggestion
-
-TAILS = ("lower", "upper")
+from tailcast.rolling.question import TAILS
 
 
 def require(forecasts: pd.DataFrame, names: Sequence[str]) -> None:

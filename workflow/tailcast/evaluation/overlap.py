@@ -89,11 +89,11 @@ def _moving_sums(overlap: int, nu: int | None, seed: int) -> np.ndarray:
     rng = stream(seed, "overlap")
     # Picking among evenly spaced quantiles is several times faster than drawing afresh.
     chances = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
-    distribution = ndtri(chances) if nu is None else stdtrit(nu, chances)
+    quantiles = ndtri(chances) if nu is None else stdtrit(nu, chances)
     sums = np.empty(_PATH_DAYS, dtype=np.float32)
-    returns = rng.choice(distribution, overlap)
+    returns = rng.choice(quantiles, overlap)
     for start in range(0, _PATH_DAYS, _CHUNK_DAYS):
-        returns = np.append(returns[-overlap:], rng.choice(distribution, _CHUNK_DAYS))
+        returns = np.append(returns[-overlap:], rng.choice(quantiles, _CHUNK_DAYS))
         running = np.cumsum(returns)
         sums[start : start + _CHUNK_DAYS] = running[overlap:] - running[:-overlap]
     return sums

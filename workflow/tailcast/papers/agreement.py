@@ -25,9 +25,23 @@ def printed(
     level: float | None = None,
     aside: str = "",
 ) -> Printed | None:
-    """The paper's number, with its `aside` (_p or _se) in brackets; only on its own sample."""
-    text = series.published(table, item, model, level, aside)
-    return placed(text, table, series.paper, model, level, item) if text else None
+    """The number printed in the paper, or None if the paper did not use this series.
+
+    With an `aside` of "_p" or "_se", its p-value or standard error follows in brackets.
+    """
+    if not series.paper:
+        return None
+    model = model.removesuffix("-printed")  # The paper's RG-SK stands beside both of ours.
+    numbers, at = series.results.printed, "" if level is None else f"{level:g}"
+    value, other = (
+        numbers.get((table, series.paper, model, at, name))
+        or numbers.get((table, "", model, at, name))
+        for name in (item, item + aside)
+    )
+    if not value:
+        return None
+    text = f"{value} ({other})" if aside and other else value
+    return placed(text, table, series.paper, model, level, item)
 
 
 def placed(text: str, *place: object) -> Printed:

@@ -68,31 +68,23 @@ def tables(results: Results) -> Iterator[Table]:
         )
     statuses = (_statuses(series, results) for series in results)
     yield fits_table(statuses, results.models, results.simulated)
-    yield results.table(
-        "left_out",
-        "Models left out",
-        ("Series", "Reason"),
-        (
-            (
-                (series.label, why.removesuffix(", which the series lacks").capitalize()),
-                ("Models",),
-                Cell(names, style="words"),
-            )
-            for series in results.usable
-            for why, names in series.left_out_by_reason().items()
-        ),
-    )
+    yield results.table("left_out", "Models left out", ("Series", "Reason"), _left_out(results))
+
+
+def _left_out(results: Results) -> Iterator[Entry]:
+    for series in results.usable:
+        for why, names in series.left_out_by_reason().items():
+            reason = why.removesuffix(", which the series lacks").capitalize()
+            yield (series.label, reason), ("Models",), Cell(names, style="words")
 
 
 def _ranks(series: SeriesResults, results: Results) -> Iterator[Entry]:
     for model in series.models:
         for level in results.levels:
-            row = series.rank(model, level)
-            if row is None:
-                yield (series.label, label(model)), (percent(level),), Cell("too few days")
-                continue
-            style = "bold" if row.in_set else ""
-            cell = Cell(bracketed(row.rank, row.p_value, ".0f").text, style=style)
+            cell = Cell("too few days")
+            if row := series.rank(model, level):
+                style = "bold" if row.in_set else ""
+                cell = Cell(bracketed(row.rank, row.p_value, ".0f").text, style=style)
             yield (series.label, label(model)), (percent(level),), cell
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from tailcast.papers import overview
 from tailcast.papers.agreement import agreement
+from tailcast.papers.verdicts.judging import judge
 from tailcast.reports.results import Results
 from tailcast.reports.table import Table
 
@@ -13,8 +14,9 @@ def page(results: Results) -> tuple[list[Table], dict[str, Any]]:
     """The page's tables, and the other values that its template reads."""
     paper = f"tailcast.papers.{results.key}"
     tables = [*import_module(f"{paper}.tables").tables(results), *overview.tables(results)]
+    statements = import_module(f"{paper}.claims").statements()
     return tables, {
-        "claims": list(import_module(f"{paper}.claims").claims(results)),
+        "claims": list(judge(results, statements)),
         "agreement": agreement(results, tables),
         "notes": overview.notes(results),
         "simulated": results.simulated,

@@ -157,23 +157,16 @@ def console_lines(
         lines = _many_series(found)
     if found and math.isfinite(found[0].risks[0].var_money):
         lines.append(MONEY)
-    named = len(found) + len(unusable) > 1
-    remarks = gather(with_answer_warnings(warnings, found))
-    lines += _capped([f"Warning{_about(names, named)}: {text}" for text, names in remarks.items()])
-    reasons = gather({name: [reason] for name, reason in unusable.items()})
-    return lines + _capped(
-        [f"Could not use {listing(s, 5)}: {text}" for text, s in reasons.items()]
-    )
-
-
-def with_answer_warnings(
-    warnings: Mapping[str, Sequence[str]], found: Sequence[Answer]
-) -> dict[str, list[str]]:
-    """By series, the warnings about its data and then those about its answer."""
-    joined = {name: list(texts) for name, texts in warnings.items()}
+    remarks = {name: list(texts) for name, texts in warnings.items()}
     for answer in found:
-        joined.setdefault(answer.series, []).extend(answer.warnings())
-    return joined
+        remarks.setdefault(answer.series, []).extend(answer.warnings())
+    warned = []
+    for text, names in gather(remarks).items():
+        about = f" on {listing(names, 5)}" if len(found) + len(unusable) > 1 else ""
+        warned.append(f"Warning{about}: {text}")
+    reasons = gather({name: [reason] for name, reason in unusable.items()})
+    refused = [f"Could not use {listing(names, 5)}: {text}" for text, names in reasons.items()]
+    return lines + _capped(warned) + _capped(refused)
 
 
 def gather(remarks: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
@@ -183,10 +176,6 @@ def gather(remarks: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
         for text in dict.fromkeys(texts):
             series_of.setdefault(text, []).append(name)
     return series_of
-
-
-def _about(names: list[str], named: bool) -> str:
-    return f" on {listing(names, 5)}" if named else ""
 
 
 def _capped(lines: list[str]) -> list[str]:

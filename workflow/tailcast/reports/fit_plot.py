@@ -46,11 +46,9 @@ def fit_figure(
 
 
 def _quantiles(axes: Axes, residuals: np.ndarray, distribution: Distribution | None) -> None:
-    name, distribution = (
-        ("the normal distribution", Normal())
-        if distribution is None
-        else ("the fitted distribution", distribution)
-    )
+    name = "the fitted distribution"
+    if distribution is None:
+        name, distribution = "the normal distribution", Normal()
     levels = (np.arange(len(residuals)) + 0.5) / len(residuals)
     lower = distribution.tail(levels[levels <= 0.5])[0][0]
     upper = -distribution.mirrored().tail(1 - levels[levels > 0.5])[0][0]

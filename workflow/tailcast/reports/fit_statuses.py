@@ -33,9 +33,7 @@ def fits_table(
     counts: Iterable[Counter[tuple[str, str]]], models: Iterable[str], simulated: bool
 ) -> Table:
     """`counts` has the result of `count_statuses` for each series."""
-    days: Counter[tuple[str, str]] = Counter()
-    for own in counts:
-        days.update(own)
+    days: Counter[tuple[str, str]] = sum(counts, Counter())
     entries: list[Entry] = []
     for model in models:
         total = sum(days[model, status] for status in STATUSES)
@@ -44,7 +42,6 @@ def fits_table(
         row = (label(model),)
         entries.append((row, ("Forecasts",), number(total, ",d")))
         for status in STATUSES:
-            entries.append(
-                (row, (status.capitalize(),), number(days[model, status] / total, ".2%"))
-            )
+            share = days[model, status] / total
+            entries.append((row, (status.capitalize(),), number(share, ".2%")))
     return Table.of("fits", "How the fits went", ("Model",), entries, _NOTE, simulated=simulated)

@@ -40,7 +40,6 @@ class Plot:
     note: str
     figure: Figure
     simulated: bool
-    lead: bool = False  # shown at the top of its page
     place: Place = ""
 
     def at(self, place: Place) -> "Plot":

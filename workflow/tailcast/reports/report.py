@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from tailcast.readers.storage import stored_notes
 from tailcast.reports.html import render_template
 from tailcast.reports.league import FEW_SERIES
-from tailcast.reports.text import csv_field
 from tailcast.studies import STUDIES
 
 Page = dict[str, Any]  # what the jobs `tables` and `figures` wrote about one study
@@ -42,14 +43,14 @@ def render(record: Mapping[str, Any], pages: Mapping[str, Page], template: str |
     )
 
 
-def scorecard(pages: Mapping[str, Page]) -> str:
-    """The text of scorecard.csv: a row for each verdict."""
-    lines = [",".join(_SCORECARD)]
-    for study, page in pages.items():
-        for claim in page.get("claims", []):
-            row = {"study": study, "claim": claim["statement"], **claim}
-            lines.append(",".join(csv_field(row[column]) for column in _SCORECARD))
-    return "\n".join(lines) + "\n"
+def scorecard(pages: Mapping[str, Page]) -> pd.DataFrame:
+    """A row for each verdict."""
+    rows = [
+        {"study": study, "claim": claim["statement"], **claim}
+        for study, page in pages.items()
+        for claim in page.get("claims", [])
+    ]
+    return pd.DataFrame(rows, columns=_SCORECARD)
 
 
 def _sections(page: Page) -> list[dict[str, str]]:

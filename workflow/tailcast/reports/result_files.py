@@ -1,20 +1,15 @@
 """Write results as CSV or Parquet, at full precision."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from tailcast.reports.text import csv_field, spreadsheet_safe
-
-if TYPE_CHECKING:
-    import pandas as pd
+from tailcast.reports.text import spreadsheet_safe
 
 ROWS_AT_ONCE = 100_000
 _USERS_NAMES = ("series", "model", "rival")  # columns whose text may come from a user's file
@@ -26,10 +21,9 @@ def write_forecasts(table: pd.DataFrame, path: Path) -> None:
     pq.write_table(rows, path, **_compression(rows.schema))
 
 
-def write_csv(frames: Iterable[pd.DataFrame], path: str | Path) -> None:
-    """Frames with the same columns, one after the other."""
-    tables = [pa.Table.from_pandas(frame, preserve_index=False) for frame in frames]
-    write_rows(tables, tables[0].schema, path)
+def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    write_rows([table], table.schema, path)
 
 
 def write_rows(tables: Iterable[pa.Table], schema: pa.Schema, path: str | Path) -> None:
@@ -50,14 +44,6 @@ def write_rows(tables: Iterable[pa.Table], schema: pa.Schema, path: str | Path) 
                 file.write(_csv_lines(rows))
         if schema.names:
             file.write(b"\n")
-
-
-def text_array(texts: Sequence[str]) -> pa.Array:
-    """Equal to `pa.array(texts)`, which would import pandas and so slow a job's start."""
-    encoded = [text.encode() for text in texts]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    buffers = pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))
-    return pa.StringArray.from_buffers(len(encoded), *buffers)
 
 
 def _with_columns(table: pa.Table, schema: pa.Schema) -> pa.Table:
@@ -88,7 +74,6 @@ def _csv_lines(rows: pa.RecordBatch) -> pa.Buffer:
     This is faster than that writer because it formats each distinct value of a column only once.
     A column with a single value is not even repeated: it becomes a prefix of the next column.
     """
-    comma, nothing = text_array([",", ""])
     fields, prefix = [], "\n"
     for name, column in zip(rows.schema.names, rows.columns, strict=True):
         values, codes = _distinct_values(name, column)
@@ -97,10 +82,10 @@ def _csv_lines(rows: pa.RecordBatch) -> pa.Buffer:
             prefix += f"{texts[0].as_py()},"
             continue
         if prefix:
-            texts = pc.binary_join_element_wise(text_array([prefix])[0], texts, nothing)
+            texts = pc.binary_join_element_wise(prefix, texts, "")
         fields.append(texts if codes is None else texts.take(codes))
         prefix = ""
-    lines = pc.binary_join_element_wise(*fields, comma)
+    lines = pc.binary_join_element_wise(*fields, ",")
     _, offsets, characters = lines.buffers()
     return characters.slice(0, int(np.frombuffer(offsets, np.int32)[len(lines)]))
 
@@ -121,7 +106,11 @@ def _formatted(name: str, values: pa.Array) -> pa.Array:
         texts = values.to_pylist()
         if name in _USERS_NAMES:
             texts = [text and spreadsheet_safe(text) for text in texts]
-        return text_array([csv_field(text) for text in texts])
+        return pa.array(["" if text is None else _quoted(text) for text in texts], pa.string())
     if name == "date":
         values = values.cast(pa.date32())
-    return values.cast(pa.string()).fill_null(text_array([""])[0])
+    return values.cast(pa.string()).fill_null("")
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'

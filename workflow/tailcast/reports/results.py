@@ -2,11 +2,7 @@
 
 This is the only reader of the files that the workflow's steps write for each series. It drops no
 column, so a column that a step adds is in every data frame and row returned here.
-
-pandas is imported only when a data frame is asked for, so that `collect` starts quickly.
 """
-
-from __future__ import annotations
 
 import csv
 import json
@@ -14,26 +10,24 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tailcast.data.market import Market
 from tailcast.errors import no_usable_series
 from tailcast.models.registry import MODELS, label
 from tailcast.readers.notes import listing
-from tailcast.reports.result_files import text_array
 from tailcast.reports.table import Entry, Key, Table
 from tailcast.studies import STUDIES
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from tailcast.data.market import Market
-
 _STEPS = ("market", "notes", "forecasts", "backtests", "mcs", "pairs", "diagnostics")
 _KEYS = ["model", "level", "sample", "variant", "tail"]
+ResultRow = Any  # a row of a result file such as backtests.csv, with each column as an attribute
+_Index = dict[tuple[object, ...], dict[int, Any]]  # by the keys' values, and then by window
 
 
 class Selection(TypedDict, total=False):
@@ -45,30 +39,11 @@ class Selection(TypedDict, total=False):
     window: int | None  # by default the model's shortest window
 
 
-class BacktestRow(Protocol):
-    """A row of backtests.csv. Every column is an attribute; these are the ones in use."""
-
-    statistic: float
-    p_value: float
-    days: int
-    hits: int
-
-
-class RankRow(Protocol):
-    """A row of mcs.csv. Every column is an attribute; these are the ones in use."""
-
-    rank: int
-    p_value: float
-    in_set: bool
-    finalist_rank: float
-    finalist_p_value: float
-
-
 class SeriesResults:
     """One series of a study. In its data frames, text columns are categorical."""
 
     def __init__(
-        self, key: str, about: Mapping[str, Any], files: Mapping[str, str], results: Results
+        self, key: str, about: Mapping[str, Any], files: Mapping[str, str], results: "Results"
     ) -> None:
         self.key = key  # the series' name in file names
         self.name: str = about["name"]
@@ -84,15 +59,13 @@ class SeriesResults:
         self.notes: list[str] = notes["notes"]
         self.unusable: str | None = notes.get("unusable")  # why every model failed on it
         self.files = files  # by step
-        self._results = results
+        self.results = results
         self._defaults = {"sample": "out", "variant": "default", "tail": results.tails[0]}
 
     # Whole tables
 
     @property
     def market(self) -> Market:
-        from tailcast.data.market import Market
-
         return Market.read(self.files["market"])
 
     @property
@@ -123,7 +96,7 @@ class SeriesResults:
     @cached_property
     def models(self) -> list[str]:
         """The models with forecasts: the configured ones in their order, then any others."""
-        return self._results.in_order(self.backtests["model"].unique())
+        return self.results.in_order(self.backtests["model"].unique())
 
     @cached_property
     def windows(self) -> list[int]:
@@ -150,16 +123,16 @@ class SeriesResults:
 
     def find_test(
         self, test: str, model: str, level: float, **wanted: Unpack[Selection]
-    ) -> BacktestRow | None:
+    ) -> ResultRow | None:
         return self._find(self._tests, (test, model, level), wanted)
 
-    def test(self, test: str, model: str, level: float, **wanted: Unpack[Selection]) -> BacktestRow:
+    def test(self, test: str, model: str, level: float, **wanted: Unpack[Selection]) -> ResultRow:
         """Like `find_test`, for a backtest that must exist."""
         if (row := self.find_test(test, model, level, **wanted)) is None:
             raise KeyError(f"{self.name} has no test {test} of {model} at {level} with {wanted}")
         return row
 
-    def rank(self, model: str, level: float, **wanted: Unpack[Selection]) -> RankRow | None:
+    def rank(self, model: str, level: float, **wanted: Unpack[Selection]) -> ResultRow | None:
         """None if the model did not run, or has too few days to be ranked."""
         return self._find(self._ranks, (model, level), wanted)
 
@@ -188,7 +161,7 @@ class SeriesResults:
         by_window = index.get((*key, *rest), {})
         return by_window.get(wanted.get("window") or min(by_window, default=0))
 
-    # A paper's diagnostics and printed numbers
+    # A paper's diagnostics
 
     @cached_property
     def _diagnostics(self) -> pd.DataFrame:
@@ -205,23 +178,6 @@ class SeriesResults:
         axis = "x" if rows["x"].notna().any() else "date"
         curves = rows.groupby("item", sort=False, observed=True)
         return {str(item): points.set_index(axis)["value"] for item, points in curves}
-
-    def published(
-        self, table: str, item: str, model: str = "", level: float | None = None, aside: str = ""
-    ) -> str | None:
-        """The number printed in the paper, or None if the paper did not use this series.
-
-        With an `aside` of "_p" or "_se", its p-value or standard error follows in brackets.
-        """
-        if not self.paper:
-            return None
-        printed, at = self._results.printed, "" if level is None else f"{level:g}"
-        value, other = (
-            printed.get((table, self.paper, model, at, name))
-            or printed.get((table, "", model, at, name))
-            for name in (item, item + aside)
-        )
-        return f"{value} ({other})" if value and aside and other else value
 
     def table(
         self, name: str, title: str, stubs: Key, entries: Iterable[Entry], note: str = ""
@@ -352,9 +308,6 @@ def by_date(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(loss=sign * rows["return"].to_numpy()).set_index("date").sort_index()
 
 
-_Index = dict[tuple[object, ...], dict[int, Any]]  # by the keys' values, and then by window
-
-
 def _row_index(frame: pd.DataFrame, keys: list[str]) -> _Index:
     index: _Index = {}
     for row in frame.itertuples():
@@ -403,6 +356,5 @@ def _frame(table: pa.Table) -> pd.DataFrame:
 
 
 def _with_series(table: pa.Table, name: str) -> pa.Table:
-    zeros = pa.py_buffer(np.zeros(len(table), np.int32))
-    codes = pa.Array.from_buffers(pa.int32(), len(table), [None, zeros])
-    return table.add_column(0, "series", pa.DictionaryArray.from_arrays(codes, text_array([name])))
+    names = pa.DictionaryArray.from_arrays(np.zeros(len(table), np.int32), [name])
+    return table.add_column(0, "series", names)

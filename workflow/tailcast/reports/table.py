@@ -52,7 +52,7 @@ class Table:
     headings: list[list[tuple[str, int]]]  # by line: text, and the number of columns under it
     rows: list[Row]
     simulated: bool
-    lead: bool = False  # whether it is one of the main tables of its page
+    lead: bool = False  # a main table of its page, which has no lines between groups of rows
     place: Place = ""
     constants: tuple[tuple[str, str], ...] = ()  # heading and text of columns in the CSV alone
     csv_headings: tuple[tuple[str, str], ...] = ()  # a heading, and what the CSV calls it instead

@@ -22,18 +22,8 @@ def spreadsheet_safe(text: str) -> str:
     return f"'{text}" if text[:1] in tuple("=+-@\t\r") and not number else text
 
 
-def csv_field(value: str | bool | None) -> str:
-    """A value as the result files hold it. Text is always quoted."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    return '"' + value.replace('"', '""') + '"'
-
-
 def latex(text: str) -> str:
     """Text that plain pdfLaTeX can set. Letters it has no glyph for become their code points."""
-
     if _PLAIN_NUMBER.fullmatch(text):  # most cells of a large table
         return text
 

@@ -14,7 +14,7 @@ from tailcast.evaluation.groups import Group
 
 def unconditional_coverage(hits: HitSequences) -> np.ndarray:
     """LR_uc = 2 [ln L(x / T) - ln L(level)] for x hits in T days (Kupiec 1995)."""
-    return _rate_ratio(hits.count, hits.days - hits.count, hits.level)
+    return rate_ratio(hits.count, hits.days - hits.count, hits.level)
 
 
 def independence(hits: HitSequences) -> np.ndarray:
@@ -43,7 +43,7 @@ def conditional_coverage(hits: HitSequences) -> np.ndarray:
 
 def time_until_first_failure(hits: HitSequences) -> np.ndarray:
     """LR_tuff = 2 [ln L(1 / v) - ln L(level)] for a first hit on day v (Kupiec 1995)."""
-    ratio = _rate_ratio(np.ones_like(hits.first), hits.first - 1, hits.level)
+    ratio = rate_ratio(np.ones_like(hits.first), hits.first - 1, hits.level)
     return np.where(hits.count > 0, ratio, np.nan)
 
 
@@ -60,7 +60,8 @@ def _markov_ratio(n00: np.ndarray, n01: np.ndarray, n10: np.ndarray, n11: np.nda
     return np.maximum(2 * (chain - _best_loglik(n01 + n11, n00 + n10)), 0)
 
 
-def _rate_ratio(hit: np.ndarray, quiet: np.ndarray, level: float) -> np.ndarray:
+def rate_ratio(hit: np.ndarray, quiet: np.ndarray, level: float) -> np.ndarray:
+    """Kupiec's likelihood ratio for so many hits and quiet days."""
     claimed = hit * np.log(level) + quiet * np.log1p(-level)
     return np.maximum(2 * (_best_loglik(hit, quiet) - claimed), 0)
 

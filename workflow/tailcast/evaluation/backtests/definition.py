@@ -35,7 +35,7 @@ class Backtest:
     Attributes:
         name: Its name in the column `test` of the results.
         label: Its name in the P&L report.
-        heading: Its column in the league's table of further tests. Empty leaves it out.
+        heading: Its column in the league's table of further tests. Without one it is left out.
         statistic: A `HitStatistic` if the test looks at the hits alone, in which case its p-values
             are worked out for it. Otherwise a function that returns the whole `Outcome`.
         undefined: Why the statistic is NaN when it is: a text, or a function of the group.
@@ -49,7 +49,7 @@ class Backtest:
 
     name: str
     label: str
-    heading: str
+    heading: str = ""
     statistic: Procedure
     undefined: str | Callable[[Group], str] = ""
     under_overlap: Overlap | Procedure | str

@@ -16,16 +16,20 @@ from tailcast.evaluation.backtests import (
 from tailcast.evaluation.backtests.definition import Backtest, Overlap, Sentence
 from tailcast.evaluation.backtests.hit_statistics import HitStatistic
 
-_NOT_GEOMETRIC = "the waits between hits are not geometric"
 _BY_CHANCE = "chance can explain that"
 _FITS, _DOES_NOT_FIT = "consistent with a correct VaR", "not consistent with a correct VaR"
 _AS_MANY = "a correct VaR has at least this many exceptions {p_value} of the time"
+_duration_test = partial(
+    Backtest,
+    undefined=durations.why_undefined,
+    under_overlap="the waits between hits are not geometric",
+)
 
+# `uc`, `cc` and the traffic light have no `heading`, since the league's main tables show them.
 _BACKTESTS = [
     Backtest(
         name="uc",
         label="Coverage (Kupiec)",
-        heading="",  # The league's main tables show it, as they do `cc` and the traffic light.
         statistic=HitStatistic(coverage.unconditional_coverage, df=1),
         under_overlap=Overlap.SIMULATED,
         sentence=Sentence(
@@ -50,7 +54,6 @@ _BACKTESTS = [
     Backtest(
         name="cc",
         label="Conditional coverage",
-        heading="",
         statistic=HitStatistic(coverage.conditional_coverage, df=2),
         under_overlap=Overlap.SIMULATED,
         sentence=Sentence(
@@ -70,48 +73,37 @@ _BACKTESTS = [
             "it is not",
         ),
     ),
-    Backtest(
+    _duration_test(
         name="duration_cc1",
         label="Durations: mean",
-        heading="",
         statistic=HitStatistic(partial(durations.gmm_conditional_coverage, order=1), df=1),
-        undefined=durations.why_undefined,
-        under_overlap=_NOT_GEOMETRIC,
         sentence=Sentence(
             "Exceptions are {wait:,.0f} days apart on average, where {due:,.0f} are expected",
             _BY_CHANCE,
             "the waits are too {short}",
         ),
     ),
-    Backtest(
+    _duration_test(
         name="duration_cc2",
         label="Durations: mean, spread",
         heading="Durations",
         statistic=HitStatistic(partial(durations.gmm_conditional_coverage, order=2), df=2),
-        undefined=durations.why_undefined,
-        under_overlap=_NOT_GEOMETRIC,
         sentence=Sentence(
             "The mean and spread of the waits between exceptions", _FITS, _DOES_NOT_FIT
         ),
     ),
-    Backtest(
+    _duration_test(
         name="duration_cc3",
         label="Durations: mean, spread, skew",
-        heading="",
         statistic=HitStatistic(partial(durations.gmm_conditional_coverage, order=3), df=3),
-        undefined=durations.why_undefined,
-        under_overlap=_NOT_GEOMETRIC,
         sentence=Sentence(
             "The mean, spread and skew of the waits between exceptions", _FITS, _DOES_NOT_FIT
         ),
     ),
-    Backtest(
+    _duration_test(
         name="duration_ind2",
         label="Durations: spread",
-        heading="",
         statistic=HitStatistic(partial(durations.gmm_independence, order=2), df=1),
-        undefined=durations.why_undefined,
-        under_overlap=_NOT_GEOMETRIC,
         sentence=Sentence(
             "The waits between exceptions range from {shortest:,} to {longest:,} days",
             "consistent with independent exceptions",
@@ -119,13 +111,10 @@ _BACKTESTS = [
         ),
         about="spacing",
     ),
-    Backtest(
+    _duration_test(
         name="duration_ind3",
         label="Durations: spread, skew",
-        heading="",
         statistic=HitStatistic(partial(durations.gmm_independence, order=3), df=2),
-        undefined=durations.why_undefined,
-        under_overlap=_NOT_GEOMETRIC,
         sentence=Sentence(
             "The spread and skew of the waits, whatever their mean",
             "consistent with independent exceptions",
@@ -133,13 +122,11 @@ _BACKTESTS = [
         ),
         about="spacing",
     ),
-    Backtest(
+    _duration_test(
         name="weibull",
         label="Durations: Weibull",
         heading="Weibull",
         statistic=HitStatistic(durations.weibull, df=1),
-        undefined=durations.why_undefined,
-        under_overlap=_NOT_GEOMETRIC,
         sentence=Sentence(
             "The chance of an exception should not depend on the time since the last one",
             "no sign that it does",
@@ -163,7 +150,6 @@ _BACKTESTS = [
     Backtest(
         name="traffic_light",
         label="Traffic light, all days",
-        heading="",
         statistic=traffic_light.daily_outcome,
         under_overlap=traffic_light.overlapping_outcome,
         sentence=Sentence("Over all {days:,} days the zone is {note}", _AS_MANY, _AS_MANY),

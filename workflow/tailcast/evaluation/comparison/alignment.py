@@ -31,10 +31,6 @@ class AlignedLosses:
     def days(self) -> int:
         return self.losses.shape[1]
 
-    @property
-    def horizon(self) -> int:
-        return self.keys.get("horizon", 1)
-
     @cached_property
     def resolution(self) -> float:
         """The size below which a difference of losses is rounding error."""

@@ -1,7 +1,7 @@
 """Detect leakage: a model whose loss is implausibly low has probably seen the day it forecasts."""
 
 from tailcast.evaluation.comparison.daily_losses import DailyLosses
-from tailcast.evaluation.comparison.pooling import alone
+from tailcast.evaluation.comparison.pooling import Pool
 
 # These track volatility and use only past returns, so a misdated column cannot help them.
 REFERENCE_MODELS = (
@@ -25,7 +25,9 @@ def too_good(losses: DailyLosses) -> dict[str, float]:
         score = losses.score([model, best], best)
         if score is None or (ratio := float(score.ratios[0].mean())) > SUSPECT_RATIO:
             continue
-        gap = alone(score, [model, best], best).gap(model, best)
+        pool = Pool([model, best], best)
+        pool.add(score)
+        gap = pool.standings().gap(model, best)
         if gap.difference < -STANDARD_ERRORS * gap.error:
             suspects[model] = ratio
     # `learned` can gain this much without leakage, on a stock with regular earnings dates. Leakage

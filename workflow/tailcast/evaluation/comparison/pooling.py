@@ -166,10 +166,3 @@ class Standings:
             "days": self.days,
         }
         return pd.DataFrame(columns).sort_values("loss_ratio", kind="stable", ignore_index=True)
-
-
-def alone(score: Score, models: Sequence[str], benchmark: str) -> Standings:
-    """The standings on a single series."""
-    pool = Pool(models, benchmark)
-    pool.add(score)
-    return pool.standings()

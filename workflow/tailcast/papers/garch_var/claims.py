@@ -4,39 +4,40 @@ Their claims are read on the forecasts that reproduce their Table 7: relative Va
 multipliers of their Table 6.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from tailcast.models.registry import label
 from tailcast.papers.verdicts import general_rules, var_rules
 from tailcast.papers.verdicts.evidence import SeriesEvidence
 from tailcast.papers.verdicts.general_rules import ClaimTest
-from tailcast.papers.verdicts.judging import Claim, Statement, judge
+from tailcast.papers.verdicts.judging import Statement
 from tailcast.papers.verdicts.var_rules import Record
-from tailcast.reports.results import Results
 from tailcast.reports.thresholds import SIGNIFICANCE
 
 GARCH = ("garch-normal", "garch-t", "garch-ged")
 FIVE = ("simple", "riskmetrics", *GARCH)
 LEVELS = (0.05, 0.01)
+_on_closes = partial(Statement, intraday=False)
 
 
-def claims(results: Results) -> Iterator[Claim]:
-    statements = [
-        Statement(
+def statements() -> list[Statement]:
+    return [
+        _on_closes(
             "At the 5% level, every model but RiskMetrics passes the backtest.",
             "Abstract; sections 4.4 and 5.5",
             "Hits, by Kupiec's test, which is the backtest that the paper defines. Its text takes "
             "any rate under 5% for a pass, but the test also rejects too few hits",
             _all_but_riskmetrics_pass,
         ),
-        Statement(
+        _on_closes(
             "At the 1% level, only GARCH-GED is hit on no more than the ideal 1% of days.",
             "Abstract; section 5.5",
             "Hits, with the paper's multipliers",
             _only_ged_is_under,
         ),
-        Statement(
+        _on_closes(
             "GARCH-t is inside Kupiec's interval at both levels.",
             "Abstract",
             "Hits at 5% and 1%, with the paper's multipliers",
@@ -44,22 +45,22 @@ def claims(results: Results) -> Iterator[Claim]:
                 [_as_printed(evidence, "garch-t", x) for x in LEVELS]
             ),
         ),
-        Statement(
+        _on_closes(
             "GARCH-GED is hit least often, then GARCH-t, then GARCH-N.",
             "Abstract; section 5.5",
             "Hits at 5% and 1%, with the paper's multipliers",
             _hit_order,
         ),
-        Statement(
+        _on_closes(
             "GARCH is hit less often than RiskMetrics.",
             "Section 5.5",
             "Hits at 5% and 1%, with the paper's multipliers",
             _garch_under_riskmetrics,
         ),
-        Statement(
+        _on_closes(
             "GED innovations fit best, then t, then normal.", "Section 5.4.3", "AIC", _aic_order
         ),
-        Statement(
+        _on_closes(
             "GARCH(1,1) removes the ARCH effects.",
             "Section 5.4.3",
             "Q and LM tests on the residuals that reject at 5%",
@@ -67,7 +68,7 @@ def claims(results: Results) -> Iterator[Claim]:
                 [evidence.found("fit", model)[p] for model in GARCH for p in ("q_p", "lm_p")]
             ),
         ),
-        Statement(
+        _on_closes(
             "With its own quantile in place of the paper's multiplier, GARCH-GED is still hit on "
             "no more than 1% of days.",
             "",
@@ -75,7 +76,6 @@ def claims(results: Results) -> Iterator[Claim]:
             _ged_with_its_own_quantile,
         ),
     ]
-    return judge(results, statements)
 
 
 def _as_printed(evidence: SeriesEvidence, model: str, level: float) -> Record:

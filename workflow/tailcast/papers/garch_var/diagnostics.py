@@ -20,11 +20,8 @@ def diagnose(series: Diagnostics) -> None:
     returns = pd.Series(block["return"][0], series.daily.index[: block.length])
     series.note("describe", "", diagnostics.describe(returns))
     for lags in range(4):
-        series.note(
-            "adf",
-            "",
-            diagnostics.named(f"adf{lags}", diagnostics.dickey_fuller(returns, "n", lags)),
-        )
+        unit_root = diagnostics.dickey_fuller(returns, "n", lags)
+        series.note("adf", "", diagnostics.named(f"adf{lags}", unit_root))
     for name, partial in (("Autocorrelation", False), ("Partial autocorrelation", True)):
         series.curve("correlogram", name, diagnostics.autocorrelations(returns, 30, partial))
 

@@ -23,13 +23,8 @@ def figures(results: Results) -> Iterator[Plot]:
         for panel, (name, values) in zip(axes, series.curves("correlogram").items(), strict=True):
             plots.correlogram(panel, values, len(curves["return"]), name)
         axes[0].set_ylabel("Correlation")
-        yield plots.of(
-            series,
-            "figure4",
-            "Figure 4. Correlograms of returns",
-            figure,
-            "The band holds 95% of white noise.",
-        )
+        note = "The band holds 95% of white noise."
+        yield plots.of(series, "figure4", "Figure 4. Correlograms of returns", figure, note)
         figure = plots.stacked_series({"Residual (%)": 100 * curves["residual"]})
         yield plots.of(series, "figure5", "Figure 5. Residuals of the AR(2)", figure)
         yield from _one_model(series, results, dict(enumerate(_GARCH, 6)))

@@ -95,22 +95,16 @@ def _accepted(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
 def _moments(series: SeriesResults) -> Iterator[Entry]:
     found = series.found("describe")
     for item, heading in _MOMENTS.items():
-        yield (
-            ("Log return",),
-            (heading,),
-            number(found[item], ".3f").beside(printed(series, "2", item)),
-        )
+        theirs = printed(series, "2", item)
+        yield ("Log return",), (heading,), number(found[item], ".3f").beside(theirs)
 
 
 def _tests(series: SeriesResults, table: str, group: str, rows: dict[str, str]) -> Iterator[Entry]:
     found = series.found(group)
     for test, row in rows.items():
         for item, heading in ((test, "Statistic"), (f"{test}_p", "P-value")):
-            yield (
-                (row,),
-                (heading,),
-                number(found[item], ".3f").beside(printed(series, table, item)),
-            )
+            theirs = printed(series, table, item)
+            yield (row,), (heading,), number(found[item], ".3f").beside(theirs)
 
 
 def _fits(series: SeriesResults) -> Iterator[Entry]:
@@ -121,11 +115,8 @@ def _fits(series: SeriesResults) -> Iterator[Entry]:
                 if (p := found.get(f"{item}_p")) is not None:
                     marks = "***" if p < 0.01 and item not in ("lm", "q") else ""
                     cell = Cell(bracketed(found[item], p, form, ".3f").text, marks)
-                yield (
-                    (row,),
-                    (label(model),),
-                    cell.beside(printed(series, "5", item, model, aside="_p")),
-                )
+                theirs = printed(series, "5", item, model, aside="_p")
+                yield (row,), (label(model),), cell.beside(theirs)
 
 
 def _multipliers(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
@@ -140,11 +131,8 @@ def _multipliers(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
             cell = number(-quantile, ".3f").beside(printed(series, "6", "quantile", model, level))
             yield (percent(1 - level), "Unit variance"), (label(model),), cell
             if level in multipliers:
-                yield (
-                    (percent(1 - level), "Variant printed"),
-                    (label(model),),
-                    number(multipliers[level], ".3f"),
-                )
+                cell = number(multipliers[level], ".3f")
+                yield (percent(1 - level), "Variant printed"), (label(model),), cell
 
 
 def _backtests(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
@@ -160,18 +148,14 @@ def _backtests(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
                     if (test := series.find_test("uc", model, level, variant=variant)) is None:
                         continue
                     style = "bold" if test.p_value < SIGNIFICANCE else ""
-                    cells = {
-                        "hits": number(test.hits, "d", style),
-                        "rate": number(100 * hit_rate(test), ".2f", style),
-                    }
-                    for (item, cell), heading in zip(cells.items(), ("Hits", "%"), strict=True):
-                        theirs = printed(series, "7", f"{kind}_{item}", model, level)
+                    for item, heading, cell in (
+                        ("hits", "Hits", number(test.hits, "d", style)),
+                        ("rate", "%", number(100 * hit_rate(test), ".2f", style)),
+                    ):
+                        if like_paper:
+                            cell = cell.beside(printed(series, "7", f"{kind}_{item}", model, level))
                         column = (percent(1 - level), kind.capitalize(), heading)
-                        yield (
-                            (source, label(model)),
-                            column,
-                            cell.beside(theirs if like_paper else None),
-                        )
+                        yield (source, label(model)), column, cell
 
 
 def _points(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:

@@ -1,6 +1,5 @@
 """The claims of Liu, Wei, Chen, Yu and Hu (2018), who judge a VaR by its backtests at 5%."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,8 @@ from tailcast.models.registry import label
 from tailcast.papers.verdicts import general_rules, var_rules
 from tailcast.papers.verdicts.evidence import SeriesEvidence
 from tailcast.papers.verdicts.general_rules import ClaimTest
-from tailcast.papers.verdicts.judging import Claim, Statement, judge
+from tailcast.papers.verdicts.judging import Statement
 from tailcast.papers.verdicts.var_rules import Record
-from tailcast.reports.results import Results
 from tailcast.reports.thresholds import SIGNIFICANCE
 
 QUARTICITY = ("harq", "harqf")
@@ -19,39 +17,34 @@ TRADITIONAL = ("har", "har-j", "char", "shar")
 TESTS = ("uc", "duration_ind2", "duration_cc1", "duration_cc2")  # IND(1) is undefined
 
 
-def claims(results: Results) -> Iterator[Claim]:
-    statements = [
+def statements() -> list[Statement]:
+    return [
         Statement(
             "HARQ and HARQF forecast VaR better than the other HAR models.",
             "Abstract; section 3.4",
             "Backtests that reject at 5%, for these two against the other four, and the rows of "
             "Tables 3 to 5 in which one of the two has the largest p-value, or shares it",
             _better_backtests,
-            intraday=True,
         ),
         Statement(
             "HARQ and HARQF pass the backtests in both tails.",
             "Section 3.4",
             "Coverage and duration tests that reject at 5%",
             _both_pass,
-            intraday=True,
         ),
         Statement(
             "HARQF and HARQ fit realized variance best.",
             "Section 3.2",
             "The two highest adjusted R²",
             _best_fit,
-            intraday=True,
         ),
         Statement(
             "Falling prices predict variance more strongly than rising ones.",
             "Section 3.2",
             "β₁⁻ less β₁⁺ in SHAR",
             _leverage,
-            intraday=True,
         ),
     ]
-    return judge(results, statements)
 
 
 def _better_backtests(evidence: SeriesEvidence) -> ClaimTest:

@@ -15,7 +15,6 @@ _COEFFICIENTS = {
 }  # fmt: skip
 _INDEPENDENCE = {"uc": "UC", "duration_ind2": "IND(2)", "duration_ind3": "IND(3)"}
 _COVERAGE = {f"duration_cc{p}": f"CC({p})" for p in (1, 2, 3)}
-TESTS = _INDEPENDENCE | _COVERAGE
 
 
 def tables(results: Results) -> Iterator[Table]:
@@ -38,7 +37,7 @@ def tables(results: Results) -> Iterator[Table]:
     for name, title, tail, tests in (
         ("3", "UC and IND tests of the lower tail", "lower", _INDEPENDENCE),
         ("4", "CC tests of the lower tail", "lower", _COVERAGE),
-        ("5", "Tests of the upper tail", "upper", TESTS),
+        ("5", "Tests of the upper tail", "upper", _INDEPENDENCE | _COVERAGE),
     ):
         for series in results if tail in results.tails else ():
             yield series.table(
@@ -82,22 +81,16 @@ def _estimates(series: SeriesResults) -> Iterator[Entry]:
                 form = ".1f" if item.endswith("_q") else ".4f"
                 estimate = bracketed(found[item], found[f"{item}_se"], form, form).text
                 theirs = printed(series, "2", item, model, aside="_se")
-                yield (
-                    (row,),
-                    (label(model),),
-                    Cell(estimate, stars(found[f"{item}_p"]), published=theirs),
-                )
+                cell = Cell(estimate, stars(found[f"{item}_p"]))
+                yield (row,), (label(model),), cell.beside(theirs)
     for item, row, form in (
         ("adj_r2", "Adj. R²", ".4f"),
         ("replaced_fitted", "Fitted values replaced", ".2%"),
         ("replaced_forecast", "Forecasts replaced", ".0f"),
     ):
         for model, found in fits.items():
-            yield (
-                (row,),
-                (label(model),),
-                number(found[item], form).beside(printed(series, "2", item, model)),
-            )
+            theirs = printed(series, "2", item, model)
+            yield (row,), (label(model),), number(found[item], form).beside(theirs)
 
 
 def _p_values(

@@ -1,6 +1,5 @@
 """The claims of Lau (2015), who judges a VaR by four backtests at 10%, and by its average."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +7,7 @@ import numpy as np
 from tailcast.papers.verdicts import general_rules, var_rules
 from tailcast.papers.verdicts.evidence import SeriesEvidence
 from tailcast.papers.verdicts.general_rules import ClaimTest
-from tailcast.papers.verdicts.judging import Claim, Statement, judge
-from tailcast.reports.results import Results
+from tailcast.papers.verdicts.judging import Statement
 
 TESTS = ("uc", "ind", "cc", "dq")
 # Table 1's Breusch-Godfrey p-values for RM(3), on about 1,500 days, imply an autocorrelation of
@@ -20,72 +18,64 @@ _REJECTIONS = "UC, IND, CC and DQ tests that reject at {:.0%}, and the hit rate 
 _ROBUST = "P-value of a portmanteau test that allows for a moving variance"
 
 
-def claims(results: Results) -> Iterator[Claim]:
-    statements = [
+def statements() -> list[Statement]:
+    return [
         Statement(
             "RM-EWMA-NIG passes the backtests.",
             "Abstract; section 3.3",
             f"{_REJECTIONS.format(0.1)}. {_NIGHT}",
             lambda evidence: _passes(evidence, "rm-ewma-nig", 0.1),
-            intraday=True,
         ),
         Statement(
             "With the decay fixed at 0.94, it still passes.",
             "Sections 3.3 and 4",
             f"{_REJECTIONS.format(0.05)}. {_NIGHT}",
             lambda evidence: _passes(evidence, "rm-ewma-nig-fixed", 0.05),
-            intraday=True,
         ),
         Statement(
             "The NIG distribution backtests better than Cornish-Fisher on the same moments.",
             "Sections 1 and 3.3",
             "Backtests that reject at 10%, with the fitted and the fixed decay together",
             _nig_beats_cornish_fisher,
-            intraday=True,
         ),
         Statement(
             "At 99% and 99.9%, RM-EWMA-NIG has a lower average VaR than T-FHS.",
             "Sections 3.3 and 4",
             "The ratio of the averages. It is a saving only where the VaR passes the backtests",
             _lower_average,
-            intraday=True,
         ),
         Statement(
             "T-FHS passes the backtests.",
             "Section 3.3",
             _REJECTIONS.format(0.1),
             lambda evidence: _passes(evidence, "t-fhs", 0.1),
+            intraday=False,
         ),
         Statement(
             "HEAVY, with the raw t quantile, passes the backtests.",
             "Section 3.3",
             _REJECTIONS.format(0.1),
             lambda evidence: _passes(evidence, "heavy", 0.1, "raw-t"),
-            intraday=True,
         ),
         Statement(
             "The realized variance and fourth moment are autocorrelated.",
             "Section 3.1",
             _ROBUST,
             _even_moments,
-            intraday=True,
         ),
         Statement(
             "The realized third moment is autocorrelated.",
             "Section 3.1",
             f"{_ROBUST}. Ljung-Box does not, and rejects even with random signs",
             lambda evidence: _autocorrelated(evidence, "m3"),
-            intraday=True,
         ),
         Statement(
             "At 0.94, RM-EWMA-NIG passes on open-to-close returns, which its moments describe.",
             "",
             _REJECTIONS.format(0.05),
             lambda evidence: _passes(evidence, "rm-ewma-nig-fixed", 0.05, "open-to-close"),
-            intraday=True,
         ),
     ]
-    return judge(results, statements)
 
 
 def _passes(

@@ -42,11 +42,8 @@ def tables(results: Results) -> Iterator[Table]:
 def _autocorrelation(series: SeriesResults) -> Iterator[Entry]:
     for name, row in _MOMENTS.items():
         for item, p_value in series.found("autocorrelation", name).items():
-            yield (
-                (series.label, row),
-                _TESTS[item],
-                number(p_value, ".4f").beside(printed(series, "1", item, name)),
-            )
+            theirs = printed(series, "1", item, name)
+            yield (series.label, row), _TESTS[item], number(p_value, ".4f").beside(theirs)
 
 
 def _emphasis(p_value: float) -> str:
@@ -73,11 +70,6 @@ def _backtests(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
                 cells["average_var"] = "Average VaR", number(average, ".5f")
                 cells["repaired"] = "Repaired", number(repaired, ".1%")
                 for item, (heading, cell) in cells.items():
-                    theirs = (
-                        printed(series, "2", item, model, level) if variant == like_paper else None
-                    )
-                    yield (
-                        (f"{1 - level:g}", label(model) + suffix),
-                        (heading,),
-                        cell.beside(theirs),
-                    )
+                    if variant == like_paper:
+                        cell = cell.beside(printed(series, "2", item, model, level))
+                    yield (f"{1 - level:g}", label(model) + suffix), (heading,), cell

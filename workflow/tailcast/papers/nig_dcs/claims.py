@@ -1,13 +1,11 @@
 """The claims of Song and Li (2021), who judge a VaR by its rank in the MCS and three backtests."""
 
 import math
-from collections.abc import Iterator
 
 from tailcast.papers.verdicts import general_rules, var_rules
 from tailcast.papers.verdicts.evidence import NotTestable, SeriesEvidence
 from tailcast.papers.verdicts.general_rules import ClaimTest
-from tailcast.papers.verdicts.judging import Claim, Statement, judge
-from tailcast.reports.results import Results
+from tailcast.papers.verdicts.judging import Statement
 from tailcast.reports.thresholds import SIGNIFICANCE
 
 BEST = "nig-dcs-30min"
@@ -22,28 +20,25 @@ _SCORES = (
 _REJECTIONS = "UC, CC and DQ tests that reject at 5%"
 
 
-def claims(results: Results) -> Iterator[Claim]:
-    statements = [
+def statements() -> list[Statement]:
+    return [
         Statement(
             "Out of sample, the 30-minute model generally ranks above Realized GARCH.",
             "Abstract; section 4.2",
             _RANKS,
             lambda evidence: evidence.lowest_loss(BEST, _benchmarks(evidence), evidence.levels),
-            intraday=True,
         ),
         Statement(
             "At high confidence, it beats Realized GARCH in coverage and independence.",
             "Abstract; section 4.2",
             f"{_REJECTIONS}, from 94% to 99%, for it against the benchmarks",
             _better_backtests,
-            intraday=True,
         ),
         Statement(
             "In sample, the 30-minute model ranks above the daily one.",
             "Section 4.1",
             _RANKS,
             lambda evidence: evidence.lowest_loss(BEST, ["nig-dcs"], evidence.levels, "in"),
-            intraday=True,
         ),
         Statement(
             "In sample, thirty minutes is on the whole the best of the four frequencies.",
@@ -52,29 +47,28 @@ def claims(results: Results) -> Iterator[Claim]:
             lambda evidence: evidence.lowest_loss(
                 BEST, OTHER_SUMS, evidence.levels, "in", strictly=True
             ),
-            intraday=True,
         ),
         Statement(
             "In sample, the scores have no autocorrelation left.",
             "Section 4.1",
             _SCORES,
             lambda evidence: _scores(evidence, "in"),
+            intraday=False,
         ),
         Statement(
             "Out of sample, the scores have no autocorrelation left.",
             "Section 4.2",
             _SCORES,
             lambda evidence: _scores(evidence, "out"),
+            intraday=False,
         ),
         Statement(
             "The bootstrap, which the paper describes but does not run, passes the backtests.",
             "",
             _REJECTIONS,
             lambda evidence: evidence.passes(f"{BEST}-bootstrap", TESTS, SIGNIFICANCE),
-            intraday=True,
         ),
     ]
-    return judge(results, statements)
 
 
 def _benchmarks(evidence: SeriesEvidence) -> list[str]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import rel_entr
 
+from tailcast.evaluation.backtests.coverage import rate_ratio
 from tailcast.models.registry import label
+from tailcast.papers.agreement import printed
 from tailcast.reports.results import Results, SeriesResults
 from tailcast.reports.table import Entry, number
 
@@ -19,7 +20,7 @@ DAYS = 244
 def implied_hits(statistic: float, level: float) -> int:
     """The number of hits in the paper's days whose LRuc is nearest to the printed one."""
     hits = np.arange(DAYS + 1)
-    ratios = 2 * (rel_entr(hits, DAYS * level) + rel_entr(DAYS - hits, DAYS * (1 - level)))
+    ratios = rate_ratio(hits, DAYS - hits, level)
     return int(np.abs(ratios - statistic).argmin())
 
 
@@ -34,7 +35,7 @@ def _rows(series: SeriesResults, index: str, model: str, levels: list[float]) ->
     stub = (index.capitalize(), label(model))
     distances = []
     for level in levels:
-        if statistic := series.published(APPENDIX["out", index], "uc", model, level):
+        if statistic := printed(series, APPENDIX["out", index], "uc", model, level):
             theirs = implied_hits(float(statistic), level)
             ours = series.test("uc", model, level).hits
             distances.append(abs(ours - theirs))

@@ -43,21 +43,16 @@ def tables(results: Results) -> Iterator[Table]:
             f"P-values of no correlation. {_STARS}",
         )
     excerpt = results.nearest_levels(0.07, 0.05, 0.03, 0.01)
-    for prefix, levels, numbers in (
-        ("table", excerpt, ("3-4", "5-6")),
-        ("tableA", results.levels, ("1-2", "3-4")),
+    for name, title, kind, levels in (
+        ("table3-4", "Tables 3-4. In-sample backtests", "in", excerpt),
+        ("table5-6", "Tables 5-6. Out-of-sample backtests", "out", excerpt),
+        ("tableA1-2", "Tables A1-A2. In-sample backtests", "in", results.levels),
+        ("tableA3-4", "Tables A3-A4. Out-of-sample backtests", "out", results.levels),
     ):
-        for kind, pair in zip(("in", "out"), numbers, strict=True):
-            shown = pair if prefix == "table" else "A" + pair.replace("-", "-A")
-            words = "In-sample" if kind == "in" else "Out-of-sample"
-            for series in results:
-                yield series.table(
-                    prefix + pair,
-                    f"Tables {shown}. {words} backtests",
-                    ("Alpha", "Model"),
-                    _backtests(results, series, kind, levels),
-                    _backtest_note(results, series, kind),
-                )
+        for series in results:
+            entries = _backtests(results, series, kind, levels)
+            note = _backtest_note(results, series, kind)
+            yield series.table(name, title, ("Alpha", "Model"), entries, note)
     yield results.table(
         "hits",
         "The benchmarks' hits beside the paper's",
@@ -105,22 +100,18 @@ def _descriptive(series: SeriesResults) -> Iterator[Entry]:
 
 
 def _pearson(series: SeriesResults) -> Iterator[Entry]:
-    ratios = []
+    shares = []  # the last row
     for minutes in SLOT_MINUTES:
         model, column = f"nig-dcs-{minutes}min", (f"{minutes} min",)
         p_values = series.found("pearson", model)
         for pair, p in p_values.items():
-            yield (
-                (pair,),
-                column,
-                starred(p, p, cuts=CUTS).beside(printed(series, "2", pair, model)),
-            )
+            theirs = printed(series, "2", pair, model)
+            yield (pair,), column, starred(p, p, cuts=CUTS).beside(theirs)
         if p_values:
             cell = number(sum(p < CUTS[0] for p in p_values.values()) / len(p_values), ".2%")
-            ratios.append(
-                (("Share rejected",), column, cell.beside(printed(series, "2", "ratio", model)))
-            )
-    yield from ratios
+            theirs = printed(series, "2", "ratio", model)
+            shares.append((("Share rejected",), column, cell.beside(theirs)))
+    yield from shares
 
 
 def _backtests(
@@ -131,10 +122,10 @@ def _backtests(
     comparable = set(rivals) <= set(series.models)
     for level in sorted(levels, reverse=True):
         for model in series.models:
-            if series.find_test("uc", model, level, sample=kind) is None:
+            if (uc := series.find_test("uc", model, level, sample=kind)) is None:
                 continue
             row = (f"{1 - level:.4g}", label(model))
-            yield row, ("Hits",), number(series.test("uc", model, level, sample=kind).hits, "d")
+            yield row, ("Hits",), number(uc.hits, "d")
             for test, heading in (("uc", "LRuc"), ("cc", "LRcc"), ("dq", "DQ")):
                 result = series.test(test, model, level, sample=kind)
                 marks = stars(result.p_value, CUTS)

@@ -1,11 +1,11 @@
 """The claims of Wang, Yan and Huang (2019), who judge a VaR by its hit rate, tested at 10%."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from tailcast.papers.verdicts import general_rules, var_rules
 from tailcast.papers.verdicts.evidence import NotTestable, SeriesEvidence
 from tailcast.papers.verdicts.general_rules import ClaimTest
-from tailcast.papers.verdicts.judging import Claim, Statement, judge
+from tailcast.papers.verdicts.judging import Statement
 from tailcast.reports.results import Results
 
 SIGNIFICANCE = 0.1  # the paper counts one star as a rejection
@@ -13,56 +13,49 @@ EXTREME = (0.005, 0.01)
 UP_TO_MODERATE = (*EXTREME, 0.015, 0.02, 0.025)
 
 
-def claims(results: Results) -> Iterator[Claim]:
-    statements = [
+def statements() -> list[Statement]:
+    return [
         Statement(
             "Realized moments bring the hit rates nearer their levels than RG-SK's.",
             "Abstract; section 3.3",
             "Levels up to 2.5% at which RG-RSRK's is nearer, and further",
             _nearer_than_daily_moments,
-            intraday=True,
         ),
         Statement(
             "With the naive moments, risk is underestimated from 0.5% to 2.5%.",
             "Abstract; section 3.3",
             "Kupiec tests that reject for too many hits, at 10%",
             _naive,
-            intraday=True,
         ),
         Statement(
             "Gaussian Realized GARCH underestimates risk from 0.5% to 2.5%.",
             "Section 3.3",
             "Kupiec tests that reject for too many hits, at 10%",
             lambda evidence: _count(_too_often(evidence, "rg", UP_TO_MODERATE)),
-            intraday=True,
         ),
         Statement(
             "RG-SK, without realized moments, underestimates risk at 0.5% and 1%.",
             "Section 3.3",
             "Hit rates, which Kupiec's test must reject at both levels",
             lambda evidence: _at_extreme_levels(evidence, "rg-sk"),
-            intraday=True,
         ),
         Statement(
             "RG-RSRK passes the coverage tests at every level.",
             "Section 3.3",
             "UC and CC tests that reject at 10%",
             lambda evidence: evidence.passes("rg-rsrk", ["uc", "cc"], SIGNIFICANCE),
-            intraday=True,
         ),
         Statement(
             "RG-RSRK passes with longer windows too.",
             "Section 4.1",
             "UC tests that reject at 10%",
             _longer_windows,
-            intraday=True,
         ),
         Statement(
             "Started from the paper's printed estimates, RG-SK underestimates risk at 0.5% and 1%.",
             "",
             "Hit rates, which Kupiec's test must reject at both levels",
             lambda evidence: _at_extreme_levels(evidence, "rg-sk-printed"),
-            intraday=True,
         ),
         Statement(
             "RG-RSRK has a lower quantile loss than RG-SK.",
@@ -71,10 +64,8 @@ def claims(results: Results) -> Iterator[Claim]:
             lambda evidence: evidence.lowest_loss(
                 "rg-rsrk", ["rg-sk"], _among(evidence, UP_TO_MODERATE)
             ),
-            intraday=True,
         ),
     ]
-    return judge(results, statements)
 
 
 def _among(evidence: SeriesEvidence, levels: Sequence[float]) -> list[float]:
@@ -107,9 +98,8 @@ def _too_often(
 
 
 def _count(claim_tests: Sequence[ClaimTest]) -> ClaimTest:
-    return general_rules.most(
-        claim_tests, f"{sum(r.met for r in claim_tests)} of {len(claim_tests)}"
-    )
+    met = sum(claim_test.met for claim_test in claim_tests)
+    return general_rules.most(claim_tests, f"{met} of {len(claim_tests)}")
 
 
 def _naive(evidence: SeriesEvidence) -> ClaimTest:

@@ -9,7 +9,7 @@ from tailcast.evaluation.backtests.running import backtest
 from tailcast.models.registry import label
 from tailcast.papers.agreement import printed
 from tailcast.papers.verdicts.judging import hit_rate
-from tailcast.reports.results import BacktestRow, Results, SeriesResults
+from tailcast.reports.results import ResultRow, Results, SeriesResults
 from tailcast.reports.table import Cell, Entry, Table, bracketed, number, starred
 
 _STARS = "*, ** and ***: Kupiec's test rejects at 10%, 5% and 1%."
@@ -23,7 +23,7 @@ _EQUATIONS = {
     "Kurtosis": {"gamma1": "γ₁", "gamma2": "γ₂", "theta1": "θ₁", "theta2": "θ₂"},
 }
 _LIKELIHOODS = {"loglik_r": "R", "loglik_r_rv": "R, RV", "loglik_all": "All"}
-Halves = dict[tuple[str, str, float, str], BacktestRow]  # by half, model, level and test
+Halves = dict[tuple[str, str, float, str], ResultRow]  # by half, model, level and test
 
 
 def tables(results: Results) -> Iterator[Table]:
@@ -88,28 +88,16 @@ def tables(results: Results) -> Iterator[Table]:
         )
 
 
-def _printed(
-    series: SeriesResults,
-    table: str,
-    item: str,
-    model: str,
-    level: float | None = None,
-    aside: str = "",
-) -> str | None:
-    """The paper's RG-SK stands beside both of ours."""
-    return printed(series, table, item, model.removesuffix("-printed"), level, aside)
-
-
 def _q(level: float) -> str:
     return f"{100 * level:.1f}" if round(level, 3) == level else f"{100 * level:g}"
 
 
-def _rate(test: BacktestRow) -> Cell:
+def _rate(test: ResultRow) -> Cell:
     return starred(100 * hit_rate(test), test.p_value)
 
 
 def _both(
-    row: tuple[str, str], model: str, uc: BacktestRow, cc: BacktestRow, theirs: Sequence[str | None]
+    row: tuple[str, str], model: str, uc: ResultRow, cc: ResultRow, theirs: Sequence[str | None]
 ) -> Iterator[Entry]:
     yield row, ("EFR (%)", label(model)), _rate(uc).beside(theirs[0])
     yield row, ("P-value", label(model)), starred(cc.p_value, cc.p_value).beside(theirs[1])
@@ -119,11 +107,8 @@ def _descriptive(series: SeriesResults) -> Iterator[Entry]:
     for name, row in {"return": "R", "rv": "RV", "rs": "RS", "rk": "RK"}.items():
         found = series.found("describe", name)
         for item, heading in _STATISTICS.items() if found else ():
-            yield (
-                (series.label, row),
-                (heading,),
-                number(found[item]).beside(printed(series, "1", item, name)),
-            )
+            theirs = printed(series, "1", item, name)
+            yield (series.label, row), (heading,), number(found[item]).beside(theirs)
 
 
 def _estimates(series: SeriesResults) -> Iterator[Entry]:
@@ -134,27 +119,20 @@ def _estimates(series: SeriesResults) -> Iterator[Entry]:
         for item, row in names.items():
             for model, found in fits.items():
                 if item in found:
-                    error = found.get(f"{item}_se")
-                    cell = (
-                        number(found[item], ",.0f")
-                        if error is None
-                        else bracketed(found[item], error, ".3f", ".3f")
-                    )
-                    theirs = _printed(series, "2", item, model, aside="_se")
+                    cell = number(found[item], ",.0f")
+                    if (error := found.get(f"{item}_se")) is not None:
+                        cell = bracketed(found[item], error, ".3f", ".3f")
+                    theirs = printed(series, "2", item, model, aside="_se")
                     yield (equation, row), (label(model),), cell.beside(theirs)
     for model, found in fits.items():
         if model != "rg" and "rg" in fits:
             cell = number(found["loglik_r_rv"] - fits["rg"]["loglik_r_rv"], ",.0f")
-            row = "R, RV: gain over RG"
-            yield (
-                ("Log-likelihood", row),
-                (label(model),),
-                cell.beside(_printed_gain(series, model)),
-            )
+            cell = cell.beside(_printed_gain(series, model))
+            yield ("Log-likelihood", "R, RV: gain over RG"), (label(model),), cell
 
 
 def _printed_gain(series: SeriesResults, model: str) -> str | None:
-    own, base = (_printed(series, "2", "loglik_r_rv", name) for name in (model, "rg"))
+    own, base = (printed(series, "2", "loglik_r_rv", name) for name in (model, "rg"))
     if own is None or base is None:
         return None
     return str(int(own.replace(",", "")) - int(base.replace(",", "")))
@@ -166,28 +144,28 @@ def _main(
     for level in levels:
         for model in series.models:
             uc, cc = (series.test(test, model, level) for test in ("uc", "cc"))
-            theirs = [_printed(series, table, item, model, level) for item in ("rate", "cc_p")]
+            theirs = [printed(series, table, item, model, level) for item in ("rate", "cc_p")]
             yield from _both((name or series.label, _q(level)), model, uc, cc, theirs)
 
 
 def _naive(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for model, level in product(series.models, levels):
         if test := series.find_test("uc", model, level, variant="naive"):
-            cell = _rate(test).beside(_printed(series, "5", "rate", model, level))
+            cell = _rate(test).beside(printed(series, "5", "rate", model, level))
             yield (series.label, label(model)), ("q (%)", _q(level)), cell
 
 
 def _longer_windows(series: SeriesResults, levels: list[float]) -> Iterator[Entry]:
     for window, model, level in product(series.windows[1:], series.models, levels):
         if test := series.find_test("uc", model, level, window=window):
-            cell = _rate(test).beside(_printed(series, "6", f"rate{window}", model, level))
+            cell = _rate(test).beside(printed(series, "6", f"rate{window}", model, level))
             yield (series.label, _q(level)), (f"{window} days", label(model)), cell
 
 
 def _split(series: SeriesResults, halves: Halves) -> Iterator[Entry]:
     for (half, model, level, name), test in halves.items():
         if name == "uc":
-            cell = _rate(test).beside(_printed(series, "7", f"rate_{half}", model, level))
+            cell = _rate(test).beside(printed(series, "7", f"rate_{half}", model, level))
             yield (series.label, _q(level)), (f"{half.capitalize()} half", label(model)), cell
 
 
@@ -208,7 +186,7 @@ def _other_market(series: SeriesResults, levels: list[float], halves: Halves) ->
     for (half, model, level, name), uc in halves.items():
         if name == "uc":
             theirs = [
-                _printed(series, "8", f"{item}_{half}", model, level) for item in ("rate", "cc_p")
+                printed(series, "8", f"{item}_{half}", model, level) for item in ("rate", "cc_p")
             ]
             row = (f"{half.capitalize()} half", _q(level))
             yield from _both(row, model, uc, halves[half, model, level, "cc"], theirs)

@@ -67,11 +67,9 @@ class SeriesEvidence:
     def record(self, model: str, level: float, variant: str = "default") -> Record:
         return self.records([model], [level], variant)[0][0]
 
-    def passes(
-        self, model: str, tests: Sequence[str], significance: float, variant: str = "default"
-    ) -> ClaimTest:
+    def passes(self, model: str, tests: Sequence[str], significance: float) -> ClaimTest:
         """Whether a model passes these backtests at all the levels."""
-        (records,) = self.records([model], self.levels, variant)
+        (records,) = self.records([model], self.levels)
         return var_rules.passes_backtests(records, tests, significance)
 
     def lowest_loss(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tailcast.papers.verdicts.evidence import NotTestable, SeriesEvidence
 from tailcast.papers.verdicts.general_rules import ClaimTest, every, most
-from tailcast.reports.results import BacktestRow, Results, SeriesResults
+from tailcast.reports.results import ResultRow, Results, SeriesResults
 from tailcast.reports.thresholds import FEWEST_DAYS, SIGNIFICANCE
 
 HOLDS, MIXED, FAILS, NOT_TESTABLE = "holds", "mixed", "does not hold", "not testable"
@@ -26,7 +26,7 @@ class Statement:
     section: str  # where the paper says it; empty for a further finding of ours
     figures: str  # describes the `figures` that `test` returns
     test: Callable[[SeriesEvidence], ClaimTest]
-    intraday: bool = False  # it rests on intraday prices, and not on closes alone
+    intraday: bool = True  # it rests on intraday prices, and not on closes alone
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,9 @@ class Claim:
     statement: str
     verdict: str  # HOLDS, MIXED, FAILS, NOT_TESTABLE or NO_VERDICT
     evidence: str
-    sample: str = OTHER_DATA  # OWN_SAMPLE, OTHER_VENDOR, OTHER_DATA or SIMULATED
-    section: str = ""  # where the paper says it
-    ours: bool = False  # a further finding of ours, which no tally of a paper's claims counts
+    sample: str  # OWN_SAMPLE, OTHER_VENDOR, OTHER_DATA or SIMULATED
+    section: str  # where the paper says it
+    ours: bool  # a further finding of ours, which no tally of a paper's claims counts
 
 
 def verdict(claim_tests: Sequence[ClaimTest]) -> str:
@@ -119,5 +119,5 @@ def _outcome(claim_test: ClaimTest, series: int) -> str:
     return f"{'refuted' if refuted else 'not met'}, {p_value}"
 
 
-def hit_rate(test: BacktestRow) -> float:
+def hit_rate(test: ResultRow) -> float:
     return test.hits / test.days

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import bdtr, bdtrc, chdtrc, rel_entr
+from scipy.special import bdtr, bdtrc, chdtrc
 
+from tailcast.evaluation.backtests.coverage import rate_ratio
 from tailcast.evaluation.backtests.dynamic_quantile import dynamic_quantile
 from tailcast.evaluation.backtests.hit_statistics import HitStatistic
 from tailcast.evaluation.backtests.registry import BACKTESTS
@@ -36,8 +37,7 @@ class Record:
 def accepted_hits(days: int, level: float) -> np.ndarray:
     """The numbers of hits that Kupiec's test accepts."""
     hits = np.arange(days + 1)
-    ratio = 2 * (rel_entr(hits, days * level) + rel_entr(days - hits, days * (1 - level)))
-    return hits[chdtrc(1, np.maximum(ratio, 0)) > SIGNIFICANCE]
+    return hits[chdtrc(1, rate_ratio(hits, days - hits, level)) > SIGNIFICANCE]
 
 
 def hit_at_most(record: Record, rate: float) -> ClaimTest:

@@ -90,17 +90,14 @@ def _history(league: LeagueResults, series: SeriesResults, answer: Answer) -> Fi
 def _riskiest(found: list[Answer]) -> Figure:
     figure, (axes,) = plots.panels(height=2.7)
     places = np.arange(len(found))
-    axes.bar(
-        places, [100 * answer.risks[0].es for answer in found], 0.7, color="#c5e0f1", label="ES"
-    )
-    axes.bar(
-        places, [100 * answer.risks[0].var for answer in found], 0.7, label="VaR", color=plots.BLUE
-    )
+    risks = [answer.risks[0] for answer in found]
+    axes.bar(places, [100 * risk.es for risk in risks], 0.7, color="#c5e0f1", label="ES")
+    axes.bar(places, [100 * risk.var for risk in risks], 0.7, color=plots.BLUE, label="VaR")
     names = [answer.series[:24] for answer in found]
     axes.set_xticks(places, names)
     if len(found) * max(map(len, names)) > 110:
         axes.set_xticks(places, names, rotation=45, ha="right", rotation_mode="anchor")
-    axes.set_ylabel("Loss (%)" if found[0].risks[0].tail == "lower" else "Gain (%)")
+    axes.set_ylabel("Loss (%)" if risks[0].tail == "lower" else "Gain (%)")
     axes.set_xlim(-0.7, max(len(found), 6) - 0.3)
     axes.grid(False, axis="x")
     axes.legend(loc="upper right", ncols=2, reverse=True)
@@ -138,7 +135,7 @@ def _at_a_glance(league: LeagueResults, ranking: MainRanking, answers: list[Answ
         "would pass about 95% of the tests."
     )
     title = "The league at a glance"
-    return Plot("league", title, note, figure, ranking.simulated, lead=True, place="standings")
+    return Plot("league", title, note, figure, ranking.simulated, place="standings")
 
 
 def _kind(league: LeagueResults, model: str, recommended: set[str]) -> str:

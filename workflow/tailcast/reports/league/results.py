@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,20 +17,8 @@ from tailcast.reports.league import FEW_SERIES
 from tailcast.reports.league.cases import LeagueCase, all_cases
 from tailcast.reports.league.comparisons import Comparison, comparisons
 from tailcast.reports.league.scan import ROOT, PastForecasts, Scan
-from tailcast.reports.results import Results, SeriesResults, select
+from tailcast.reports.results import ResultRow, Results, SeriesResults, select
 from tailcast.reports.thresholds import FEWEST_DAYS, SIGNIFICANCE
-
-
-class NextDay(Protocol):
-    """A row of next_day.csv. Every column is an attribute; these are the ones in use."""
-
-    model: str
-    level: float
-    date: pd.Timestamp
-    var: float
-    es: float
-    recommended: bool
-    implausible: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +130,7 @@ class LeagueResults:
     def cases_of(self, series: SeriesResults) -> list[LeagueCase]:
         return self._cases_by_series[series.key]
 
-    def tomorrow_of(self, series: SeriesResults) -> list[NextDay]:
+    def tomorrow_of(self, series: SeriesResults) -> list[ResultRow]:
         return self._tomorrow_by_series[series.key]
 
     def best_first(self, series: SeriesResults) -> dict[str, list[LeagueCase]]:
@@ -170,7 +158,7 @@ class LeagueResults:
         return _by_series(select(self.cases, tail=self.tail))
 
     @cached_property
-    def _tomorrow_by_series(self) -> dict[str, list[NextDay]]:
+    def _tomorrow_by_series(self) -> dict[str, list[ResultRow]]:
         return _by_series(select(self._scan.tomorrow, tail=self.tail))
 
 

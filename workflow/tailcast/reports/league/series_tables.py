@@ -13,8 +13,8 @@ from tailcast.models.registry import label
 from tailcast.reports.answer import Answer, in_money
 from tailcast.reports.league.cases import p_value
 from tailcast.reports.league.findings import class_label, warnings_about
-from tailcast.reports.league.results import LeagueResults, NextDay
-from tailcast.reports.results import SeriesResults
+from tailcast.reports.league.results import LeagueResults
+from tailcast.reports.results import ResultRow, SeriesResults
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number, percent, text
 from tailcast.reports.thresholds import SIGNIFICANCE
 
@@ -43,7 +43,7 @@ def tables(league: LeagueResults) -> Iterator[Table]:
         yield further_tests(league, series, with_rivals=True)
 
 
-def marked(day: NextDay, share: float) -> Cell:
+def marked(day: ResultRow, share: float) -> Cell:
     """One of tomorrow's numbers, in percent."""
     if day.implausible:
         return Cell(text(100 * share), stars="!", style="bad")

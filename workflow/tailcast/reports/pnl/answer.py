@@ -7,7 +7,7 @@ import pandas as pd
 from tailcast.evaluation.backtests import regulation
 from tailcast.evaluation.backtests.validation import Validation
 from tailcast.readers.notes import count, listing
-from tailcast.reports.pnl.findings import Finding, findings
+from tailcast.reports.pnl.findings import findings_of
 from tailcast.reports.pnl.records import Section, VarRecord, sections
 from tailcast.reports.table import SIMULATED
 
@@ -48,11 +48,6 @@ def opening(parts: list[Section]) -> list[str]:
 def paragraph(record: VarRecord) -> str:
     sentences = [_light(record), _rules(record), _tests(record)]
     return " ".join(filter(None, sentences))
-
-
-def findings_of(record: VarRecord, kind: str) -> list[Finding]:
-    rows, tests = record.rows, record.backtests
-    return findings(tests[tests["kind"] == kind], rows[rows["kind"] == kind], record.level)
 
 
 def deciding_kind(record: VarRecord) -> str:

@@ -1,5 +1,7 @@
 """A desk's P&L against its VaR, over its rolling traffic light."""
 
+from functools import partial
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -65,28 +67,16 @@ def _traffic_light(axes: Axes, record: VarRecord) -> None:
     counts = record.traffic_light.set_index("date")["exceptions"]
     yellow, red = regulation.zone_starts(record.level)
     top = 1.15 * max(counts.max(), red + 1, record.limit or 0) + 1
+    label = partial(axes.text, transform=axes.get_yaxis_transform(), size=7)
     # Counts are whole numbers, so a zone's edge is drawn halfway between two.
     edges = (-0.5, yellow - 0.5, red - 0.5, top)
     for zone, low, high in zip(regulation.ZONES, edges, edges[1:], strict=False):
         axes.axhspan(low, high, color=ZONE_COLOURS[zone], linewidth=0, zorder=0)
-        _label(axes, zone, (low + high) / 2)
+        label(1.005, (low + high) / 2, zone, va="center")
     if record.limit is not None:
         axes.axhline(record.limit + 0.5, color=plots.RED, linewidth=0.7, linestyle="--")
-        place = axes.get_yaxis_transform()
-        axes.text(
-            0.005,
-            record.limit + 0.6,
-            "desk limit",
-            transform=place,
-            size=7,
-            va="bottom",
-            color=plots.RED,
-        )
+        label(0.005, record.limit + 0.6, "desk limit", va="bottom", color=plots.RED)
     axes.step(counts.index, counts, where="post", color=plots.INK, linewidth=1.2)
     axes.set(ylabel=f"Exceptions\nat {confidence(record.level)}", ylim=(-0.5, top))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.grid(False)
-
-
-def _label(axes: Axes, words: str, height: float) -> None:
-    axes.text(1.005, height, words, transform=axes.get_yaxis_transform(), size=7, va="center")

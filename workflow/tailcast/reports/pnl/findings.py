@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,8 @@ import pandas as pd
 from tailcast.evaluation.backtests.definition import Backtest
 from tailcast.evaluation.backtests.registry import BACKTESTS
 from tailcast.readers.notes import count
-
-SIGNIFICANCE = 0.05
+from tailcast.reports.pnl.records import VarRecord
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 
 @dataclass(frozen=True)
@@ -29,18 +28,21 @@ class Finding:
         return not math.isnan(self.p_value)
 
 
-def findings(backtests: pd.DataFrame, rows: pd.DataFrame, level: float) -> list[Finding]:
-    """The findings for one VaR and kind of P&L, from its backtests and its rows of the ledger."""
-    facts = _facts(rows.dropna(subset=["pnl", "var"]), level)
-    results = {row.test: row for row in backtests.itertuples()}
+def findings_of(record: VarRecord, kind: str) -> list[Finding]:
+    """The findings for one VaR and kind of P&L."""
+    rows = record.rows[record.rows["kind"] == kind]
+    facts = _facts(rows.dropna(subset=["pnl", "var"]), record.level)
+    tests = record.backtests[record.backtests["kind"] == kind]
+    tests = tests.assign(best_p_value=tests["mc_p_value"].fillna(tests["p_value"]))
+    results = {row.test: row for row in tests.itertuples()}
     found = []
     # The tests of the number of exceptions come first, since regulators read those.
     for test in sorted(BACKTESTS.values(), key=lambda test: test.about != "number"):
         if test.name not in results:
             continue
         row = results[test.name]
-        p_value = _best_p_value(row)
-        if test.about == "spacing" and _best_p_value(results["uc"]) <= SIGNIFICANCE:
+        p_value = row.best_p_value
+        if test.about == "spacing" and results["uc"].best_p_value <= SIGNIFICANCE:
             # The simulations assume that the rate of exceptions is right. If it is not, they
             # would reject the spacing too, so the chi-square p-value must agree.
             p_value = max(p_value, row.p_value)
@@ -53,10 +55,6 @@ def findings(backtests: pd.DataFrame, rows: pd.DataFrame, level: float) -> list[
             )
         found.append(Finding(test, p_value, sentence))
     return found
-
-
-def _best_p_value(row: Any) -> float:
-    return row.p_value if math.isnan(row.mc_p_value) else row.mc_p_value
 
 
 def _share(chance: float) -> str:

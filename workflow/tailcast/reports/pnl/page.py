@@ -1,7 +1,6 @@
 """Write the tables and figures, and put them into the report."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +16,6 @@ from tailcast.reports.table_files import write_tables
 MOST_FIGURES = 12  # Each takes half a second, and adds 150 kB to the report.
 
 
-@dataclass(frozen=True)
-class Detail:
-    """What the page shows of one VaR."""
-
-    name: str
-    paragraph: str
-    tables: list[Table]
-
-
 def write_page(
     validation: Validation,
     folder: str | Path,
@@ -39,8 +29,8 @@ def write_page(
     """
     ledger, parts, folder = validation.ledger, sections(validation), Path(folder)
     summary = tables.traffic_light(parts, ledger)
-    details = {part.key: [_detail(part, s, ledger) for s in part.records] for part in parts}
-    listed = [table for of_part in details.values() for one in of_part for table in one.tables]
+    details = {record: _detail(part, record, ledger) for part in parts for record in part.records}
+    listed = [table for of_record in details.values() for table in of_record]
     write_tables([summary, *listed], folder / "tables")
 
     drawn = sorted(parts, key=lambda part: part.worst.severity, reverse=True)[:MOST_FIGURES]
@@ -59,15 +49,16 @@ def write_page(
         figures={part.key: caption for part, caption in zip(drawn, captions, strict=True)},
         shades=SHADES,
         confidence=confidence,
+        paragraph=answer.paragraph,
         config=config,
         checksums=checksums,
     )
 
 
-def _detail(part: Section, record: VarRecord, ledger: Ledger) -> Detail:
+def _detail(part: Section, record: VarRecord, ledger: Ledger) -> list[Table]:
+    """The tables that the page shows of one VaR."""
     first = answer.deciding_kind(record)
     kinds = sorted(record.by_kind, key=lambda kind: kind != first)
     shown = [tables.exceptions(part, record, ledger)]
     shown += [tables.backtests(part, record, kind, ledger) for kind in kinds]
-    name = f"{confidence(record.level)} VaR"
-    return Detail(name, answer.paragraph(record), [table for table in shown if table.rows])
+    return [table for table in shown if table.rows]

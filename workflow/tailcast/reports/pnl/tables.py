@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from tailcast.evaluation.backtests import regulation
 from tailcast.readers.pnl.ledger import Ledger, confidence
-from tailcast.reports.pnl.answer import findings_of, in_window
-from tailcast.reports.pnl.findings import SIGNIFICANCE
+from tailcast.reports.pnl.answer import in_window
+from tailcast.reports.pnl.findings import findings_of
 from tailcast.reports.pnl.records import SHADES, Section, VarRecord
 from tailcast.reports.table import UNDEFINED, Cell, Entry, Table, number
+from tailcast.reports.thresholds import SIGNIFICANCE
 
 MOST_EXCEPTIONS = 60
 
@@ -47,10 +48,8 @@ def _light_cells(record: VarRecord, both_kinds: bool) -> Iterator[tuple[tuple[st
     yield ("", "Zone"), Cell(record.zone, style=SHADES[record.zone])
     if both_kinds:
         for kind in ("actual", "hypothetical"):
-            yield (
-                ("Exceptions", kind.capitalize()),
-                number(record.by_kind.get(kind, math.nan), ".0f"),
-            )
+            counted = record.by_kind.get(kind, math.nan)
+            yield ("Exceptions", kind.capitalize()), number(counted, ".0f")
     else:
         yield ("Exceptions", "Counted"), number(record.count, ".0f")
     yield ("Exceptions", "Expected"), number(record.days * record.level, ".1f")
