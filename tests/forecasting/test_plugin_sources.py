@@ -23,7 +23,9 @@ def mine(returns):
 tailcast.register("mine", mine)
 """,
     "helper.py": "import deeper\n",
-    "deeper.py": "",
+    "deeper.py": "open('shared.txt').read()\n",
+    "shared.txt": "",
+    "earlier.py": "import deeper, tailcast\ntailcast.register('earlier', abs)\n",
     "by_name.py": "",
     "package/late.py": "",
     "scale.txt": "1",
@@ -31,7 +33,7 @@ tailcast.register("mine", mine)
 }
 PROGRAM = """
 from tailcast.api.registering import MODELS, load_plugins
-load_plugins(["plugin.py"])
+load_plugins(["earlier.py", "plugin.py"])
 print(MODELS["mine"].definition)
 """
 
@@ -48,4 +50,4 @@ def test_an_edit_is_noticed_if_the_plugin_uses_the_file(tmp_path, edited):
     before = definition(tmp_path)
     assert definition(tmp_path) == before  # now from bytecode
     (tmp_path / edited).write_text(FILES[edited] + "\n")
-    assert (definition(tmp_path) == before) == (edited == "unrelated.py")
+    assert (definition(tmp_path) == before) == (edited in ("unrelated.py", "earlier.py"))

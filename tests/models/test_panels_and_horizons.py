@@ -9,6 +9,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import tailcast
 from samples import closes
+from tailcast.forecasting.request import Request
+from tailcast.forecasting.series import Forecaster
+from tailcast.rolling.inputs import Inputs
+from tailcast.rolling.question import Question
 
 
 def market(days, seed=0):
@@ -121,3 +125,15 @@ def test_the_square_root_rule_is_labelled_and_offered_for_every_model():
 def test_a_horizon_that_cannot_be_served_is_refused(options, message):
     with pytest.raises(tailcast.InputError, match=message):
         tailcast.forecast(market(140), "simple", window=100, **options)
+
+
+def test_all_models_wait_for_one_with_a_long_window_of_its_own():
+    request = Request(("simple", "historical"), Question((0.05,)), (100,), {"historical": 300})
+    table = Forecaster(Inputs(market(420)), request).forecasts().table
+    assert table.groupby("model").size().tolist() == [120, 120]
+
+
+def test_a_panel_whose_days_have_no_outcome_yet_gives_an_empty_table():
+    start = market(140).daily.index[-3]
+    rows = tailcast.forecast({"a": market(140)}, "simple", window=100, start=start, horizon=10)
+    assert rows.empty and {"series", "var"} <= set(rows)

@@ -13,8 +13,12 @@ import obvious
 import tailcast
 from samples import ROOT, closes, evaluate
 from tailcast.api import registering
+from tailcast.forecasting.request import Request
+from tailcast.forecasting.series import Forecaster
 from tailcast.models.registered.quantity import Quantity, symbol_of
 from tailcast.models.registry import MODELS
+from tailcast.rolling.inputs import Inputs
+from tailcast.rolling.question import Question
 
 GARCH = {"mu": 2e-4, "omega": 2e-6, "alpha": 0.08, "beta": 0.9, "nu": 6}
 RETURNS = obvious.simulate_garch(620, GARCH, "t", np.random.default_rng(0))
@@ -110,6 +114,14 @@ def coming_return(returns):
 def test_look_ahead_is_refused(function, cause):
     with pytest.raises(tailcast.InputError, match=f"^mine .*{cause}"):
         run(function, window=500)
+
+
+def test_look_ahead_is_refused_also_if_the_days_are_fitted_a_few_at_a_time(tmp_path):
+    tailcast.register("mine", lambda r: r + coming_return(r))
+    request = Request(("mine",), Question((0.01,)), (500,))
+    Forecaster(Inputs(closes(RETURNS[:545])), request, tmp_path).forecasts()  # too few to tell
+    with pytest.raises(tailcast.InputError, match="foresees the return: on the 90 days"):
+        Forecaster(Inputs(closes(RETURNS[:590])), request, tmp_path).forecasts()
 
 
 def test_honest_foresight_is_not_look_ahead():

@@ -1,13 +1,23 @@
 """Many series in one run: the answer, the nightly target, and series that cannot be used."""
 
 import shutil
+import time
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import tailcast
-from running import QUICK, jobs_in, read, snakemake, tailcast_command, write_config, write_panel
+from running import (
+    QUICK,
+    jobs_in,
+    read,
+    snakemake,
+    tailcast_command,
+    windows_fitted,
+    write_config,
+    write_panel,
+)
 
 pytestmark = pytest.mark.whole_run
 LEAGUE = {"models": ["garch-t", "historical", "t-fhs"], "window": 200, "levels": [0.01, 0.05]}
@@ -80,12 +90,20 @@ def test_the_same_numbers_in_a_newer_file_refit_nothing(run, tmp_path):
     folder = shutil.copytree(run[0], tmp_path / "copy")
     with (folder / "panel.csv").open("a") as file:
         file.write("\n")
-    rules = {
-        rule
-        for rule, _ in jobs_in(snakemake(folder, "next_day", "results/panel/league/mcs.csv", "-p"))
-    }
-    assert "ingest" in rules
-    assert not {"estimate", "forecast_tomorrow", "value_at_risk"} & rules
+    began = time.time()
+    printed = snakemake(folder, "next_day", "results/panel/league/mcs.csv", "-p")
+    assert ("estimate", "league") in jobs_in(printed)
+    assert not windows_fitted(folder / "results/panel", began)
+
+
+def test_new_days_are_noticed_without_snakemakes_own_records(tmp_path):
+    write_config(tmp_path, prices="panel.csv", studies={"league": {"models": ["simple"]}})
+    write_panel(tmp_path / "panel.csv", days=300)
+    snakemake(tmp_path, "next_day")
+    shutil.rmtree(tmp_path / ".snakemake")
+    last_day = write_panel(tmp_path / "panel.csv", days=303).index[-1]
+    snakemake(tmp_path, "next_day")
+    assert (read(tmp_path / "results/panel/league/next_day.csv")["date"] > last_day).all()
 
 
 def test_a_run_that_stopped_after_reading_new_days_does_not_give_yesterdays_answer(tmp_path):

@@ -95,9 +95,7 @@ def batch(wildcards):
 
 
 def markets(wildcards):
-    """The files' dates are ignored, since each task holds a hash of its market's numbers."""
-    folders = {each.folder(PLAN.folder) for each in batch(wildcards)}
-    return [ancient(f"{folder}/markets") for folder in sorted(folders)]
+    return sorted({f"{each.folder(PLAN.folder)}/markets" for each in batch(wildcards)})
 
 
 def tasks(make_task):

@@ -13,10 +13,11 @@ from tailcast.api.arguments import day, whole
 from tailcast.data.market import Market
 from tailcast.distributions.base import Distribution
 from tailcast.errors import InputError
+from tailcast.forecasting.request import refuse_unfed
 from tailcast.models.registry import find_model, label
 from tailcast.models.single_fits import fit_once
 from tailcast.rolling.history import Block, History
-from tailcast.rolling.inputs import Inputs, obstacle
+from tailcast.rolling.inputs import Inputs, inventory
 from tailcast.rolling.model import Model
 
 if TYPE_CHECKING:
@@ -110,8 +111,7 @@ def fit(
             "panel, give panel[name]."
         )
     chosen = find_model(model)
-    if reason := obstacle(chosen, market):
-        raise InputError(f"model: {chosen.name} {reason}. Load a file with {chosen.inputs}.")
+    refuse_unfed([chosen.name], {"": inventory(market)}, "model")
     history = Inputs(market).history(chosen)
     block = _block(history, chosen, day(start, "start"), day(end, "end"), window)
     found = fit_once(chosen, block)

@@ -51,8 +51,9 @@ def forecast(
             can use, in steps of 50, from 100 to 1,000.
         levels: Tail probabilities, such as 0.01 for the 99% VaR.
         start, end: The first and last day to forecast; by default all that the window allows.
-            With `calendar` or `season`, all models start on the same day. In a panel, a series
-            that is too young for `start` begins when it can.
+            With `calendar` or `season`, all models start on the same day, except those whose
+            realized measures are too short for a ranking. In a panel, a series that is too young
+            for `start` begins when it can.
         tail: `lower`, `upper`, or a list of both.
         variant: `default`, or one of those listed by `tailcast models`.
         calendar: Remove weekend and vacation effects before fitting, and restore them after.
@@ -155,13 +156,12 @@ def _joined(results: Mapping[str, SeriesForecasts]) -> tuple[pd.DataFrame, list[
             refusals.append(f"{name} is left out. {result.error}")
             continue
         remarks += [f"{name}: {line}" for line in _remarks(result)]
-        if len(result.table):
-            result.table.insert(0, "series", name)
-            tables.append(result.table)
-    if not tables:
-        reason = refusals[0] if refusals else "No day has an outcome at this horizon."
-        raise InputError(f"No series can be forecast. {reason}")
-    return pd.concat(tables, ignore_index=True), remarks + refusals
+        result.table.insert(0, "series", name)
+        tables.append(result.table)
+    filled = [table for table in tables if len(table)]
+    if refusals and not filled:
+        raise InputError(f"No series can be forecast. {refusals[0]}")
+    return pd.concat(filled or tables[:1], ignore_index=True), remarks + refusals
 
 
 def _remarks(result: SeriesForecasts) -> list[str]:

@@ -19,6 +19,7 @@ from tailcast.rolling.model import Model
 DISTRIBUTIONS = ("normal", "t", "ged", "sstd", "nig")
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 _loaded: dict[Path, list[str]] = {}  # the names that each plugin has registered
+_opened: set[str] = set()  # the files that they have read while loading
 
 
 def register(
@@ -63,6 +64,7 @@ def register(
             "registered.function.forecast",
             options,
             smallest_window=20,
+            audit="registered.look_ahead.check_leakage",
             seeded=True,
             fit_once="",
             anchored=False,
@@ -154,7 +156,9 @@ def _load(path: Path, given: str) -> list[str]:
     for other, taken in _loaded.items():
         if twice := [name for name in names if name in taken]:
             raise InputError(f"plugins: {other} and {given} both register {twice[0]}. Rename one.")
-    digest = plugin_digest(path, opened)
+    # A module that two plugins import reads its files only for the first, so those count for both.
+    _opened.update(opened - {str(path)})
+    digest = plugin_digest(path, _opened)
     for name in names:
         MODELS[name] = replace(MODELS[name], source=digest)
     return names

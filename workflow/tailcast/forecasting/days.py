@@ -114,9 +114,13 @@ def _subject(run: Run) -> str:
 
 
 def _comparable(runs: Sequence[Run]) -> list[Run]:
-    """Without those that are too short to be ranked, for which no other model should wait."""
+    """Without those whose measures are too short for a ranking. No other model waits for them."""
     longest = max(len(run.days) for run in runs)
-    return [run for run in runs if not too_short_to_compare(len(run.days), longest)]
+    return [
+        run
+        for run in runs
+        if not (run.model.needs and too_short_to_compare(len(run.days), longest))
+    ]
 
 
 def _start(longest_runs: Sequence[Run], request: Request) -> pd.Timestamp:

@@ -42,7 +42,7 @@ def join_oracle(
     mixture = NormalMixture(**{name: np.stack(values) for name, values in stored.items()})
     truth = Predictive(np.zeros(days), np.ones(days), mixture, all_ok(days))
     question = replace(question, variants=("default",))
-    rows = forecast_rows([(run, [risks(run, truth, question, 0)])], inputs.market, question)
+    rows = forecast_rows([(run, risks(run, truth, question, 0))], inputs.market, question)
     return pd.concat([league, rows], ignore_index=True)
 
 

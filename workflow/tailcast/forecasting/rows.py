@@ -20,15 +20,15 @@ HORIZON_COLUMNS = ["horizon", "scaling"]  # only if a horizon was asked for
 
 
 def forecast_rows(
-    results: Sequence[tuple[Run, list[np.ndarray]]], market: Market, question: Question
+    results: Sequence[tuple[Run, np.ndarray]], market: Market, question: Question
 ) -> pd.DataFrame:
-    """From each run's `risks`, block by block. The next day's rows have no `return`."""
+    """From each run's `risks`. The next day's rows have no `return`."""
     columns = COLUMNS if question.horizon is None else COLUMNS + HORIZON_COLUMNS
     outcomes = {name: _outcomes(market, name, question.days_ahead) for name in question.variants}
     # Thousands of small frames would be slow, so the table is put together from arrays.
     labels, dates, returns, risks = [], [], [], []
-    for run, blocks in results:
-        values, days = np.concatenate(blocks), run.dates.to_numpy()
+    for run, values in results:
+        days = run.dates.to_numpy()
         places = market.daily.index.to_numpy().searchsorted(days)
         for i, case in enumerate(cases(run.model, question)):
             observed = outcomes[case.variant][places]

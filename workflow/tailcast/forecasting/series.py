@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tailcast.errors import InputError, ModelError
@@ -15,6 +16,7 @@ from tailcast.forecasting.request import Request
 from tailcast.forecasting.rows import forecast_rows
 from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run
+from tailcast.rolling.risk import audit
 
 _NO_OPENS = InputError(
     "variant: open-to-close needs the day's opening price or its open-to-close return, which the "
@@ -85,17 +87,18 @@ class Forecaster:
 
     def joined(self, pieces: Iterable[Piece]) -> SeriesForecasts:
         """The table from the `risks` of all parts, in the order of the parts."""
-        runs, failures = self.agenda.runs, dict(self.agenda.failures)
-        values: list[list[Any]] = [[] for _ in runs]
+        failures = dict(self.agenda.failures)
+        by_run: dict[int, list[Piece]] = {}
         for piece in pieces:
-            if piece.error:
-                failures.setdefault(runs[piece.run].model.name, piece.error)
-            values[piece.run].append(piece.values)
-        finished = [
-            (run, blocks)
-            for run, blocks in zip(runs, values, strict=True)
-            if blocks and run.model.name not in failures
-        ]
+            by_run.setdefault(piece.run, []).append(piece)
+        finished = []
+        for place in sorted(by_run):
+            run = self.agenda.runs[place]
+            try:
+                finished.append((run, _values(run, by_run[place])))
+            except InputError as error:
+                failures.setdefault(run.model.name, error)
+        finished = [(run, values) for run, values in finished if run.model.name not in failures]
         table = forecast_rows(finished, self.inputs.market, self.request.question)
         result = SeriesForecasts(table, self.agenda.unfed, failures, list(self.agenda.notes))
         if result.error and not self.request.one_of_many:
@@ -141,6 +144,16 @@ class Forecaster:
             self.agenda.failures |= {run.model.name: _NO_OPENS for run in self.agenda.runs}
             self.agenda.runs.clear()
         return replace(request, question=replace(request.question, variants=others))
+
+
+def _values(run: Run, pieces: list[Piece]) -> np.ndarray:
+    """The risks of a whole run. Raises the error that stopped it, or that its audit finds."""
+    for piece in pieces:
+        if piece.error:
+            raise piece.error
+    values = np.concatenate([piece.values for piece in pieces])
+    audit(run, values)
+    return values
 
 
 def _turn(block: Run) -> tuple[int, bool, bool, int]:

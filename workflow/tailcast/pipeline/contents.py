@@ -1,7 +1,7 @@
 """What a group of files turned out to hold. The data steps write it, and the Snakefile reads it."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Self
 
@@ -23,7 +23,6 @@ class SeriesSummary:
     first: str = ""
     last: str = ""
     inventory: Inventory = field(default_factory=Inventory)
-    digest: str = ""
     warnings: list[str] = field(default_factory=list)
 
 
@@ -38,9 +37,10 @@ class Contents:
     @classmethod
     def read(cls, path: str | Path) -> Self:
         plain = json.loads(Path(path).read_text(encoding="utf-8"))
+        names = {each.name for each in fields(SeriesSummary)}
         series = []
         for each in plain["series"]:
-            if "doubts" in each:  # a dry run reads what version 0.2 wrote
-                each["warnings"] = each.pop("doubts")
-            series.append(SeriesSummary(**{**each, "inventory": Inventory(**each["inventory"])}))
+            # A dry run may read what an earlier version wrote, with other keys.
+            known = {name: value for name, value in each.items() if name in names}
+            series.append(SeriesSummary(**{**known, "inventory": Inventory(**each["inventory"])}))
         return cls(series, plain["unusable"])

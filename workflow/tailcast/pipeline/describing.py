@@ -1,9 +1,6 @@
 """What the data steps record of a series for the later ones."""
 
 from dataclasses import replace
-from hashlib import sha256
-
-import numpy as np
 
 from tailcast.data.market import Market
 from tailcast.pipeline.contents import SeriesSummary
@@ -19,16 +16,5 @@ def described(summary: SeriesSummary, market: Market) -> SeriesSummary:
         first=f"{days[0]:%Y-%m-%d}",
         last=f"{days[-1]:%Y-%m-%d}",
         inventory=inventory(market),
-        digest=_digest(market),
         warnings=[str(note) for note in market.notes if note.kind == "warning"],
     )
-
-
-def _digest(market: Market) -> str:
-    digest = sha256(str(market.minutes).encode())
-    for frame in (market.daily, market.intraday, market.assets, market.weights):
-        if frame is not None:
-            digest.update(repr(list(frame.columns)).encode())
-            digest.update(frame.index.to_numpy().tobytes())
-            digest.update(np.ascontiguousarray(frame.to_numpy(float)).tobytes())
-    return digest.hexdigest()[:16]

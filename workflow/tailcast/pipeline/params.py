@@ -65,7 +65,6 @@ def fitting_task(plan: Plan, schedule: Schedule, series: StudySeries) -> Task:
         name=summary.name,
         key=summary.key,
         market=series.market(plan.folder),
-        digest=summary.digest,
         request=request.for_fitting(),
         store=f"{plan.store}/{summary.key}",
         calendar=f"{steps}/{schedule.batch_of(series)}/calendar" if request.calendar else "",
@@ -112,8 +111,12 @@ def confidence_set(plan: Plan, study: str) -> Config:
 
 def answer(plan: Plan, schedule: Schedule) -> Config:
     summaries = [each.summary for each in schedule.series]
+    unusable = dict(schedule.unusable)
+    first_model = MODELS[schedule.settings.models[0]]
+    for summary in (each.summary for each in schedule.series if not each.models):
+        unusable[summary.name] = f"{first_model.name} {summary.inventory.obstacle(first_model)}."
     return {
         "warnings": {summary.name: summary.warnings for summary in summaries if summary.warnings},
-        "unusable": schedule.unusable,
+        "unusable": unusable,
         "due": [each.summary.name for each in schedule.series if each.reaches_the_last_day],
     }

@@ -54,7 +54,6 @@ class Task:
     name: str
     key: str  # its name in file names
     market: str  # the file
-    digest: str  # of the market's numbers, so that a job reruns only if they change
     request: Request
     store: str  # the folder of its fits
     calendar: str = ""  # the folders of the cleaning steps, if the request uses them

@@ -36,11 +36,6 @@ def _first_unpriced_asset(market: Market) -> str:
     return str(gaps.idxmax()) if gaps.any() else ""
 
 
-def obstacle(model: Model, market: Market) -> str | None:
-    """Why the market cannot feed the model, if it cannot."""
-    return inventory(market).obstacle(model)
-
-
 @dataclass(frozen=True)
 class Inputs:
     """A market, and what was estimated to clean it, as the histories that models read."""

@@ -20,10 +20,12 @@ class Model:
         rebuild(block, predictive) -> Distribution       see below
         ahead(block, predictive, horizon) -> Predictive  the sum of the next `horizon` returns
         fit_once(block) -> SingleFit                     one window's estimates and their errors
+        audit(block, var) -> None                        raise if the forecasts cannot be honest
 
     A distribution that holds a window's residuals is too large to store for every day. A model
     with `rebuild` makes it again, bit for bit, from the data and the predictive's `parameters`.
-    `rebuild` and `ahead` fit nothing, and their blocks may begin on any day.
+    `rebuild` and `ahead` fit nothing, and their blocks may begin on any day. `audit` is given each
+    day's one-day 5% VaR in both tails, and whole blocks, however their days were fitted.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Model:
     rebuild: str = ""
     ahead: str = ""  # without it, longer horizons use the square root of time
     fit_once: str | None = None  # by default made from `forecast`; "" if there is no such fit
+    audit: str = ""
     per_level: bool = False  # fitted anew for each of the block's `levels` and `tails`
     seeded: bool = False  # its one-day forecast draws random numbers, from `block.seeds()`
     regressor: bool = False  # reads the column that the user chose as `regressor`

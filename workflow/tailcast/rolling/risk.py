@@ -11,11 +11,12 @@ from tailcast.rolling.horizons import look_ahead
 from tailcast.rolling.loop import Run
 from tailcast.rolling.model import Model
 from tailcast.rolling.predictive import Predictive, status_codes
-from tailcast.rolling.question import Question
+from tailcast.rolling.question import TAILS, Question
 from tailcast.rolling.variants import apply_variant, defined_levels, variants_of
 
 RISK = np.dtype([("var", "f8"), ("es", "f8"), ("status", "u1")])  # of one day and case
 SIMULATED_AT_ONCE = 256  # days, each of which holds thousands of paths
+_AUDITED = Question((0.05,), TAILS)
 
 
 class Case(NamedTuple):
@@ -36,15 +37,31 @@ def cases(model: Model, question: Question) -> list[Case]:
 
 
 def risks(run: Run, predictive: Predictive, question: Question, seed: int) -> np.ndarray:
-    """An array of RISK, with a row for each of the run's days and a column for each case."""
+    """An array of RISK, with a row for each of the run's days and a column for each case.
+
+    For a model with an `audit`, two more columns follow with what that needs.
+    """
     simulates = question.looks_ahead and run.model.ahead
     step = SIMULATED_AT_ONCE if simulates else len(run.days)
     rows = []
     for first in range(0, len(run.days), step):
         days = slice(first, first + step)
         block = Block(run.history, run.window, run.days[days], seed)
-        rows.append(_risks(run.model, block, predictive[days], question))
+        found = [_risks(run.model, block, predictive[days], question)]
+        if run.model.audit:
+            found.append(_risks(run.model, block, predictive[days], _AUDITED))
+        rows.append(np.hstack(found))
     return np.concatenate(rows)
+
+
+def audit(run: Run, values: np.ndarray) -> None:
+    """Let the model's `audit`, if it has one, see the `risks` of the whole run."""
+    model = run.model
+    for piece in run.blocks() if model.audit else ():
+        var = values["var"][piece.days.start - run.days.start :][: len(piece.days), -len(TAILS) :]
+        model.function(model.audit)(
+            Block(run.history, run.window, piece.days), var, **model.options
+        )
 
 
 def _risks(model: Model, block: Block, one_day: Predictive, question: Question) -> np.ndarray:

@@ -32,7 +32,6 @@ def forecast(block: Block, name: str, function: Callable[[np.ndarray], Any]) -> 
         if not look_ahead.check_memory(block, answers, ask_about):
             _warn_of_chance(name)
         look_ahead.check_recognition(block, answers, ask_about)
-        look_ahead.check_leakage(block, answers)
     except AnswerError as error:
         raise ModelError(name, str(error)) from error
     finally:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast.distributions.tabulated import LEVELS
+from tailcast.errors import ModelError
 from tailcast.models.registered.answers import AnswerError, Prediction
 from tailcast.rolling.history import Block
 
@@ -56,7 +57,7 @@ def check_recognition(block: Block, answers: Sequence[Prediction], ask: Ask) -> 
         )
 
 
-def check_leakage(block: Block, answers: Sequence[Prediction]) -> None:
+def check_leakage(block: Block, var: np.ndarray, name: str, **_: object) -> None:
     """Refuse forecasts that follow what the past cannot tell of the day's return, or of its size.
 
     The rank correlation is partial, given the last days and averages of earlier ones. It has to
@@ -67,21 +68,21 @@ def check_leakage(block: Block, answers: Sequence[Prediction]) -> None:
     if days < _FEWEST_DAYS:
         return
     windows = block["return"][:days]
-    quantiles = np.array([answer.quantiles for answer in answers[:days]])
-    losses = -quantiles[:, :, np.searchsorted(LEVELS, 0.05)]
+    lower, upper = var[:days].T
     pairs = {
-        "return": (losses[:, 1] - losses[:, 0], returns, windows),
-        "return's size": (losses[:, 1] + losses[:, 0], np.abs(returns), np.abs(windows)),
+        "return": (upper - lower, returns, windows),
+        "return's size": (upper + lower, np.abs(returns), np.abs(windows)),
     }
     for what, (forecast, outcome, past) in pairs.items():
         averages = [past[:, -length:].mean(axis=1) for length in (5, 10, 20, 60)]
         known = np.column_stack([past[:, -5:], *averages])
         correlation = _partial_rank_correlation(forecast, outcome, known)
         if correlation > max(0.5, 6 / np.sqrt(days - known.shape[1])):
-            raise AnswerError(
+            raise ModelError(
+                name,
                 f"foresees the {what}: on the {days} days from {block.dates()[0]:%Y-%m-%d}, its "
                 f"forecasts have a correlation of {correlation:.2f} with what the past cannot "
-                f"explain. That is look-ahead. {_ONLY_THE_WINDOW}"
+                f"explain. That is look-ahead. {_ONLY_THE_WINDOW}",
             )
 
 
