@@ -12,6 +12,7 @@ dependencies:
       - jsonschema==4.26.0
       - llvmlite==0.50.0
       - matplotlib==3.11.2
+      - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2
       - platformdirs==4.16.0

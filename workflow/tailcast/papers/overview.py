@@ -73,8 +73,7 @@ def tables(results: Results) -> Iterator[Table]:
 
 def _left_out(results: Results) -> Iterator[Entry]:
     for series in results.usable:
-        for why, names in series.left_out_by_reason().items():
-            reason = why.removesuffix(", which the series lacks").capitalize()
+        for reason, names in series.left_out_by_reason().items():
             yield (series.label, reason), ("Models",), Cell(names, style="words")
 
 

@@ -109,10 +109,11 @@ class SeriesResults:
         return int(self.rows(self.mcs)["days"].min())
 
     def left_out_by_reason(self) -> dict[str, str]:
-        """For each reason, the labels of the models that did not run because of it."""
+        """For each reason, as a table shows it, the labels of the models that did not run because of it."""
         labels: dict[str, list[str]] = {}
         for model, reason in self.left_out.items():
-            labels.setdefault(reason, []).append(label(model))
+            reason = reason.removesuffix(", which the series lacks")
+            labels.setdefault(reason[:1].upper() + reason[1:], []).append(label(model))
         return {reason: listing(names, limit=len(MODELS)) for reason, names in labels.items()}
 
     # Lookups

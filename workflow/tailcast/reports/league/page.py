@@ -143,7 +143,10 @@ def _detail(league: LeagueResults, series: SeriesResults) -> dict[str, Any]:
         series_tables.further_tests(league, series, with_rivals=False),
     ]
     notes = [sentence.replace("`", "") for sentence in findings.about(league, series)]
-    notes += [f"Left out: {names} ({why})." for why, names in series.left_out_by_reason().items()]
+    notes += [
+        f"Left out: {names}. {why.removesuffix('.')}."
+        for why, names in series.left_out_by_reason().items()
+    ]
     return {
         "name": series.name,
         "label": series.label,

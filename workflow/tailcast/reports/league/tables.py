@@ -191,9 +191,7 @@ def _left_out(league: LeagueResults) -> Table:
             series_of.setdefault((reason, models), []).append(series.label)
     entries: list[Entry] = []
     for (reason, models), names in series_of.items():
-        reason = reason.removesuffix(", which the series lacks")
-        row = (listing(names, 3), reason[:1].upper() + reason[1:])
-        entries.append((row, ("Models",), Cell(models, style="words")))
+        entries.append(((listing(names, 3), reason), ("Models",), Cell(models, style="words")))
     return Table.of(
         "left_out", "Models left out", ("Series", "Reason"), entries, simulated=league.simulated
     )
