@@ -109,7 +109,7 @@ class SeriesResults:
         return int(self.rows(self.mcs)["days"].min())
 
     def left_out_by_reason(self) -> dict[str, str]:
-        """For each reason, as a table shows it, the labels of the models that did not run because of it."""
+        """The labels of the models that did not run, under each reason as a table shows it."""
         labels: dict[str, list[str]] = {}
         for model, reason in self.left_out.items():
             reason = reason.removesuffix(", which the series lacks")
