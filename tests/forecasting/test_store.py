@@ -5,6 +5,7 @@ import os
 import re
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -160,7 +161,7 @@ def test_every_model_gives_the_clean_numbers_after_new_days_and_corrections(fitt
 def test_a_damaged_store_only_costs_time(fitted, tmp_path, harm):
     market = closes(RETURNS[:120])
     fitted(market)
-    files = sorted((tmp_path / "store").iterdir())
+    files = sorted((tmp_path / "store").glob("*.*"))
     contents = [file.read_bytes() for file in files]
     for file, content, other in zip(files, contents, contents[::-1], strict=True):
         flipped = content[:-20] + bytes([content[-20] ^ 1]) + content[-19:]
@@ -179,6 +180,16 @@ def test_values_of_another_form_replace_a_file(tmp_path):
 
     ask(range(3), 1)
     assert ask(range(5), 2).shape == (5, 2)
+
+
+def test_writers_that_share_a_file_lose_nothing(tmp_path):
+    def ask(days, compute=np.array):
+        hashes = np.vstack([keys.hashed(day) for day in days])
+        return stored(tmp_path / "file", days, hashes, compute)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(ask, (range(day, day + 1) for day in range(200))))
+    assert ask(range(200), compute=None).tolist() == list(range(200))
 
 
 def test_corrections_do_not_make_the_store_grow(fitted, tmp_path):

@@ -2,8 +2,8 @@
 
 A file has at most one record for each day: the day's position, its key and its value. A record is
 used only if its key is the one asked for, and a damaged file counts as empty. So the store can
-save time but never change a result. Jobs need no locks: if two write one file at the same moment,
-the records of one are lost, and are computed again when they are needed.
+save time but never change a result. Jobs take turns to write. On a file system without locks, one
+may overwrite another's records, which are then computed again when they are needed.
 """
 
 import logging
@@ -16,10 +16,11 @@ from pathlib import Path
 
 import numpy as np
 
-from tailcast.checked_files import read_checked, write_checked
+from tailcast.checked_files import locked, read_checked, write_checked
 from tailcast.forecasting.keys import KEY
 
 FORMAT = 1  # goes into the files' names, so raise it if their layout changes
+_LOCK_TIMEOUT = 2  # seconds; a write takes a millisecond
 logger = logging.getLogger(__name__)
 
 
@@ -40,7 +41,8 @@ def stored(
     if len({part.dtype for part in parts}) > 1:  # the values have another form on some days
         parts = [_records(days, keys, compute(days))]
     records = _in_order(parts)
-    _write(path, records)
+    with locked([path.with_name("lock")], _LOCK_TIMEOUT):
+        _write(path, records)
     return records["value"]
 
 
