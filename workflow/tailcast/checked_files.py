@@ -1,7 +1,6 @@
-"""Files for caches, which are either whole or treated as absent."""
+"""Files for caches, which are either whole or treated as absent. Standard library only."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from uuid import uuid4
@@ -31,24 +30,6 @@ def write_checked(path: Path, content: bytes) -> bool:
             draft.unlink()
         return False
     return True
-
-
-@contextmanager
-def locked(places: Iterable[Path], seconds: float) -> Iterator[None]:
-    """Hold a lock in the first of `places` that takes one. After `seconds`, go on without it."""
-    from filelock import FileLock
-
-    with ExitStack() as held:
-        for path in places:
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                held.enter_context(FileLock(path, timeout=seconds))
-                break
-            except TimeoutError:
-                break
-            except (OSError, NotImplementedError):  # the latter on file systems without locks
-                continue
-        yield
 
 
 def _checksum(path: Path, content: bytes) -> bytes:

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from hashlib import sha256
 from pathlib import Path
 
-from tailcast.checked_files import locked, read_checked, write_checked
+from tailcast.checked_files import read_checked, write_checked
 
 _LOCK_TIMEOUT = 60  # seconds to wait for another process to compile, before compiling here too
 
@@ -14,7 +15,7 @@ def stored(key: str, make: Callable[[], bytes]) -> bytes:
     """What `make` gives, made once for each `key` even by processes that start together."""
     content = _read(key)
     if content is None:
-        with locked((path.with_suffix(".lock") for path in _places(key)), _LOCK_TIMEOUT):
+        with _lock(key):
             content = _read(key)
             if content is None:
                 content = make()
@@ -35,6 +36,24 @@ def _write(key: str, content: bytes) -> None:
     for path in _places(key):
         if write_checked(path, content):
             return
+
+
+@contextmanager
+def _lock(key: str) -> Iterator[None]:
+    """Keep other processes waiting for `key`, if the file system has locks."""
+    from filelock import FileLock
+
+    with ExitStack() as held:
+        for path in _places(key):
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                held.enter_context(FileLock(path.with_suffix(".lock"), timeout=_LOCK_TIMEOUT))
+                break
+            except TimeoutError:
+                break
+            except (OSError, NotImplementedError):  # the latter on file systems without locks
+                continue
+        yield
 
 
 def _places(key: str) -> Iterator[Path]:

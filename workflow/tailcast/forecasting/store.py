@@ -2,25 +2,25 @@
 
 A file has at most one record for each day: the day's position, its key and its value. A record is
 used only if its key is the one asked for, and a damaged file counts as empty. So the store can
-save time but never change a result. Jobs take turns to write. On a file system without locks, one
-may overwrite another's records, which are then computed again when they are needed.
+save time but never change a result. Jobs take turns to write. Where there are no locks, one may
+overwrite another's records, which are then computed again when they are needed.
 """
 
 import logging
+import os
+import sys
 from ast import literal_eval
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from os import utime
 from pathlib import Path
 
 import numpy as np
 
-from tailcast.checked_files import locked, read_checked, write_checked
+from tailcast.checked_files import read_checked, write_checked
 from tailcast.forecasting.keys import KEY
 
 FORMAT = 1  # goes into the files' names, so raise it if their layout changes
-_LOCK_TIMEOUT = 2  # seconds; a write takes a millisecond
 logger = logging.getLogger(__name__)
 
 
@@ -31,7 +31,7 @@ def stored(
     found = _matching(_read(path), days, keys)
     if len(found) == len(days):
         with suppress(OSError):
-            utime(path)  # marks the file as in use
+            os.utime(path)  # marks the file as in use
         return found["value"]
 
     parts = [found] if len(found) else []
@@ -41,7 +41,7 @@ def stored(
     if len({part.dtype for part in parts}) > 1:  # the values have another form on some days
         parts = [_records(days, keys, compute(days))]
     records = _in_order(parts)
-    with locked([path.with_name("lock")], _LOCK_TIMEOUT):
+    with _locked(path.parent):
         _write(path, records)
     return records["value"]
 
@@ -80,6 +80,21 @@ def _read(path: Path) -> np.ndarray:
         return _records(range(0), np.empty(0, KEY), np.empty(0))
     header, _, records = content.partition(b"\n")
     return np.frombuffer(records, _layout(header))
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Lock the folder itself, if the system can. filelock would take longer than the write."""
+    with ExitStack() as held:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                descriptor = os.open(folder, os.O_RDONLY)
+                held.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
 
 
 def _write(path: Path, records: np.ndarray) -> None:

@@ -1,7 +1,9 @@
 """Forecast several series in one process or in many, with the same numbers either way."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 from math import ceil
+from operator import itemgetter
 from pickle import PicklingError
 
 from tailcast.errors import InputError
@@ -15,12 +17,14 @@ def forecast_each(
     forecasters: Sequence[Forecaster], cores: int, progress: Progress
 ) -> Iterator[SeriesForecasts]:
     found = _in_turn(forecasters) if cores == 1 else _from_workers(forecasters, cores)
-    pieces: list[list[Piece]] = [[] for _ in forecasters]
-    for place, piece in found:
-        pieces[place].append(piece)
-        progress(len(piece.days))
-    for forecaster, its_pieces in zip(forecasters, pieces, strict=True):
-        yield forecaster.joined(its_pieces)
+    by_series = groupby(found, key=itemgetter(0))
+    for forecaster in forecasters:
+        pieces = []
+        if any(run.days for run in forecaster.agenda.runs):
+            for _, piece in next(by_series)[1]:
+                pieces.append(piece)
+                progress(len(piece.days))
+        yield forecaster.joined(pieces)
 
 
 def _in_turn(forecasters: Sequence[Forecaster]) -> Iterator[tuple[int, Piece]]:

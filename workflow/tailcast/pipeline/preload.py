@@ -28,12 +28,9 @@ from pathlib import Path
 from typing import Any
 
 _ADDRESS_VARIABLE = "TAILCAST_PRELOAD"
-_LIBRARIES = (
-    "snakemake",
-    "filelock",
-    "pandas",
-    "pyarrow.dataset",
-    "pyarrow.parquet",
+_FIRST_LIBRARIES = ("snakemake", "filelock", "pandas", "pyarrow.dataset", "pyarrow.parquet")
+# The first jobs only read files, so these are imported while those run.
+_LATER_LIBRARIES = (
     "scipy.special",
     "scipy.sparse",
     "scipy.linalg",
@@ -102,8 +99,12 @@ def _context() -> tuple[Any, ...]:
 
 def _serve(listener: socket.socket) -> None:
     forks: dict[Connection, BaseProcess] = {}  # by the connection to their job
+    later = list(_LATER_LIBRARIES)
     while True:
-        ready = wait([sys.stdin.fileno(), listener, *forks, *(f.sentinel for f in forks.values())])
+        watched = [sys.stdin.fileno(), listener, *forks, *(f.sentinel for f in forks.values())]
+        ready = wait(watched, timeout=0 if later else None)
+        if not ready:
+            _import(later.pop(0))
         run_has_ended = sys.stdin.fileno() in ready
         for job, fork in list(forks.items()):
             if run_has_ended or job in ready:  # a job sends nothing more, so it has been killed
@@ -153,9 +154,8 @@ def _run_script(
     runpy.run_path(arguments[0], run_name="__main__")
 
 
-def _import_libraries() -> None:
-    gc.disable()
-    for library in _LIBRARIES:
+def _import(*libraries: str) -> None:
+    for library in libraries:
         with suppress(Exception):  # a job that needs the library will report the error
             import_module(library)
     gc.freeze()  # a collection in a fork would copy all the memory that it looks at
@@ -163,5 +163,6 @@ def _import_libraries() -> None:
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback on Ctrl-C, nor from the forks
-    _import_libraries()
+    gc.disable()
+    _import(*_FIRST_LIBRARIES)
     _serve(socket.socket(fileno=int(sys.argv[1])))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -49,7 +50,7 @@ class Model:
     registered: bool = False  # a user's model
     source: str = ""  # for a plugin, a hash of its files
 
-    @property
+    @cached_property
     def definition(self) -> str:
         """All that decides the model's numbers, beside tailcast's own code."""
         if self.registered:
