@@ -17,7 +17,7 @@ pnl: null # a file of P&L and VaR to validate, in place of all the above
 
 run: null # a list of studies; by default all six, and on your own data the league
 seed: 0 # for simulated quantiles, Monte Carlo p-values and the bootstrap of the MCS
-parts: 1 # jobs into which each rolling fit is split; the numbers do not depend on it
+parts: 1 # the fewest jobs that share a batch's fitting; the numbers do not depend on it
 simulations: 9999 # draws behind each Monte Carlo p-value; 0 leaves them out
 resamples: 5000 # bootstrap samples behind each model confidence set
 formats: [csv] # of each study's large result tables: csv, parquet or both
