@@ -71,7 +71,7 @@ def risk_code(model: Model) -> str:
 
 def hashed(*values: object) -> np.ndarray:
     """A key from values whose `repr` is the same in every process."""
-    return _key(repr(values).encode())
+    return np.frombuffer(blake2b(repr(values).encode(), digest_size=16).digest(), KEY)
 
 
 @cache
@@ -82,7 +82,3 @@ def _library_versions() -> list[str]:
 def _row_hashes(columns: list[np.ndarray]) -> np.ndarray:
     rows = np.ascontiguousarray(np.column_stack(columns), float)
     return np.frombuffer(b"".join(blake2b(row, digest_size=16).digest() for row in rows), KEY)
-
-
-def _key(content: bytes) -> np.ndarray:
-    return np.frombuffer(blake2b(content, digest_size=16).digest(), KEY)

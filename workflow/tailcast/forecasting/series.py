@@ -18,7 +18,7 @@ from tailcast.rolling.inputs import Inputs
 from tailcast.rolling.loop import Run
 from tailcast.rolling.risk import audit
 
-_NO_OPENS = InputError(
+_NO_OPENS = (
     "variant: open-to-close needs the day's opening price or its open-to-close return, which the "
     "series lacks. Leave the variant out."
 )
@@ -141,7 +141,8 @@ class Forecaster:
         if others:
             self.agenda.note("Without opening prices there is no open-to-close variant.")
         else:
-            self.agenda.failures |= {run.model.name: _NO_OPENS for run in self.agenda.runs}
+            error = InputError(_NO_OPENS)
+            self.agenda.failures |= {run.model.name: error for run in self.agenda.runs}
             self.agenda.runs.clear()
         return replace(request, question=replace(request.question, variants=others))
 

@@ -1,9 +1,9 @@
 """Forecast several series in one process or in many, with the same numbers either way."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from math import ceil
-from operator import itemgetter
 from pickle import PicklingError
 
 from tailcast.errors import InputError
@@ -16,24 +16,20 @@ Progress = Callable[[int], object]  # is told of each further number of windows 
 def forecast_each(
     forecasters: Sequence[Forecaster], cores: int, progress: Progress
 ) -> Iterator[SeriesForecasts]:
-    found = _in_turn(forecasters) if cores == 1 else _from_workers(forecasters, cores)
-    by_series = groupby(found, key=itemgetter(0))
-    for forecaster in forecasters:
+    if cores == 1:
+        by_series: Iterable[Iterable[Piece]] = (each.risks() for each in forecasters)
+    else:
+        by_series = _from_workers(forecasters, cores)
+    for forecaster, coming in zip(forecasters, by_series, strict=True):
         pieces = []
-        if any(run.days for run in forecaster.agenda.runs):
-            for _, piece in next(by_series)[1]:
-                pieces.append(piece)
-                progress(len(piece.days))
+        for piece in coming:
+            pieces.append(piece)
+            progress(len(piece.days))
         yield forecaster.joined(pieces)
 
 
-def _in_turn(forecasters: Sequence[Forecaster]) -> Iterator[tuple[int, Piece]]:
-    for place, forecaster in enumerate(forecasters):
-        yield from ((place, piece) for piece in forecaster.risks())
-
-
-def _from_workers(forecasters: Sequence[Forecaster], cores: int) -> Iterator[tuple[int, Piece]]:
-    """A series is split by its days where that keeps every core busy to the end."""
+def _from_workers(forecasters: Sequence[Forecaster], cores: int) -> Iterator[Iterable[Piece]]:
+    """Each series' pieces. A series is split by its days where that keeps every core busy."""
     from joblib import Parallel, delayed
 
     series = len(forecasters)
@@ -43,8 +39,9 @@ def _from_workers(forecasters: Sequence[Forecaster], cores: int) -> Iterator[tup
     parallel = Parallel(cores, "loky", return_as="generator", max_nbytes=None, batch_size=1)
     try:
         results = parallel(delayed(_risks)(forecasters[place], part) for place, part in tasks)
-        for (place, _), pieces in zip(tasks, results, strict=True):
-            yield from ((place, piece) for piece in pieces)
+        for count in Counter(place for place, _ in tasks).values():
+            yield [piece for pieces in islice(results, count) for piece in pieces]
+        next(results, None)  # lets joblib see that it has finished
     except PicklingError as error:
         raise InputError(
             "cores: a registered model cannot be sent to another process, perhaps because it "
